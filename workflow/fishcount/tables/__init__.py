@@ -1,0 +1,1 @@
+"""People's files to typed columns. Knows no statistics."""
