@@ -1,5 +1,6 @@
 """The `data` block of a study."""
 
+import datetime
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -23,6 +24,10 @@ class DataSettings(Strict):
     date_order: Literal["dmy", "mdy"] | None = Field(
         default=None, description="How to read dates such as 01/02/2024."
     )
+    decimal: Literal["point", "comma"] | None = Field(
+        default=None,
+        description="The decimal mark, for files in which 1,234 or 1.234 could be read either way.",
+    )
     on_bad_rows: Literal["error", "skip"] = Field(
         default="error", description="`skip` leaves bad rows out and lists them in the report."
     )
@@ -31,3 +36,15 @@ class DataSettings(Strict):
     @classmethod
     def _one_file_is_a_list(cls, files: Any) -> Any:
         return [files] if isinstance(files, str) else files
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _yaml_dates_and_booleans_are_text(cls, where: Any) -> Any:
+        def as_text(value: Any) -> Any:
+            if isinstance(value, list):
+                return [as_text(item) for item in value]
+            return str(value) if isinstance(value, bool | datetime.date) else value
+
+        if isinstance(where, dict):
+            return {header: as_text(value) for header, value in where.items()}
+        return where

@@ -1,0 +1,33 @@
+"""How each file was read, as plain text."""
+
+from fishcount.tables.ledger import FileRecord, Ledger
+from fishcount.tables.problems import printable, problem_lines, quoted
+
+
+def describe(ledger: Ledger) -> str:
+    lines = [line for record in ledger.files for line in _file_lines(record)]
+    sections = {
+        "Notes": ledger.notes,
+        "Warnings": ledger.warnings,
+        "Skipped rows": problem_lines(ledger.skipped),
+    }
+    for title, entries in sections.items():
+        if entries:
+            lines += [f"{title}:", *(f"  {entry}" for entry in entries)]
+    return "\n".join(map(printable, lines))
+
+
+def _file_lines(record: FileRecord) -> list[str]:
+    roles = [f"{role} = {quoted(header)}" for role, header in record.roles.items()]
+    reasons = [f"{reason}: {rows:,}" for reason, rows in record.rows_dropped.items()]
+    dropped = f"{sum(record.rows_dropped.values()):,}"
+    facts = {
+        "encoding": record.encoding,
+        "separator": record.separator,
+        "sheet": record.sheet,
+        "header line": record.header_line,
+        "columns": ", ".join(roles),
+        "rows kept": f"{record.rows_kept:,}",
+        "rows dropped": f"{dropped} ({'; '.join(reasons)})" if reasons else dropped,
+    }
+    return [record.path, *(f"  {name + ':':<14}{fact}" for name, fact in facts.items() if fact)]

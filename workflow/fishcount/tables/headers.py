@@ -1,0 +1,107 @@
+"""Which separator a file uses, which row is its header, and which column a name means."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from fishcount.tables.cells import header_key, is_missing_measurement, label_key, tidy
+from fishcount.tables.grids import SPACE, Grid, Row
+from fishcount.tables.problems import UnreadableError
+
+_WORD = re.compile(r"\W*[^\W\d]")
+
+
+@dataclass
+class Header:
+    grid: Grid
+    line: int
+    cells: list[str]
+    matches: int
+    """How many of the names looked for are in this row."""
+
+    @cached_property
+    def rows_below(self) -> list[Row]:
+        return [row for row in self.grid.sample if row[0] > self.line]
+
+    @cached_property
+    def usual_width(self) -> int:
+        widths = Counter(len(cells) for _, cells in self.rows_below)
+        return max(widths, key=widths.__getitem__, default=len(self.cells))
+
+    @cached_property
+    def has_row_names(self) -> bool:
+        """R's write.table starts each row with a name that has no header."""
+        rows = self.rows_below
+        if self.usual_width != len(self.cells) + 1 or not any(cells[-1] for _, cells in rows):
+            return False
+        names = [cells[0] for _, cells in rows]
+        if self.grid.starts_with_quote(rows[0][0]):
+            return len(set(names)) == len(names)
+        # Among commas, an unquoted 1,234 would look just the same.
+        return self.grid.separator != "comma" and names == [str(n + 1) for n in range(len(rows))]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [""] * self.has_row_names + [tidy(cell) for cell in self.cells]
+
+    def find(self, name: str) -> list[int]:
+        """The columns that match most closely; more than one means that the name is ambiguous."""
+        for key in (label_key, header_key):
+            wanted = key(name)
+            found = [index for index, own in enumerate(self.names) if own and key(own) == wanted]
+            if found:
+                exact = [index for index in found if self.names[index] == tidy(name)]
+                return exact or found
+        return []
+
+
+def find_header(grids: Sequence[Grid], names: Collection[str]) -> Header:
+    """The row that holds most of `names`, under the separator that fits it best."""
+    keys = {header_key(name) for name in names} - {""}
+    found = [_best_row(grid, keys) for grid in grids if grid.sample]
+    candidates = [header for header in found if not _splits_delimited_line(header, grids)]
+    if not candidates:
+        for _ in grids[0].rows():
+            pass  # An unreadable first row says why here.
+        raise UnreadableError("the file is empty.")
+    return max(candidates, key=lambda header: (header.matches, _rows_that_fit(header)))
+
+
+def has_column(grids: Sequence[Grid], name: str, configured: Collection[str]) -> bool:
+    """Whether `name` is a header, and not just a word in a title or among the data."""
+    if find_header(grids, configured).find(name):
+        return True
+    header = find_header(grids, [name, *configured])
+    filled = [cell for cell in header.names if cell]
+    only_words = _words(filled) == len(filled) > 1 and not filled[0].endswith(":")
+    return bool(header.find(name)) and (only_words or header.matches > 1)
+
+
+def _best_row(grid: Grid, keys: set[str]) -> Header:
+    def matches(cells: list[str]) -> int:
+        return len(keys.intersection(map(header_key, set(cells))))
+
+    rows = grid.sample[:1] if grid.in_memory else grid.sample
+    line, cells = max(rows, key=lambda row: (matches(row[1]), _words(row[1])))
+    return Header(grid, line, cells, matches(cells))
+
+
+def _words(cells: list[str]) -> int:
+    return sum(1 for cell in cells if _WORD.match(cell) and not is_missing_measurement(cell))
+
+
+def _rows_that_fit(header: Header) -> int:
+    width = len(header.cells)
+    if width < 2:
+        return 0
+    return 1 + sum(len(cells) in (width, width + 1) for _, cells in header.rows_below)
+
+
+def _splits_delimited_line(header: Header, grids: Sequence[Grid]) -> bool:
+    """Spaces are the last resort: 'Live count' between tabs is one header, not two."""
+    if header.grid.separator != SPACE:
+        return False
+    others = (dict(grid.sample).get(header.line, []) for grid in grids if grid is not header.grid)
+    return any(sum(map(bool, cells)) > 1 and '"' not in cells[0] for cells in others)
