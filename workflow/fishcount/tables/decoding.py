@@ -20,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF8: "UTF-8",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]")
 _PROBE = 4096
 _SAVE_AS = "Save it as CSV UTF-8 or as xlsx."
 
@@ -61,6 +62,11 @@ def _candidates(content: bytes) -> list[str]:
     if max(even, odd) > len(content[:_PROBE]) / 8:
         return ["UTF-16-LE" if odd > even else "UTF-16-BE"]
     return ["UTF-8", WINDOWS]
+
+
+def looks_garbled(text: str) -> bool:
+    """Whether text read as Windows-1252 was more likely written in another encoding."""
+    return _GARBLED.search(text) is not None
 
 
 def text_lines(content: bytes, encoding: str) -> Iterator[str]:

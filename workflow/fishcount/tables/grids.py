@@ -23,7 +23,7 @@ SPACE = "space"
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": SPACE}
 
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*\n?', re.IGNORECASE)
-_SPACED_CELL = re.compile(r'"((?:[^"\\]|\\.|"")*+)"(?!\S)|(\S+)')
+_SPACED_CELL = re.compile(r'"((?:[^"\\]|\\.|"")*+)"(?!\S)|(\S+)', re.ASCII)
 _UNCLOSED_QUOTE = 'a quotation mark (") opens a cell and is not closed. Remove it or close it.'
 
 
@@ -120,7 +120,7 @@ def _delimited_rows(lines: Iterator[str], mark: str, line: int) -> Iterator[Row]
 
 def _spaced_rows(lines: Iterator[str], first_line: int) -> Iterator[Row]:
     for line, text in enumerate(lines, start=first_line):
-        if '"' not in text:
+        if '"' not in text and text.isascii():  # split() would also cut at a no-break space
             yield line, text.split()
             continue
         cells = _SPACED_CELL.findall(text)

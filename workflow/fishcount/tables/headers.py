@@ -46,14 +46,14 @@ class Header:
     def names(self) -> list[str]:
         return [""] * self.has_row_names + [tidy(cell) for cell in self.cells]
 
-    def find(self, name: str) -> list[int]:
+    def find(self, name: str, exact_wins: bool = True) -> list[int]:
         """The columns that match most closely; more than one means that the name is ambiguous."""
         for key in (label_key, header_key):
             wanted = key(name)
             found = [index for index, own in enumerate(self.names) if own and key(own) == wanted]
             if found:
                 exact = [index for index in found if self.names[index] == tidy(name)]
-                return exact or found
+                return exact if exact and exact_wins else found
         return []
 
 
@@ -62,7 +62,7 @@ def find_header(grids: Sequence[Grid], names: Collection[str]) -> Header:
     keys = {header_key(name) for name in names} - {""}
     found = [_best_row(grid, keys) for grid in grids if grid.sample]
     candidates = [header for header in found if not _splits_delimited_line(header, grids)]
-    if not candidates:
+    if not any("".join(header.cells).strip(",;|") for header in candidates):
         for _ in grids[0].rows():
             pass  # An unreadable first row says why here.
         raise UnreadableError("the file is empty.")

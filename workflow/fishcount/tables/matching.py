@@ -111,7 +111,9 @@ def match_columns(
 ) -> Match:
     """`complete` asks for every required role; a file that is joined to others needs few."""
     in_one_of = {name for item in one_of for group in item for name in group}
-    found = {slot: indices for slot in slots if (indices := header.find(slot.header))}
+    found = {
+        slot: indices for slot in slots if (indices := header.find(slot.header, slot.configured))
+    }
     claimed = {indices[0] for slot, indices in found.items() if slot.configured}
     for slot in list(found):
         needed = slot.role.required and slot.role.name not in in_one_of

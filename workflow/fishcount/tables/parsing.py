@@ -43,7 +43,8 @@ def parse_names(column: Column, role: Role) -> Parsed:
         unknown = _flags(key not in choices for key in keys)
         missing &= unknown
         names = [choices.get(key, name) for key, name in zip(keys, names, strict=True)]
-    parsed = Parsed(np.where(missing, None, np.array(names, dtype=object)), missing)
+    parsed = Parsed(np.array(names, dtype=object), missing)
+    parsed.values[missing] = None
     _add_spreadsheet_errors(parsed, column, ~missing)
     if unknown.any():
         listed = first_few(role.choices or (), 20)

@@ -1,6 +1,7 @@
 """Rows that add up other rows, and would count every fish twice."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -8,10 +9,10 @@ import numpy as np
 
 from fishcount.tables.cells import tidy
 
-_HINTS = ("tot", "sum", "somme", "mean", "average", "all", "gesamt")
+_HINTS = ("tot", "sum", "mean", "average", "all", "gesamt")
 _HINT = re.compile("|".join(_HINTS), re.IGNORECASE)
 _LONGEST_LABEL = 80
-_TOTAL = r"(?:(?:grand|sub)[ -]?)?total(?:s|e|es)?|totaux|sum|summe|somme|gesamt"
+_TOTAL = r"(?:(?:grand|sub)[ -]?)?total(?:s|e|es)?|totaux|sum|summe|gesamt"
 _PLAIN = re.compile(rf"\W*(?:{_TOTAL})\W*")
 _POSSIBLE = re.compile(
     rf"(?:{_TOTAL})\W?(?: \S+){{1,3}}|(?:\S+ ){{1,3}}(?:{_TOTAL})\W*"
@@ -56,8 +57,7 @@ def judge(
     """
     size = len(unidentified)
     running = [np.concatenate([[0], np.nancumsum(amount)]) for amount in amounts]
-    plain_count = sum(label.plain for label in labels.values())
-    is_category = plain_count > max(2, size / 3)
+    uses = Counter(labels.values())
     certain: list[int] = []
     possible: list[int] = []
     subtotals = np.zeros(len(amounts))
@@ -74,15 +74,19 @@ def judge(
 
     for row, label in labels.items():
         in_role, last = label.column in role_columns, row == size - 1
-        if label.plain and not in_role and is_category:
-            is_total = unidentified[row]
+        suspicious = True
+        is_category = uses[label] > max(2, size / 3)
+        if is_category and not (label.plain and in_role):
+            is_total, suspicious = unidentified[row], False
         elif label.plain:
-            is_total = in_role or unidentified[row] or adds_up(row) or (last and plain_count == 1)
+            is_total = in_role or unidentified[row] or adds_up(row) or (last and uses[label] == 1)
         else:
-            is_total = unidentified[row] or ((in_role or last) and adds_up(row))
+            among_totals = bool(certain) and labels[certain[-1]].column == label.column
+            is_total = unidentified[row] or ((in_role or among_totals) and adds_up(row))
+            suspicious = last and (in_role or adds_up(row))
         if is_total:
             certain.append(row)
             subtotals += np.nan_to_num([amount[row] for amount in amounts])
-        elif label.plain and not is_category:
+        elif suspicious:
             possible.append(row)
     return certain, possible

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fishcount.tables import numerals, parsing, totals
+from fishcount.tables import decoding, numerals, parsing, totals
 from fishcount.tables.body import Body
 from fishcount.tables.cells import label_key
 from fishcount.tables.findings import BAD_ROW, Findings
@@ -54,6 +54,7 @@ class TypedFile:
         self._findings.count_dropped(self._path, BAD_ROW, int(bad.sum()))
         self._findings.keep(self._path, int(kept.sum()))
         self._warn_of_shape(self._lines[~bad])
+        self._warn_of_garbled_labels()
         return pd.DataFrame(
             {slot.name: column[kept] for slot, column in values.items()}
             | {
@@ -190,6 +191,19 @@ class TypedFile:
             np.flatnonzero(rows).tolist(),
             lambda row: self._problem(row, header, column.cell(row).strip(), message),
         )
+
+    def _warn_of_garbled_labels(self) -> None:
+        if self._match.header.grid.encoding != decoding.WINDOWS:
+            return
+        for slot, column in self._columns.items():
+            garbled = next(filter(decoding.looks_garbled, column.values), None)
+            if garbled and slot.role.kind == "label":
+                self._findings.warn_of_lines(
+                    self._path,
+                    [column.first_line(garbled)],
+                    f"{quoted(garbled)} looks garbled. The file is not all UTF-8 and was read as "
+                    f"{decoding.WINDOWS}; save it as CSV UTF-8.",
+                )
 
     def _warn_of_shape(self, lines: np.ndarray) -> None:
         self._findings.warn_of_lines(

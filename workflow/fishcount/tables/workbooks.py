@@ -7,7 +7,13 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetVisibleEnum,
+)
 
 from fishcount.tables import limits
 from fishcount.tables.cells import cell_text, label_key, nearest
@@ -36,7 +42,7 @@ def open_sheet(
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
         @cache
-        def load(name: str):  # type: ignore[no-untyped-def]
+        def load(name: str) -> tuple[CalamineSheet, ErrorCells]:
             xml = _xlsx_sheet(archive, name)
             _limit_extent(xml, name)
             errors = _xlsx_errors(xml) if xml else _ods_errors(archive, name)
