@@ -1,5 +1,25 @@
-"""The error whose message is written for the user."""
+"""Errors whose messages are written for the user."""
+
+import errno
+import re
 
 
 class FishcountError(Exception):
     """A problem the user can mend. It is shown as it is, with no traceback."""
+
+
+def explain_os_error(error: OSError) -> str:
+    where = f" ({error.filename})" if error.filename else ""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return f"The disk is full{where}. Free some space and run again; finished fits are kept."
+    if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
+        return (
+            f"The folder is read-only, or you may not use a file in it{where}. Change its "
+            "permissions, or copy the study to a folder of your own."
+        )
+    return f"{error.strerror or error}{where}."
+
+
+def printable(text: str) -> str:
+    """Text from a user's file must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)

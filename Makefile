@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+CORES ?= 8
+BIN := $(VENV)/bin
+
+.PHONY: all reproduce test lint lock
+
+all: $(VENV)/.installed
+	$(BIN)/fishcount run --cores $(CORES)
+
+# `make reproduce MIRROR=DIR` takes the published files from a folder.
+reproduce: $(VENV)/.installed
+	$(BIN)/fishcount run download --cores 1 $(if $(MIRROR),--config mirror="$(MIRROR)")
+	$(BIN)/fishcount run --cores $(CORES)
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint --workflow-profile none
+
+# Needs uv. cmdstanpy stays below 2, which refuses the CmdStan that the tests build.
+lock:
+	echo 'cmdstanpy<2' | $(LOCK) -c - --extra slurm -o envs/requirements.txt
+	{ echo '-r requirements.txt'; $(LOCK) -c envs/requirements.txt --all-extras \
+	  | grep -vxFf envs/requirements.txt; } > envs/requirements-dev.txt
+LOCK = uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate
+
+$(VENV)/.installed: pyproject.toml envs/requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fishcount needs Python 3.11 or newer: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet -r envs/requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed envs/requirements-dev.txt
+	$(BIN)/pip install --quiet -r envs/requirements-dev.txt
+	touch $@

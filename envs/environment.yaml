@@ -1,0 +1,14 @@
+# conda env create -f envs/environment.yaml
+# Brings CmdStan and a C++ compiler; `engine: auto` then uses them.
+name: fishcount
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.12
+  - cmdstan>=2.37
+  - cxx-compiler
+  - make
+  - pip
+  - pip:
+      - -r requirements.txt

@@ -1,0 +1,5 @@
+import sys
+
+from fishcount.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Engines, priors, diagnostics and model comparison. Knows no fish."""

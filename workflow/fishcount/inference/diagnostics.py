@@ -1,0 +1,44 @@
+"""Whether a run of the sampler can be trusted."""
+
+import numpy as np
+
+from fishcount.inference.fit import Arrays, Diagnostics
+
+MAX_RHAT = 1.01
+MIN_ESS = 400
+MAX_DIVERGENT_SHARE = 0.001
+
+
+def diagnose(posterior: Arrays, diverging: np.ndarray, seconds: float) -> Diagnostics:
+    rhat, ess = [], []
+    for draws in posterior.values():
+        columns = draws.reshape(*diverging.shape, -1)
+        # A quantity that the model fixes, such as a detection of 1, has nothing to converge.
+        varying = (columns != columns[:1, :1]).any(axis=(0, 1))
+        for start in range(0, columns.shape[2], 200):
+            block = columns[:, :, start : start + 200][:, :, varying[start : start + 200]]
+            if block.size:
+                block_rhat, block_ess = rhat_and_ess(block)
+                rhat += list(block_rhat)
+                ess += list(block_ess)
+    # NaN, from draws that are stuck or not finite, fails both comparisons.
+    max_rhat, min_ess = float(np.max(rhat or np.nan)), float(np.min(ess or np.nan))
+    ok = max_rhat <= MAX_RHAT and min_ess >= MIN_ESS and not too_many_divergences(diverging)
+    return Diagnostics(max_rhat, min_ess, int(diverging.sum()), round(seconds, 2), ok)
+
+
+def too_many_divergences(diverging: np.ndarray) -> bool:
+    return bool(diverging.mean() > MAX_DIVERGENT_SHARE)
+
+
+def rhat_and_ess(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rank-normalised R-hat and bulk ESS of (chain, draw, column) draws.
+
+    Stan's own estimators give the same numbers as ArviZ's, whose import takes longer than
+    most fits.
+    """
+    import stanli
+
+    names = [f"x{i}" for i in range(columns.shape[2])]
+    summary = stanli.Fit(names, columns, None, 0, 0).summary()
+    return summary.r_hat, summary.ess_bulk

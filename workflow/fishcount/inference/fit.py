@@ -1,0 +1,87 @@
+"""A fit: what goes into it, and what comes out."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+Arrays = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """How a method samples by default. The user's `sampler` settings win."""
+
+    warmup: int = 1000
+    draws: int = 1000
+    adapt_delta: float = 0.9
+    max_depth: int = 10
+    metric: str = "diag_e"
+
+
+@dataclass(frozen=True)
+class FitSpec:
+    """Everything that decides a fit's draws. The fit reruns exactly when this changes."""
+
+    model: str
+    program: str
+    """The Stan program, stan/<program>.stan."""
+    data: dict[str, Any]
+    """Stan's data: finite numbers, lists and arrays."""
+    dims: dict[str, list[str]]
+    """The Stan variables to keep and diagnose, each with the names of its dimensions."""
+    coords: dict[str, list[Any]] = field(default_factory=dict)
+    """Dimension name to its labels."""
+    year: int | None = None
+    name: str = ""
+    """The file's name within the model's folder. Default: the year, or `all`."""
+    observation_dim: str = "observation"
+    """The dimension of the pointwise log likelihood."""
+    inits: list[dict[str, Any]] | None = None
+    """Starting values of every parameter; chain c takes entry c modulo the length."""
+    tuning: Tuning = Tuning()
+    slow: bool = False
+    """Asks for a core per chain and more time on a cluster."""
+    handoff: dict[str, Any] | None = None
+    """Options of the method's `hand_off`. None for a fit whose priors are all in `data`."""
+    parent: str | None = None
+    """The `id` of the fit whose posterior is handed on."""
+    extra: dict[str, Any] = field(default_factory=dict)
+    """JSON-ready values that the method's `fitting` module needs and Stan does not."""
+
+    @property
+    def id(self) -> str:
+        return f"{self.model}/{self.name or ('all' if self.year is None else self.year)}"
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    max_rhat: float
+    min_ess_bulk: float
+    divergences: int
+    seconds: float
+    ok: bool
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Arrays are (chain, draw, ...)."""
+
+    spec: FitSpec
+    posterior: Arrays
+    log_likelihood: np.ndarray | None
+    sample_stats: Arrays
+    diagnostics: Diagnostics
+    sampler: dict[str, Any]
+    """The engine, seed and settings of the attempt that was kept."""
+    prior: dict[str, Any] | None = None
+
+    def flat(self, variable: str) -> np.ndarray:
+        """A variable's draws with the chains joined."""
+        draws = self.posterior[variable]
+        return draws.reshape(draws.shape[0] * draws.shape[1], *draws.shape[2:])
+
+    def record(self) -> dict[str, Any]:
+        """The fit's row of diagnostics.csv, with its id and sampler settings."""
+        identity = {"fit": self.spec.id, "model": self.spec.model, "year": self.spec.year}
+        return identity | asdict(self.diagnostics) | {"sampler": self.sampler}

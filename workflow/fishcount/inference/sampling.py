@@ -1,0 +1,86 @@
+"""Fitting a model: seeds, and bounded retries when the diagnostics miss."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fishcount.files import digest
+from fishcount.inference import engines
+from fishcount.inference.diagnostics import diagnose, too_many_divergences
+from fishcount.inference.engines import Attempt
+from fishcount.inference.fit import Arrays, Fit, FitSpec
+
+MAX_ATTEMPTS = 3
+_LARGE_VARIABLE = 100
+
+LogLikelihood = Callable[[FitSpec, Arrays], np.ndarray | None]
+
+
+def first_attempt(spec: FitSpec, sampler: Mapping[str, Any]) -> Attempt:
+    """The user's sampler settings over the method's, with a seed that belongs to this fit."""
+    chosen = {key: value for key, value in sampler.items() if value is not None}
+    chosen["seed"] = seed_for(sampler["seed"], spec.id)
+    return Attempt(**asdict(spec.tuning) | chosen)
+
+
+def seed_for(*identity: Any) -> int:
+    return int(digest(*identity), 16) % (2**31 - MAX_ATTEMPTS)
+
+
+def fit_model(
+    spec: FitSpec,
+    attempt: Attempt,
+    *,
+    prior: dict[str, Any] | None = None,
+    log_likelihood: LogLikelihood | None = None,
+    threads: int = 1,
+    executable: Path | None = None,
+) -> Fit:
+    """Sample until the diagnostics pass or the attempts run out; `diagnostics.ok` says which.
+
+    The numbers in `prior` join Stan's data as `prior_<key>`.
+    """
+    inherited = {
+        f"prior_{key}": value for key, value in (prior or {}).items() if not isinstance(value, str)
+    }
+    seconds = 0.0
+    for attempts in range(1, MAX_ATTEMPTS + 1):
+        start = time.perf_counter()
+        posterior, stats = engines.sample(spec, spec.data | inherited, attempt, threads, executable)
+        seconds += time.perf_counter() - start
+        pointwise = posterior.pop("log_lik", None)
+        posterior = {name: _as_stored(draws) for name, draws in posterior.items()}
+        diagnostics = diagnose(posterior, stats["diverging"], seconds)
+        if diagnostics.ok or attempts == MAX_ATTEMPTS:
+            break
+        attempt = _stricter(attempt, too_many_divergences(stats["diverging"]))
+    if pointwise is None and log_likelihood:
+        pointwise = log_likelihood(spec, posterior)
+    return Fit(
+        spec=spec,
+        posterior=posterior,
+        log_likelihood=None if pointwise is None else pointwise.astype(np.float32),
+        sample_stats=stats,
+        diagnostics=diagnostics,
+        sampler=asdict(attempt)
+        | {"attempts": attempts, "engine_version": engines.engine_version(attempt.engine)},
+        prior=prior,
+    )
+
+
+def _as_stored(draws: np.ndarray) -> np.ndarray:
+    """Long vectors keep seven digits, which halves their memory and their file."""
+    return draws.astype(np.float32) if draws[0, 0].size > _LARGE_VARIABLE else np.array(draws)
+
+
+def _stricter(attempt: Attempt, diverged: bool) -> Attempt:
+    attempt = replace(attempt, seed=attempt.seed + 1)
+    if diverged:
+        return replace(attempt, adapt_delta=max(0.98, 1 - (1 - attempt.adapt_delta) / 5))
+    if attempt.chains * attempt.draws < 4000:
+        return replace(attempt, draws=attempt.draws * 2)
+    return replace(attempt, thin=attempt.thin * 3)  # a longer run in a file of the same size

@@ -1,0 +1,116 @@
+"""From field files to one row per sampling event."""
+
+import numpy as np
+import pandas as pd
+
+from fishcount.errors import FishcountError
+from fishcount.methods.encounter.settings import TOTAL, Settings
+from fishcount.methods.interface import Tables
+from fishcount.report.numbers import counted, listed, number
+from fishcount.tables.reader import Reader
+from fishcount.tables.roles import Role
+
+MAX_SEGMENTS = 1000
+_UNUSUAL_MULTIPLE = 20
+
+
+def clean(settings: Settings, reader: Reader) -> Tables:
+    """`events` has year, segment, season, count and effort; `units` says what effort is in."""
+    needs_season = any(model.structure != "segment" for model in settings.models.values())
+    when = [("year", "month"), ("date",)] + ([] if needs_season else [("year",)])
+    size = "effort" if _uses_effort(settings, reader) else "distance_m"
+    rows = reader.read(_roles(settings, size), one_of=[when], other_roles=["distance_m", "effort"])
+    rows["year"] = rows["year"].fillna(rows["date"].dt.year)
+    rows["month"] = rows["month"].fillna(rows["date"].dt.month)
+    seasons = {month: name for name, months in settings.seasons.items() for month in months}
+    rows["season"] = rows["month"].map(seasons).astype("str")
+    unplaced = rows["month"].notna() & rows["season"].isna()
+    rows = reader.reject(rows, unplaced, "month", "is in no season; add its month to `seasons`")
+    taken = rows["segment"].str.casefold().isin([TOTAL, *map(str.casefold, settings.seasons)])
+    rows = reader.reject(rows, taken, "segment", "is the name of the total or a season; rename it")
+    reader.limit_groups(rows["segment"].nunique(), "segments", MAX_SEGMENTS)
+    reader.check()
+    _warn_of_unusual_values(settings, reader, rows, size)
+
+    effort = rows[size] / 1000 if size == "distance_m" else rows[size]
+    events = pd.DataFrame(
+        {
+            "year": rows["year"].astype(int),
+            "segment": rows["segment"],
+            "season": rows["season"].fillna(""),
+            "count": rows["count"].astype(int),
+            "effort": effort,
+        }
+    )
+    # A fixed order, so that sorting or splitting the files changes no fit.
+    events = events.sort_values(list(events.columns), ignore_index=True)
+    unit = "km" if size == "distance_m" else settings.effort_unit
+    _fill_effort(settings, reader, events, size)
+    if settings.segments and unit != "km":
+        reader.ledger.warnings.append(
+            "There are no totals, because effort is not a distance. If it is in kilometres, set "
+            "`effort_unit: km`."
+        )
+    return {"events": events, "units": pd.DataFrame({"effort": [unit]})}
+
+
+def _uses_effort(settings: Settings, reader: Reader) -> bool:
+    named = settings.data.columns
+    if "distance_m" in named or "effort" in named:
+        return "distance_m" not in named
+    return reader.has("effort") and not reader.has("distance_m")
+
+
+def _roles(settings: Settings, size: str) -> list[Role]:
+    segments = tuple(settings.segments) if settings.segments else None
+    return [
+        Role("year", "integer", minimum=1800, maximum=2200),
+        Role("month", "integer", minimum=1, maximum=12),
+        Role("date", "date"),
+        Role("segment", "label", choices=segments, choices_from="segments"),
+        Role("count", "count", missing="drop", maximum=1e9),
+        Role(size, "number", missing="keep", positive=True),
+    ]
+
+
+def _warn_of_unusual_values(
+    settings: Settings, reader: Reader, rows: pd.DataFrame, size: str
+) -> None:
+    unusual = rows[size] > _UNUSUAL_MULTIPLE * rows[size].median()
+    advice = "It was used as it is; if it is a slip, correct it, since it lowers the density."
+    if size == "distance_m" and settings.segments:
+        too_long = rows[size] / 1000 > rows["segment"].map(settings.segments).astype(float)
+        reader.warn(rows, too_long, size, f"is longer than its whole segment. {advice}")
+        unusual &= ~too_long
+    reader.warn(rows, unusual, size, f"is over {_UNUSUAL_MULTIPLE} times the median. {advice}")
+    years = np.sort(rows["year"].unique())
+    if len(years) > 1:
+        gaps = np.diff(years)
+        nearest = np.minimum(np.r_[np.inf, gaps], np.r_[gaps, np.inf])
+        events = rows["year"].map(rows["year"].value_counts())
+        stray = rows["year"].isin(years[nearest > 1]) & (events <= 2)
+        reader.warn(rows, stray, "year", "is a year with almost no events, far from the others.")
+
+
+def _fill_effort(settings: Settings, reader: Reader, events: pd.DataFrame, size: str) -> None:
+    """A missing effort takes its year's mean. A year with none at all is left to the plan."""
+    missing = events["effort"].isna()
+    means = events.groupby("year")["effort"].mean()
+    events["effort"] = events["effort"].fillna(events["year"].map(means))
+    noun, scale, unit = ("distance", 1000, " m") if size == "distance_m" else ("effort", 1, "")
+    filled = [
+        f"{counted(count, 'event')} in {year} ({number(means[year] * scale)}{unit})"
+        for year, count in missing.groupby(events["year"]).sum().items()
+        if count and np.isfinite(means[year])
+    ]
+    if filled:
+        reader.ledger.notes.append(
+            f"A missing {noun} was filled in with its year's mean for {listed(filled, 100)}."
+        )
+    if settings.baseline.distance_m:
+        if size != "distance_m":
+            raise FishcountError("`baseline.distance_m` needs a distance_m column, not effort.")
+        reader.ledger.notes.append(
+            f"In the baseline fit every event counts as {settings.baseline.distance_m:g} m, as "
+            "`baseline.distance_m` asks."
+        )

@@ -1,0 +1,73 @@
+"""What the fit jobs need of the encounter method: the hand-off and each event's likelihood."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fishcount.inference.fit import Arrays, Fit, FitSpec
+from fishcount.inference.nig import NormalInverseGamma
+
+MAX_INHERITED_VARIANCE = 10.0
+
+
+def hand_off(spec: FitSpec, parent: Fit | None) -> dict[str, Any]:
+    if parent is None or spec.handoff is None:
+        return {"handoff": "none", "inherited": 0, "mu0": spec.data["prior_mu0"]}
+    # The baseline has no segment means, so a pooled chain starts as any other does.
+    pooled = spec.handoff["kind"] == "pooled" and "segment_mean" in parent.posterior
+    mean, variance = (
+        ("segment_mean", "within_variance") if pooled else ("mean_log_density", "between_variance")
+    )
+    prior = NormalInverseGamma.from_draws(parent.posterior[mean], parent.posterior[variance])
+    return {
+        "handoff": "pooled" if pooled else "hyper",
+        "from": parent.spec.id,
+        "inherited": 1,
+        **asdict(prior.retaining(spec.handoff["retain"])),
+    }
+
+
+def log_likelihood(spec: FitSpec, posterior: Arrays) -> np.ndarray:
+    """Each event's log likelihood under the model's own distribution."""
+    if spec.extra["likelihood"] == "binary":
+        return capture_log_likelihood(spec, posterior)
+    y = np.array(spec.extra["scored"]["y"])
+    mean = posterior["detection"][..., None] * expected_present(spec, posterior)
+    pointwise = log_chance_of_none(spec, posterior)
+    # Each count's chance is that of a zero, times its odds against zero.
+    some, y, mean = y > 0, y[y > 0], mean[..., y > 0]
+    log_factorial = np.array([math.lgamma(count + 1) for count in y])
+    if spec.extra["likelihood"] == "poisson":
+        pointwise[..., some] += y * np.log(mean) - log_factorial
+    else:
+        from scipy.special import betaln
+
+        dispersion = posterior["dispersion"]
+        pointwise[..., some] -= np.log(y) + betaln(dispersion, y) + y * np.log1p(dispersion / mean)
+    return pointwise
+
+
+def capture_log_likelihood(spec: FitSpec, posterior: Arrays) -> np.ndarray:
+    """Each event's log likelihood of a capture or none, which every model can be scored on."""
+    pointwise = log_chance_of_none(spec, posterior)
+    some = np.array(spec.extra["scored"]["y"]) > 0
+    pointwise[..., some] = np.log(-np.expm1(pointwise[..., some]))
+    return pointwise
+
+
+def log_chance_of_none(spec: FitSpec, posterior: Arrays) -> np.ndarray:
+    present, p = expected_present(spec, posterior), posterior["detection"][..., None]
+    if spec.extra["likelihood"] == "poisson":
+        return -p * present
+    if spec.extra["likelihood"] == "negative_binomial":
+        return -posterior["dispersion"] * np.log1p(p * present / posterior["dispersion"])
+    return np.log1p(p * np.expm1(-present)) if spec.data["imperfect"] else -present
+
+
+def expected_present(spec: FitSpec, posterior: Arrays) -> np.ndarray:
+    """f lambda: the fish expected in the water that each scored event sampled."""
+    scored = spec.extra["scored"]
+    density = np.exp(posterior["log_density"].astype(float))
+    return density[..., scored["cell"]] * np.array(scored["f"])

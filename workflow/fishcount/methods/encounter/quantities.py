@@ -1,0 +1,96 @@
+"""From a fit's parameters to densities and abundances that mean the same in every structure."""
+
+import numpy as np
+import pandas as pd
+
+from fishcount.inference.fit import Fit
+from fishcount.inference.summaries import Cell, Draws, by_group
+from fishcount.methods.encounter.settings import TOTAL, Settings
+
+INDEX_NOTE = "A catch-rate index: detection is taken as 1."
+
+
+def season_shares(settings: Settings, events: pd.DataFrame) -> np.ndarray:
+    """Each season's share of the year's effort over the whole river."""
+    effort = events.groupby("season")["effort"].sum().reindex(list(settings.seasons), fill_value=0)
+    return effort.to_numpy() / (effort.sum() or 1)
+
+
+def segment_density(fit: Fit, shares: np.ndarray) -> np.ndarray:
+    """Each segment's mean density over the sampled part of the year.
+
+    A segment model estimates this directly. The others give seasons, which are weighted by their
+    shares of effort, so that a season nobody sampled adds nothing.
+    """
+    density = np.exp(fit.posterior["log_density"].astype(float))
+    segments = len(fit.spec.extra["segments"])
+    if fit.spec.extra["structure"] == "segment":
+        return density
+    by_season = density.reshape(*density.shape[:2], -1, len(shares))
+    return np.broadcast_to(by_season @ shares, (*density.shape[:2], segments))
+
+
+def river_density(settings: Settings, density: np.ndarray) -> np.ndarray:
+    """The mean over segments: by length where lengths are known, else each alike."""
+    lengths = list(settings.segments.values()) if settings.segments else None
+    return np.average(density, axis=-1, weights=lengths)
+
+
+def shared_quantities(settings: Settings, fit: Fit, shares: np.ndarray, has_totals: bool) -> Draws:
+    """What every structure estimates, and so what can be averaged."""
+    year, segments = fit.spec.year, fit.spec.extra["segments"]
+    density = segment_density(fit, shares)
+    draws: Draws = {}
+    if has_totals and settings.segments:
+        abundance = density * np.array(list(settings.segments.values()))
+        draws[Cell("abundance", TOTAL, year)] = abundance.sum(axis=-1)
+        draws |= by_group("abundance", segments, abundance, year)
+    draws[Cell("density", "", year)] = river_density(settings, density)
+    draws |= by_group("density", segments, density, year)
+    if settings.detection:
+        draws[Cell("detection", "", year)] = fit.posterior["detection"]
+    return draws
+
+
+def own_quantities(fit: Fit) -> Draws:
+    """The parameters of one structure."""
+    year, posterior = fit.spec.year, fit.posterior
+    cells = fit.spec.coords[fit.spec.dims["log_density"][0]]
+    draws = by_group("density", cells, np.exp(posterior["log_density"].astype(float)), year)
+    draws |= by_group("log_density", cells, posterior["log_density"], year)
+    if "segment_mean" in posterior:
+        segments = fit.spec.extra["segments"]
+        draws |= by_group("log_density", segments, posterior["segment_mean"], year)
+    for name in ("mean_log_density", "between_variance", "within_variance", "dispersion"):
+        if name in posterior:
+            draws[Cell(name, "", year)] = posterior[name].reshape(posterior[name].shape[:2])
+    return draws
+
+
+def notes_for(
+    settings: Settings, draws: Draws, events: pd.DataFrame, structure: str = ""
+) -> dict[Cell, str]:
+    sampled = {"", TOTAL, *events["segment"].unique(), *events["season"].unique()}
+    pairs = events[["segment", "season"]].drop_duplicates()
+    sampled |= set(pairs["segment"] + "/" + pairs["season"])
+    segments = {*events["segment"].unique(), *(settings.segments or ())}
+    notes = {}
+    for cell in draws:
+        parts = []
+        if cell.quantity in ("abundance", "density", "log_density"):
+            if not settings.detection:
+                parts.append(INDEX_NOTE)
+            if cell.group not in sampled:
+                parts.append("Not sampled: estimated from the other groups.")
+            if cell.group in segments and structure == "season":
+                parts.append("This model gives every segment the same density.")
+            if cell.group in segments and structure == "nested":
+                parts.append(
+                    "The centre of the seasons' log densities."
+                    if cell.quantity == "log_density"
+                    else "The seasons' mean, weighted by effort."
+                )
+        elif cell.quantity == "detection":
+            parts.append("Known from its prior, not from these data.")
+        notes[cell] = " ".join(parts)
+    return notes

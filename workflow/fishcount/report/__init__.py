@@ -1,0 +1,1 @@
+"""Reports: the shared page, its figure style and its wording of numbers."""

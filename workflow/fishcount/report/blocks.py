@@ -1,0 +1,72 @@
+"""What a method's page is made of. All text is plain, and is escaped when it is rendered."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+
+@dataclass(frozen=True)
+class Panel:
+    figure: "matplotlib.figure.Figure"
+    alt: str
+    """What the panel shows, for a reader who cannot see it."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One chart, or several small ones that the page lays side by side where there is room."""
+
+    name: str
+    """The stem of the saved files. Never a user's text."""
+    caption: str
+    panels: Sequence[Panel]
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    """The page shows the first 200, and says so."""
+    csv: str = ""
+    """The result table that holds these numbers in full, such as `estimates`."""
+    folded: bool = False
+    """Closed until the reader opens it."""
+
+
+Block = str | Figure | Table
+"""A string is a paragraph."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A method's part of a report. Comparison, data, diagnostics and provenance follow it."""
+
+    headline: str
+    """The answer in a sentence, with its interval and unit."""
+    answer: Sequence[Block]
+    """The main figure and a few sentences."""
+    sections: Sequence[Section]
+    """Estimates beside the classical ones, then whether the model fits."""
+    key_figures: Sequence[KeyFigure] = ()
+    left_out: str = "observation"
+    """What cross-validation leaves out, one at a time."""
+    comparison_notes: Sequence[str] = ()
+    model_descriptions: dict[str, str] = field(default_factory=dict)
+    """Each model's name to what it assumes, in a manager's words."""

@@ -1,0 +1,86 @@
+"""Numbers in words and tables, rounded to what is known of them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+MISSING = "–"
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """`digits` significant digits, with thousands separators."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if value == 0:
+        return "0"
+    return _to_places(value, digits - 1 - _magnitude(float(f"{value:.{digits}g}")))
+
+
+def rounded(value: float, width: float) -> str:
+    """A value to the precision that an interval of this width supports: 2 to 4 digits."""
+    if value == 0 or width <= 0:
+        return number(value, 4) if value != round(value) else whole(value)
+    places = -_magnitude(width / 4)
+    digits = min(4, max(2, places + 1 + _magnitude(value)))
+    # A value near zero, in an interval that is not, needs no more decimals than the interval.
+    return _to_places(value, min(digits - 1 - _magnitude(value), max(places + 2, 0)))
+
+
+def whole(value: float | None) -> str:
+    return MISSING if value is None or not math.isfinite(value) else f"{round(value):,}"
+
+
+def point(row: Mapping[str, Any] | None) -> str:
+    """The median of a row of estimates.csv, or a classical row's estimate."""
+    if row is None or row["mean"] is None:
+        return MISSING
+    centre = row["mean"] if row["median"] is None else row["median"]
+    if row["q2.5"] is not None and row["q97.5"] is not None:
+        return rounded(centre, row["q97.5"] - row["q2.5"])
+    return rounded(centre, 4 * (row["sd"] or 0))
+
+
+def span(row: Mapping[str, Any] | None) -> str:
+    """The 95% interval, as `low to high`."""
+    if row is None or row["q2.5"] is None or row["q97.5"] is None:
+        return MISSING
+    width = row["q97.5"] - row["q2.5"]
+    return f"{rounded(row['q2.5'], width)} to {rounded(row['q97.5'], width)}"
+
+
+def estimate(row: Mapping[str, Any] | None) -> str:
+    """A table cell: `median (low to high)`, or `estimate ± standard error`."""
+    if row is None or row["mean"] is None:
+        return MISSING
+    if span(row) != MISSING:
+        return f"{point(row)} ({span(row)})"
+    return f"{point(row)} ± {number(row['sd'], 2)}" if row["sd"] else point(row)
+
+
+def chance(probability: float) -> str:
+    """A probability from a few thousand draws, which cannot show certainty."""
+    if probability > 0.99:
+        return "over 99%"
+    return "under 1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def listed(items: Sequence[Any], most: int = 8) -> str:
+    """`a, b and c`; a long list ends with how many more there are."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    return f"{whole(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(abs(value)))
+
+
+def _to_places(value: float, places: int) -> str:
+    if not 1e-6 <= abs(value) < 1e12:
+        return f"{value:.1e}"
+    return f"{round(value, places) + 0.0:,.{max(places, 0)}f}"

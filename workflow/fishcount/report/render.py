@@ -1,0 +1,67 @@
+"""A study's results as one self-contained page."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+
+from fishcount import methods
+from fishcount.report import sections, style
+from fishcount.report.blocks import Figure, Page, Table
+from fishcount.report.templating import TEMPLATES
+from fishcount.results import Results
+
+MAX_TABLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Report:
+    html: str
+    headline: str
+    figures: dict[str, str]
+    """File stem to SVG text."""
+
+
+def render_report(results: Results, provenance: Mapping[str, Any] | None = None) -> Report:
+    figures: dict[str, str] = {}
+
+    def images(figure: Figure) -> list[dict[str, str]]:
+        drawn = []
+        for number, panel in enumerate(figure.panels, 1):
+            name = figure.name if len(figure.panels) == 1 else f"{figure.name}_{number}"
+            figures[name] = style.to_svg(panel.figure)
+            size = "small" if panel.figure.get_figwidth() < 4 else "large"
+            data = base64.b64encode(figures[name].encode()).decode()
+            drawn.append({"data": data, "alt": panel.alt, "size": size})
+        return drawn
+
+    with matplotlib.rc_context(style.STYLE):
+        page: Page = methods.load(results.settings.method, "page").build(results)
+        parts = [
+            *page.sections,
+            *([sections.truth_section(results)] if results.truth else []),
+            sections.comparison_section(results, page),
+            sections.data_section(results),
+            sections.diagnostics_section(results),
+            sections.provenance_section(results, provenance or {}),
+        ]
+        html = TEMPLATES.get_template("study.html").render(
+            title=results.title,
+            results=results,
+            page=page,
+            sections=[part for part in parts if part.blocks],
+            images=images,
+            is_table=lambda block: isinstance(block, Table),
+            is_numeric=_is_numeric,
+            max_rows=MAX_TABLE_ROWS,
+        )
+    return Report(html, page.headline, figures)
+
+
+def _is_numeric(table: Table, column: int) -> bool:
+    """Whether to align a column on the right."""
+    cells = [row[column] for row in table.rows[:MAX_TABLE_ROWS]]
+    numbers = sum(cell.lstrip("-+")[:1] in "0123456789–" and 0 < len(cell) < 45 for cell in cells)
+    return column > 0 and 2 * numbers >= len(cells)

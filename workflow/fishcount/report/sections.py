@@ -1,0 +1,185 @@
+"""The parts of a report that every method shares."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from fishcount.inference.diagnostics import MAX_DIVERGENT_SHARE, MAX_RHAT, MIN_ESS
+from fishcount.report.blocks import Block, Page, Section, Table
+from fishcount.report.numbers import counted, estimate, listed, number, rounded, whole
+from fishcount.results import Results
+
+_WEIGHTINGS = {"pseudo_bma_plus": "pseudo-BMA+", "pseudo_bma": "pseudo-BMA"}
+
+
+def checks_blocks(checks: Sequence[Mapping[str, Any]]) -> list[Block]:
+    """A verdict and a table, from rows of `inference.predictive.predictive_check`."""
+    surprises = [check for check in checks if check["surprising"]]
+    verdict = (
+        "We simulated new data from each fitted model and compared them with the real data. "
+        f"{len(checks) - len(surprises):,} of {counted(len(checks), 'check')} fell inside the "
+        "range that holds 95% of the simulations."
+    )
+    if surprises:
+        named = [f"{check['statistic']} ({check['model']})" for check in surprises]
+        verdict += f" Outside it: {listed(named, 5)}. Up to one in twenty may miss by chance."
+    rows = []
+    for check in sorted(checks, key=lambda check: not check["surprising"]):
+        width = check["high"] - check["low"]
+        observed, low, high = (
+            whole(value) if float(value).is_integer() else rounded(value, width)
+            for value in (check["observed"], check["low"], check["high"])
+        )
+        outcome = "outside" if check["surprising"] else "inside"
+        rows.append([check["statistic"], check["model"], observed, f"{low} to {high}", outcome])
+    header = ["Check", "Model", "Observed", "Simulated (95%)", "Result"]
+    return [verdict, Table("Every predictive check", header, rows, folded=len(rows) > 8)]
+
+
+def truth_section(results: Results) -> Section:
+    rows, inside = [], 0
+    for cell, value in results.truth.items():
+        found = results.estimate(*cell)
+        if found and found["q2.5"] is not None:
+            covered = found["q2.5"] <= value <= found["q97.5"]
+            inside += covered
+            name = " ".join(str(part) for part in cell if part not in ("", None))
+            verdict = "yes" if covered else "no"
+            rows.append([name.replace("_", " "), number(value), estimate(found), verdict])
+    header = ["Quantity", "Truth", "Estimate (95% interval)", "Inside"]
+    return Section(
+        "Against the simulated truth",
+        [
+            f"The 95% interval holds the true value for {inside:,} of "
+            f"{counted(len(rows), 'quantity', 'quantities')}.",
+            Table("True and estimated values", header, rows, "estimates", folded=len(rows) > 8),
+        ],
+    )
+
+
+def comparison_section(results: Results, page: Page) -> Section:
+    rows = results.rows["comparison"]
+    periods = [list(group) for _, group in groupby(rows, key=lambda row: row["year"])]
+    weighting = _WEIGHTINGS.get(results.settings.weighting, results.settings.weighting)
+    blocks: list[Block] = []
+    if any(len(period) > 1 for period in periods):
+        blocks.append(
+            f"Each model is scored on how well it predicts one {page.left_out} at a time when "
+            f"that one is left out. The average mixes the models by their {weighting} weights, "
+            "so its interval includes the doubt about which model is right."
+        )
+        blocks += [_verdict(period) for period in periods if len(period) > 1][-5:]
+    elif rows:
+        blocks.append("There is one model, so it has all the weight.")
+    if unreliable := [row for row in rows if not row["reliable"]]:
+        named = [_name(row) + f" ({row['high_k']:,})" for row in unreliable]
+        blocks.append(
+            f"Some scores are unreliable, because a single {page.left_out} sways the fit too much "
+            f"for the approximation (Pareto k is above its threshold). Treat those scores, and "
+            f"weights made from them, as rough. Number affected: {listed(named)}."
+        )
+    blocks += page.comparison_notes
+    if page.model_descriptions:
+        described = list(page.model_descriptions.items())
+        blocks.append(Table("The models", ["Model", "What it assumes"], described))
+    header = ["Model", "Weight", "Stacking weight", "Score (elpd)", "Behind the best", "High k"]
+    cells = [
+        [
+            _name(row),
+            f"{row['weight']:.0%}",
+            f"{row['stacking_weight']:.0%}",
+            f"{row['elpd']:,.1f} ± {row['se']:,.1f}",
+            f"{-row['elpd_diff']:,.1f} ± {row['se_diff']:,.1f}" if row["elpd_diff"] else "best",
+            whole(row["high_k"]),
+        ]
+        for row in rows
+    ]
+    if cells:
+        blocks.append(Table("Scores and weights", header, cells, "comparison", len(cells) > 8))
+    return Section("Which model predicts best?", blocks)
+
+
+def _name(row: Mapping[str, Any]) -> str:
+    return row["model"] if row["year"] is None else f"{row['model']}, {row['year']}"
+
+
+def _verdict(period: Sequence[Mapping[str, Any]]) -> str:
+    best, *others = sorted(period, key=lambda row: -row["elpd"])
+    close = [row["model"] for row in others if -row["elpd_diff"] <= 2 * row["se_diff"]]
+    when = "The" if best["year"] is None else f"In {best['year']} the"
+    text = f"{when} best score is that of {best['model']} (weight {best['weight']:.0%})"
+    if not close:
+        return f"{text}, more than two standard errors ahead of every other model."
+    return (
+        f"{text}, but the data cannot tell it from {listed(close)}: the difference is within "
+        "two standard errors."
+    )
+
+
+def data_section(results: Results) -> Section:
+    ledger = results.ledger
+    blocks: list[Block] = [f"Data: {results.settings.credit}"] if results.settings.credit else []
+    rows = [
+        [
+            file.path,
+            whole(file.rows_kept),
+            "; ".join(f"{why}: {count:,}" for why, count in file.rows_dropped.items()) or "none",
+            "; ".join(
+                role if role == header else f"{role} = {header}"
+                for role, header in file.roles.items()
+            ),
+        ]
+        for file in ledger.files
+    ]
+    blocks.append(Table("Files read", ["File", "Rows used", "Rows left out", "Columns"], rows))
+    blocks += ledger.notes
+    if ledger.skipped:
+        rows = [
+            [problem.file, str(problem.line or ""), problem.column, problem.value, problem.message]
+            for problem in ledger.skipped
+        ]
+        header = ["File", "Line", "Column", "Value", "Problem"]
+        blocks.append(Table("Bad rows that were skipped", header, rows, "skipped_rows"))
+    return Section("Data", blocks)
+
+
+def diagnostics_section(results: Results) -> Section:
+    records = results.fit_records
+    passed = sum(record["ok"] for record in records)
+    verdict = (
+        f"{passed:,} of {counted(len(records), 'fit')} passed the checks: R-hat at most "
+        f"{MAX_RHAT}, an effective sample size of at least {MIN_ESS}, and at most "
+        f"{MAX_DIVERGENT_SHARE:.1%} divergent transitions."
+    )
+    rows = [
+        [
+            record["fit"],
+            f"{record['max_rhat']:.3f}",
+            whole(record["min_ess_bulk"]),
+            whole(record["divergences"]),
+            whole(record["sampler"]["attempts"]),
+            "yes" if record["ok"] else "NO",
+        ]
+        for record in sorted(records, key=lambda record: record["ok"])
+    ]
+    header = ["Fit", "R-hat", "Effective draws", "Divergences", "Attempts", "Passed"]
+    table = Table("Each fit", header, rows, "diagnostics", folded=passed == len(records))
+    return Section("Sampler diagnostics", [verdict, table])
+
+
+def provenance_section(results: Results, provenance: Mapping[str, Any]) -> Section:
+    rows = [["Method", results.settings.method], ["Seed", str(results.settings.sampler.seed)]]
+    engines = {
+        f"{record['sampler']['engine']} {record['sampler']['engine_version']}"
+        for record in results.fit_records
+    }
+    rows += [["Engine", engine] for engine in sorted(engines)]
+    rows += [[name, version] for name, version in provenance.get("versions", {}).items()]
+    rows += [[name, f"SHA-256 {sha}"] for name, sha in provenance.get("inputs", {}).items()]
+    return Section(
+        "Provenance",
+        [
+            f"results/{results.name}/provenance.json holds every setting and seed of this run.",
+            Table("Software and inputs", ["Item", "Value"], rows, folded=True),
+        ],
+    )

@@ -1,0 +1,114 @@
+"""The shared figure style. Charts are drawn small, so that their text is legible on a phone."""
+
+import io
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE = COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+)
+INK, GREY = "#1c2733", "#7b8794"
+MARKERS = ("o", "s", "^", "D", "v", "P")
+
+STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.labelcolor": INK,
+    "axes.prop_cycle": f"cycler(color={[colour[1:] for colour in COLOURS]})",
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9,
+    "axes.titleweight": "bold",
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.size": 8.5,
+    "grid.color": "#e6eaee",
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "svg.fonttype": "none",  # the browser draws the text, so every script works
+    "svg.hashsalt": "fishcount",
+    "text.color": INK,
+    "text.parse_math": False,  # a site may be called $x_1$
+    "xtick.color": INK,
+    "ytick.color": INK,
+}
+
+
+def chart(height: float = 2.9, *, small: bool = False) -> tuple[Figure, Axes]:
+    """A chart that stands alone, or a small one for a row of panels. Heights are in inches."""
+    figure = Figure(figsize=(3.3 if small else 4.8, height), layout="constrained")
+    return figure, figure.add_subplot()
+
+
+def legend(axes: Axes, columns: int = 3) -> None:
+    """A legend below the chart, where it hides no data."""
+    axes.figure.legend(loc="outside lower center", ncols=columns, columnspacing=1.2)
+
+
+def label(text: str, most: int = 28) -> str:
+    """A user's name for something, made fit for a tick, a title or a legend."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    text = text if len(text) <= most else f"{text[: most - 1]}…"
+    return f"\u200b{text}" if text.startswith("_") else text  # a legend would skip it
+
+
+def plain_ticks(axis: Any) -> None:
+    """Ticks as 12,000 and 0.01, on a linear or a log axis. Call it after setting the scale."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    if axis.get_scale() == "log":
+        low, high = axis.get_view_interval()
+        steps = (1.0,) if high / low > 100 else (1.0, 2.0, 5.0)
+        axis.set_major_locator(
+            LogLocator(subs=steps, numticks=7) if high / low > 4 else MaxNLocator(5)
+        )
+        axis.set_minor_formatter(NullFormatter())
+
+
+def year_ticks(axis: Any, most: int = 7) -> None:
+    axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
+
+
+def draw_intervals(
+    axes: Axes,
+    positions: Sequence[float] | np.ndarray,
+    rows: Sequence[Mapping[str, Any] | None],
+    *,
+    horizontal: bool = False,
+    **style: Any,
+) -> None:
+    """Medians with 95% intervals, from rows of estimates.csv. A missing row leaves a gap."""
+    low, median, high = (
+        np.array([np.nan if not row or row[key] is None else row[key] for row in rows])
+        for key in ("q2.5", "median", "q97.5")
+    )
+    style = {"fmt": "o", "markersize": 4.5, "elinewidth": 1.3, **style}
+    reach = [median - low, high - median]
+    if horizontal:
+        axes.errorbar(median, positions, xerr=reach, **style)
+    else:
+        axes.errorbar(positions, median, yerr=reach, **style)
+
+
+def to_svg(figure: Figure) -> str:
+    text = io.StringIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has the glyph
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type")))
+    svg = text.getvalue()
+    return svg[svg.index("<svg") :]

@@ -1,0 +1,23 @@
+"""The Jinja environment of every page."""
+
+import re
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def _prose(text: str) -> Markup:
+    """Escaped text, with `a_setting` in backticks shown as code."""
+    return Markup(re.sub(r"`([a-z][\w.: -]*)`", r"<code>\1</code>", str(escape(text))))
+
+
+TEMPLATES.filters["prose"] = _prose

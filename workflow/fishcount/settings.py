@@ -1,0 +1,94 @@
+"""The settings that every study has, whatever its method."""
+
+import re
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from fishcount.strict import Strict
+from fishcount.tables.settings import DataSettings
+
+AVERAGE = "average"
+NAME_PATTERN = r"\w[\w-]{0,59}"
+
+Weighting = Literal["pseudo_bma_plus", "pseudo_bma", "stacking"]
+
+
+def _safe_in_paths(name: str) -> str:
+    if not re.fullmatch(NAME_PATTERN, name):
+        raise ValueError(
+            f"'{name}' becomes a folder name, so use up to 60 letters, digits, _ and -"
+        )
+    return name
+
+
+Name = Annotated[str, AfterValidator(_safe_in_paths)]
+
+
+def refuse_names_alike(names: list[str]) -> None:
+    """Names that differ only in case would share a folder on macOS."""
+    folded = [name.casefold() for name in names]
+    alike = [name for name in names if folded.count(name.casefold()) > 1]
+    if alike:
+        raise ValueError(f"the names {', '.join(alike)} differ only in case; rename one")
+
+
+class SamplerSettings(Strict):
+    engine: Literal["auto", "cmdstan", "stanli"] = Field(
+        default="auto", description="`auto` takes CmdStan where it is installed, else stanli."
+    )
+    chains: int = Field(default=4, ge=2, le=64, description="Markov chains per fit.")
+    warmup: int | None = Field(
+        default=None, ge=20, description="Warm-up iterations per chain. Default: the method's."
+    )
+    draws: int | None = Field(
+        default=None, ge=20, description="Draws kept per chain. Default: the method's."
+    )
+    seed: int = Field(default=1, ge=0, description="Each fit's own seed is derived from this.")
+    adapt_delta: float | None = Field(
+        default=None, gt=0, lt=1, description="Target acceptance rate. Default: the method's."
+    )
+
+
+class Download(Strict):
+    url: str = Field(description="Where the file is published.")
+    sha256: str = Field(pattern=r"^[0-9a-f]{64}$", description="The file's SHA-256.")
+    path: str = Field(description="Where to keep it, relative to the study folder.")
+
+
+class StudySettings(Strict):
+    """A method extends this with its own settings, and narrows `models` to its options."""
+
+    reserved_models: ClassVar[tuple[str, ...]] = ()
+    """Names that the method itself uses in the `model` column."""
+
+    method: str = Field(description="The statistical method.")
+    data: DataSettings = Field(description="The field files and how to read them.")
+    title: str = Field(default="", description="The report's heading. Default: the study's name.")
+    credit: str = Field(default="", description="Who collected the data; shown in the report.")
+    models: dict[Name, Any] = Field(default={}, description="Model name to its options.")
+    weighting: Weighting = Field(
+        default="pseudo_bma_plus", description="How models are weighted in the average."
+    )
+    sampler: SamplerSettings = Field(
+        default_factory=SamplerSettings, description="Overrides keys of the top-level `sampler`."
+    )
+    simulated_truth: str | None = Field(
+        default=None,
+        description="For simulated data: a CSV file of `year,group,quantity,value`. The report "
+        "says that the data are simulated and shows these beside the estimates.",
+    )
+    download: list[Download] = Field(
+        default=[],
+        description="Files for `snakemake download`. The study is skipped until they are there.",
+    )
+
+    @model_validator(mode="after")
+    def _check_model_names(self) -> Self:
+        if not self.models:
+            raise ValueError("`models` is empty; name one model, or leave the key out")
+        for name in self.models:
+            if name.casefold() in (AVERAGE, *self.reserved_models):
+                raise ValueError(f"the model name '{name}' is taken by fishcount; choose another")
+        refuse_names_alike(list(self.models))
+        return self

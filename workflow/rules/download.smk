@@ -1,0 +1,11 @@
+rule download:
+    log:
+        layout.SHARED / "logs" / "download.log",
+    """Fetch the published data. No other rule touches the network."""
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        files=RUN.packed_downloads(),
+    shell:
+        "step {log:q} download {params.files}"

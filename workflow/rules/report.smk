@@ -1,0 +1,39 @@
+rule report:
+    input:
+        every_result,
+        lambda wildcards: layout.StudyPaths(wildcards.study).stamp(RUN.tokens[wildcards.study]),
+    output:
+        STUDY.report,
+        STUDY.table("estimates"),
+        STUDY.table("comparison"),
+        STUDY.table("diagnostics"),
+        STUDY.provenance,
+    log:
+        STUDY.log("report"),
+    """Write a study's tables, provenance and report."""
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+    shell:
+        "step {log:q} report {wildcards.study:q}"
+
+
+rule index:
+    input:
+        RUN.stamps(),
+        RUN.reports(),
+    output:
+        INDEX,
+    log:
+        layout.SHARED / "logs" / "index.log",
+    """List the studies, with each one's answer."""
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        token=RUN.index_token,
+        listing=lambda wildcards: RUN.packed_listing(),
+    shell:
+        "step {log:q} index {params.token} {params.listing}"
