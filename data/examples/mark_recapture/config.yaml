@@ -1,0 +1,15 @@
+# Fish marked, released and caught again on six occasions. Run it with: fishcount run
+studies:
+  par_pond: # the name of the results folder and the report
+    title: Largemouth bass in Par Pond
+    method: mark_recapture
+    credit: Hightower and Gilbert (1984), as used in Cunningham's FISH 621 lab
+    data:
+      # One row per occasion: occasion, caught, released, and the recaptures by occasion of last
+      # release. Capture histories (a `history` column) and MARK .inp files work too.
+      files: [par_pond.csv]
+      columns: {recaptures: [from_1, from_2, from_3, from_4, from_5]}
+    # intervals: [1, 1, 2, 1, 1] # the time between occasions, if it is not equal
+    models:
+      varying: {survival: varying, capture: varying}
+      constant_survival: {survival: constant, capture: varying}

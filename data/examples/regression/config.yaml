@@ -1,0 +1,37 @@
+# Trends in a measurement, a count and a proportion: the three simulations of Cunningham's
+# FISH 621 lab. Keep the study that is most like your data. Run it with: fishcount run
+studies:
+  simulated_line: # the name of the results folder and the report
+    title: A simulated straight line
+    method: regression
+    data:
+      files: [line.csv] # one row per observation, in any order
+      columns: {predictor: x, response: y}
+    simulated_truth: line_truth.csv # remove this line when you use your own data
+    models:
+      linear: {family: gaussian, degree: 1} # or lognormal, for a response above zero
+
+  simulated_counts:
+    title: Simulated counts of breeding pairs
+    method: regression
+    data:
+      files: [counts.csv]
+      columns: {predictor: year, response: pairs}
+    response_label: number of pairs # in the report; the header by default
+    simulated_truth: counts_truth.csv
+    models: # count families cannot share a study with gaussian, lognormal or binomial
+      linear: {family: poisson, degree: 1}
+      cubic: {family: poisson, degree: 3}
+      overdispersed: {family: negative_binomial, degree: 3}
+
+  simulated_successes:
+    title: Simulated breeding success
+    method: regression
+    data:
+      files: [successes.csv]
+      columns: {predictor: year, response: successful, trials: pairs}
+    response_label: share of pairs that bred
+    simulated_truth: successes_truth.csv
+    models:
+      linear: {family: binomial, degree: 1}
+      quadratic: {family: binomial, degree: 2}

@@ -1,0 +1,1 @@
+"""Jolly-Seber estimates for an open population, classical and Bayesian."""

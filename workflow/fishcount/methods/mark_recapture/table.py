@@ -1,0 +1,72 @@
+"""The recapture table, to which every layout of the data reduces."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from fishcount.methods.interface import Tables
+
+
+@dataclass(frozen=True)
+class RecaptureTable:
+    occasions: list[str]
+    caught: np.ndarray
+    """n"""
+    released: np.ndarray
+    """R"""
+    recaptures: np.ndarray
+    """[i, j]: the fish released at i and next caught at j."""
+
+    @property
+    def marked(self) -> np.ndarray:
+        """m: caught with a mark."""
+        return self.recaptures.sum(axis=0)
+
+    @property
+    def unmarked(self) -> np.ndarray:
+        return self.caught - self.marked
+
+    @property
+    def seen_again(self) -> np.ndarray:
+        """r: released here and caught later."""
+        return self.recaptures.sum(axis=1)
+
+    @property
+    def never_seen_again(self) -> np.ndarray:
+        return self.released - self.seen_again
+
+    @property
+    def missed(self) -> np.ndarray:
+        """z: marked earlier, missed here and caught later."""
+        return np.cumsum(self.seen_again - self.marked) - self.seen_again
+
+    @classmethod
+    def from_histories(cls, occasions: list[str], seen: np.ndarray, frequency: np.ndarray) -> Self:
+        """`seen` is (history, occasion). A negative frequency was not released when last seen."""
+        size, fish = len(occasions), np.abs(frequency)
+        recaptures = np.zeros((size, size), dtype=np.int64)
+        caught = np.zeros(size, dtype=np.int64)
+        last = np.full(len(seen), -1)
+        for occasion, here in enumerate(seen.T):
+            again = here & (last >= 0)
+            np.add.at(recaptures[:, occasion], last[again], fish[again])
+            caught[occasion] = fish[here].sum()
+            last[here] = occasion
+        released = caught.copy()
+        np.subtract.at(released, last[frequency < 0], fish[frequency < 0])
+        return cls(occasions, caught, released, recaptures)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The summary layout."""
+        counts = {"occasion": self.occasions, "caught": self.caught, "released": self.released}
+        earlier = {f"from_{i}": row for i, row in enumerate(self.recaptures[:-1], start=1)}
+        return pd.DataFrame(counts | earlier)
+
+    @classmethod
+    def from_tables(cls, data: Tables) -> Self:
+        frame = data["summary"]
+        caught, released, *earlier = frame.drop(columns="occasion").to_numpy(dtype=np.int64).T
+        recaptures = np.vstack([*earlier, np.zeros_like(caught)])
+        return cls(list(frame["occasion"]), caught, released, recaptures)

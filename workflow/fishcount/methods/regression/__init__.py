@@ -1,0 +1,1 @@
+"""Polynomial trends in counts, proportions and measurements."""

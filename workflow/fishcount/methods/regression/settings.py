@@ -1,0 +1,70 @@
+"""Settings of the regression method."""
+
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from fishcount.settings import Name, StudySettings
+from fishcount.strict import Strict
+
+Family = Literal["gaussian", "lognormal", "poisson", "negative_binomial", "binomial"]
+KINDS: dict[Family, str] = {
+    "gaussian": "measurement",
+    "lognormal": "measurement",
+    "poisson": "count",
+    "negative_binomial": "count",
+    "binomial": "proportion",
+}
+"""Only families of one kind can be compared and averaged."""
+
+
+class Model(Strict):
+    family: Family | None = Field(
+        default=None,
+        description="How the response scatters around the curve. Default: `binomial` with "
+        "`trials`, `negative_binomial` for whole numbers of zero or more, else `gaussian`.",
+    )
+    degree: int = Field(
+        default=1, ge=0, le=6, description="Of the polynomial: 0 is no trend, 1 a straight line."
+    )
+
+
+class Settings(StudySettings):
+    models: dict[Name, Model] = Field(
+        default_factory=lambda: {"linear": Model(degree=1), "quadratic": Model(degree=2)},
+        description="Model name to its options. All are for measurements (`gaussian`, "
+        "`lognormal`), all for counts (`poisson`, `negative_binomial`), or all `binomial`. "
+        "Default: degrees 1 and 2.",
+    )
+    predictor_label: str = Field(
+        default="", description="The predictor's name and unit in the report. Default: its header."
+    )
+    response_label: str = Field(
+        default="", description="The response's name and unit in the report. Default: its header."
+    )
+
+    @model_validator(mode="after")
+    def _one_kind_of_family(self) -> Self:
+        named = {name: model.family for name, model in self.models.items() if model.family}
+        if problem := mixed_kinds(named):
+            raise ValueError(problem)
+        return self
+
+
+def mixed_kinds(families: Mapping[str, Family]) -> str:
+    """Why these models cannot share a study; empty if they can."""
+    by_kind = {KINDS[family]: f"'{name}' ({family})" for name, family in families.items()}
+    if len(by_kind) < 2:
+        return ""
+    reason = (
+        "a measurement is scored by a density and a count by a probability, which are not on one "
+        "scale"
+        if "measurement" in by_kind
+        else "one estimates a proportion and the other a count"
+    )
+    return (
+        f"the models {' and '.join(by_kind.values())} cannot be compared or averaged: {reason}. "
+        "Put them in separate studies, which may read the same file. One study may mix gaussian "
+        "with lognormal, or poisson with negative_binomial."
+    )
