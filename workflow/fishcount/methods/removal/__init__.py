@@ -1,0 +1,1 @@
+"""Abundance and density at each site, from the falling catches of successive passes."""

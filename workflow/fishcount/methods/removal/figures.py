@@ -1,0 +1,158 @@
+"""The charts of a removal report."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fishcount.methods.interface import Row
+from fishcount.methods.removal.study import Study
+from fishcount.report import style
+from fishcount.report.blocks import Panel
+from fishcount.report.numbers import estimate, number, whole
+
+MOST_NAMED_SITES = 60
+_MOST_POINTS = 300
+_WIDE_RANGE = 50
+
+
+def densities(study: Study) -> Panel:
+    """Every site, densest first: by name if they are few, else as a ranked band."""
+    names, rows = [name for name, _ in study.ranked], [row for _, row in study.ranked]
+    unit, place = f"Fish {study.per}", np.arange(len(names))
+    if len(names) <= MOST_NAMED_SITES:
+        figure, axes = style.chart(1.1 + 0.14 * len(names))
+        predicted = np.isin(names, study.survey.index_only["site"])
+        kinds: list[tuple[np.ndarray, dict[str, Any]]] = [
+            (~predicted, {"label": "From the passes", "color": style.BLUE}),
+            (predicted, {"label": "From the index alone", "color": style.ORANGE, "fmt": "s"}),
+        ]
+        for chosen, look in kinds[: 1 + predicted.any()]:
+            some = [rows[i] for i in place[chosen]]
+            style.draw_intervals(axes, place[chosen], some, horizontal=True, **look)
+        axes.set_yticks(place, [style.label(name, 30) for name in names], fontsize=7.5)
+        axes.set(xlabel=unit, ylabel="Site", ylim=(len(names) - 0.4, -0.6))
+        _scale(axes, "x", rows)
+        if predicted.any():
+            style.legend(axes)
+    else:
+        figure, axes = style.chart()
+        low, median, high = ([row[key] for row in rows] for key in ("q2.5", "median", "q97.5"))
+        band: dict[str, Any] = {"step": "mid", "color": style.SKY, "alpha": 0.6, "lw": 0}
+        axes.fill_between(place + 1, low, high, label="95% interval", **band)
+        axes.plot(place + 1, median, label="Estimate")
+        axes.set(xlabel="Sites, from the densest to the sparsest", ylabel=unit)
+        _scale(axes, "y", rows)
+        style.plain_ticks(axes.xaxis)
+        style.legend(axes)
+    ends = f"{estimate(rows[0])} at site {names[0]} to {estimate(rows[-1])} at site {names[-1]}"
+    return Panel(figure, f"{unit} at each site, from {ends}.")
+
+
+def _scale(axes: Any, which: str, rows: Sequence[Row]) -> None:
+    """Linear from zero, unless the densest site would flatten the rest."""
+    medians = np.array([row["median"] for row in rows])
+    limit = getattr(axes, f"set_{which}lim")
+    if medians.max() > _WIDE_RANGE / 4 * np.median(medians) > 0:
+        axes.set(**{f"{which}scale": "log"})
+        lowest = max(min(row["q2.5"] for row in rows), np.median(medians) / _WIDE_RANGE)
+        limit(lowest / 1.3, 1.3 * max(row["q97.5"] for row in rows))
+    else:
+        limit(0, None)
+    style.plain_ticks(getattr(axes, f"{which}axis"))
+
+
+def shrinkage(study: Study, models: Sequence[str], quantity: str, axis_label: str) -> Panel:
+    """One line for each site, across the models."""
+    figure, axes = style.chart(2.8, small=True)
+    names = study.survey.names
+    values = np.array(
+        [
+            [_centre(study.row(quantity, name, model)) for model in models]
+            for name in names[:: 1 + (len(names) - 1) // MOST_NAMED_SITES]
+        ]
+    )
+    axes.plot(values.T, "o-", color=style.BLUE, alpha=0.45, lw=0.8, markersize=3)
+    ticks = [style.label(model, 14) for model in models]
+    axes.set_xticks(range(len(models)), ticks, rotation=25, ha="right")
+    axes.set_ylabel(axis_label)
+    if quantity == "density" and np.nanmax(values) > _WIDE_RANGE / 4 * np.nanmedian(values) > 0:
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=max(np.nanmin(values), np.nanmedian(values) / _WIDE_RANGE) / 1.3)
+    else:
+        axes.set_ylim(0, None if quantity == "density" else 1.03)
+    style.plain_ticks(axes.yaxis)
+    return Panel(figure, f"{axis_label} of each site, as estimated by {', '.join(models)}.")
+
+
+def _centre(row: Row | None) -> float:
+    if row is None or row["mean"] is None:
+        return np.nan
+    return row["mean"] if row["median"] is None else row["median"]
+
+
+def trade_off(study: Study, models: Sequence[str]) -> Panel:
+    """Draws of density against p at the least depleted site."""
+    found = study.details["least_depleted"]
+    figure, axes = style.chart()
+    for i, model in enumerate(models):
+        draws = found["draws"][model]
+        density = np.multiply(draws["density"], study.multiplier)
+        look: dict[str, Any] = {"markersize": 3, "alpha": 0.55, "mew": 0}
+        name = style.label(model, 16)
+        axes.plot(draws["capture_probability"], density, style.MARKERS[i], label=name, **look)
+    axes.set(xlabel="Chance of capture in the first pass", ylabel=f"Fish {study.per}")
+    axes.set(xlim=(0, 1), yscale="log")
+    style.plain_ticks(axes.yaxis)
+    style.legend(axes)
+    site = study.survey.names[found["site"]]
+    return Panel(figure, f"Plausible pairs of density and chance of capture at site {site}.")
+
+
+def calibration(study: Study, curve: Sequence[Row]) -> Panel:
+    index = [row["index"] for row in curve]
+    low, median, high = (
+        np.array([row[key] for row in curve]) * study.multiplier
+        for key in ("q2.5", "median", "q97.5")
+    )
+    figure, axes = style.chart()
+    axes.fill_between(index, low, high, color=style.SKY, alpha=0.4, lw=0, label="95% interval")
+    axes.plot(index, median, label="Prediction")
+    paired = np.flatnonzero(np.isfinite(study.survey.index))
+    paired = paired[:: 1 + len(paired) // _MOST_POINTS]
+    fitted = [_centre(study.row("density", study.survey.names[site])) for site in paired]
+    look: dict[str, Any] = {"color": style.INK, "markersize": 3, "label": "Fished sites"}
+    axes.plot(study.survey.index[paired], fitted, "o", **look)
+    axes.set(xlabel="Rapid index (fish counted)", ylabel=f"Fish {study.per}", ylim=(0, None))
+    style.plain_ticks(axes.xaxis)
+    style.plain_ticks(axes.yaxis)
+    style.legend(axes)
+    return Panel(
+        figure,
+        f"Predicted density goes from {number(median[0], 2)} fish {study.per} at an index of 0 to "
+        f"{number(median[-1], 2)} at an index of {whole(index[-1])}.",
+    )
+
+
+def catches_by_pass(model: str, checks: Sequence[dict[str, Any]]) -> Panel:
+    """Observed against simulated catch, as a difference, since the passes differ so in size."""
+    own = [check for check in checks if check["model"] == model and "pass" in check]
+    x = np.array([check["pass"] for check in own])
+    low, high, observed = (
+        np.array([check[key] - check["median"] for check in own])
+        for key in ("low", "high", "observed")
+    )
+    outside = np.array([check["surprising"] for check in own])
+    figure, axes = style.chart(2.3, small=True)
+    axes.vlines(x, low, high, color=style.SKY, lw=9, label="Simulated (95%)")
+    axes.plot(x[~outside], observed[~outside], "o", color=style.INK, label="Observed")
+    axes.plot(x[outside], observed[outside], "X", color=style.RED, markersize=8)
+    axes.set(title=style.label(model), xlabel="Pass", ylabel="Fish above expected")
+    axes.set_xlim(0.5, x[-1] + 0.5)
+    style.year_ticks(axes.xaxis)
+    style.legend(axes)
+    described = "; ".join(
+        f"pass {c['pass']}: {whole(c['observed'])} against {whole(c['low'])} to {whole(c['high'])}"
+        for c in own
+    )
+    return Panel(figure, f"Fish caught, against simulations from {model}. {described}.")
