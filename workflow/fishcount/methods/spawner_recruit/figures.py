@@ -1,0 +1,162 @@
+"""The charts of a spawner-recruit report."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from fishcount.inference.summaries import Cell
+from fishcount.methods.interface import Row
+from fishcount.methods.spawner_recruit.stock import Stock
+from fishcount.report import style
+from fishcount.report.blocks import Panel
+from fishcount.report.numbers import estimate, number, point
+from fishcount.results import Results
+from fishcount.settings import AVERAGE
+
+_BAND: dict[str, Any] = {"color": style.BLUE, "alpha": 0.18, "linewidth": 0}
+
+
+def _series(results: Results, quantity: str, years: Sequence[int]) -> np.ndarray:
+    """The average's lower limits, medians and upper limits."""
+    rows = [results.estimate(quantity, "", year) or {} for year in years]
+    return np.array([[row.get(key) for row in rows] for key in ("q2.5", "median", "q97.5")], float)
+
+
+def _finish(axes: Axes, x: str, y: str, columns: int = 3) -> None:
+    axes.set(xlabel=x, ylabel=y)
+    if x == "Year":
+        style.year_ticks(axes.xaxis)
+    else:
+        axes.locator_params(axis="x", nbins=4)
+        style.plain_ticks(axes.xaxis)
+    style.plain_ticks(axes.yaxis)
+    if columns:
+        style.legend(axes, columns)
+
+
+def run_and_forecast(results: Results, stock: Stock, likely: Mapping[str, float]) -> Panel:
+    years, year = stock.years, stock.next_year
+    low, median, high = _series(results, "run", [*years, year])
+    figure, axes = style.chart(3.1)
+    axes.fill_between(years, low[:-1], high[:-1], **_BAND)
+    axes.plot(years, median[:-1], color=style.BLUE, label="Estimated run")
+    axes.plot(years, stock.observed_run, ".", color=style.INK, ms=4, label="Escapement + catch")
+    fan = [years[-1], year]
+    for bottom, top in ((low[-1], high[-1]), (likely["low"], likely["high"])):
+        edges = [median[-2], bottom], [median[-2], top]
+        axes.fill_between(fan, *edges, color=style.ORANGE, alpha=0.3, linewidth=0)
+    axes.vlines(year, low[-1], high[-1], color=style.RED, linewidth=1)
+    axes.vlines(year, likely["low"], likely["high"], color=style.RED, linewidth=3)
+    axes.plot(year, median[-1], "o", color=style.RED, mec="white", ms=7, label=f"{year} forecast")
+    row = results.estimate("run", "", year)
+    where = {"xytext": (6, -3), "textcoords": "offset points"}
+    axes.annotate(point(row), (year, median[-1]), color=style.RED, weight="bold", **where)
+    if goal := results.settings.escapement_goal:
+        axes.axhline(goal, color=style.GREEN, ls="--", linewidth=1, label="Escapement goal")
+    if results.truth:
+        truth = [results.truth.get(Cell("run", "", y), np.nan) for y in [*years, year]]
+        axes.plot([*years, year], truth, "x", color=style.PURPLE, ms=4, label="Truth")
+    # A year with no data must not flatten the others.
+    top = min(axes.get_ylim()[1], max(2 * np.nanmax(median), 1.05 * high[-1], 1.1 * (goal or 0)))
+    axes.set(ylim=(0, top), xlim=(years[0] - 0.5, year + 0.5))
+    _finish(axes, "Year", "Run (fish)")
+    return Panel(
+        figure,
+        f"The run from {years[0]} to {years[-1]}, between {number(np.nanmin(median[:-1]))} and "
+        f"{number(np.nanmax(median[:-1]))} fish, and the forecast for {year}: {estimate(row)}.",
+    )
+
+
+def spawners_and_harvest(results: Results, stock: Stock) -> list[Panel]:
+    panels = []
+    for quantity, label, scale, observed in (
+        ("spawners", "Spawners (fish)", 1, stock.table["escapement"]),
+        ("harvest_rate", "Harvest rate (%)", 100, stock.table["catch"] / stock.observed_run),
+    ):
+        low, median, high = scale * _series(results, quantity, stock.years)
+        figure, axes = style.chart(2.3, small=True)
+        axes.fill_between(stock.years, low, high, **_BAND)
+        axes.plot(stock.years, median, color=style.BLUE, label="Estimate")
+        axes.plot(stock.years, scale * observed, ".", color=style.INK, ms=3, label="Observed")
+        axes.set_ylim(0, min(axes.get_ylim()[1], 2 * np.nanmax(median) or 1))
+        _finish(axes, "Year", label)
+        style.year_ticks(axes.xaxis, 5)
+        alt = f"{label} by year, from {number(median[0])} at first to {number(median[-1])} at last."
+        panels.append(Panel(figure, alt))
+    return panels
+
+
+def recruitment(results: Results, stock: Stock, curve: Mapping[str, Any]) -> Panel:
+    complete = stock.years[: -stock.ages[-1]]
+    x, y = (_series(results, name, complete)[1] for name in ("spawners", "recruits"))
+    figure, axes = style.chart(2.7, small=True)
+    axes.fill_between(curve["spawners"], curve["low"], curve["high"], **_BAND)
+    axes.plot(curve["spawners"], curve["median"], color=style.BLUE, label="Curve")
+    axes.plot(x, y, "o", color=style.INK, ms=2.5, label="Broods")
+    axes.axline((0, 0), slope=1, color=style.GREY, ls=":", label="1 to 1")
+    top = 1.1 * max(np.nanmax(y), max(curve["median"]))
+    axes.set(xlim=(0, curve["spawners"][-1]), ylim=(0, top), title="Recruits from spawners")
+    _finish(axes, "Spawners (fish)", "Recruits (fish)")
+    capacity = estimate(results.estimate("capacity"))
+    return Panel(figure, f"Recruits against spawners. The capacity is {capacity} fish.")
+
+
+def yield_profile(results: Results, curve: Mapping[str, Any]) -> Panel:
+    spawners = np.array(curve["spawners"])
+    low, median, high = (np.array(curve[key]) - spawners for key in ("low", "median", "high"))
+    figure, axes = style.chart(2.7, small=True)
+    axes.fill_between(spawners, low, high, **_BAND)
+    axes.plot(spawners, median, color=style.BLUE, label="Yield")
+    if (best := results.estimate("s_msy")) and best["median"]:
+        axes.axvline(best["median"], color=style.RED, linewidth=1, label="S at MSY")
+    if goal := results.settings.escapement_goal:
+        axes.axvline(goal, color=style.GREEN, ls="--", linewidth=1, label="Goal")
+    axes.set(xlim=(0, spawners[-1]), ylim=(0, 1.05 * high.max() or 1), title="Sustained yield")
+    _finish(axes, "Spawners (fish)", "Catch a year (fish)")
+    return Panel(
+        figure, f"Sustained yield against spawners; it peaks at {estimate(best)} spawners."
+    )
+
+
+def covariate_effects(effects: Mapping[str, Row]) -> Panel:
+    percent = [
+        {key: 100 * np.expm1(row[key]) for key in ("q2.5", "median", "q97.5")}
+        for row in effects.values()
+    ]
+    figure, axes = style.chart(0.8 + 0.3 * len(effects))
+    axes.axvline(0, color=style.GREY, linewidth=1)
+    style.draw_intervals(axes, np.arange(len(effects)), percent, horizontal=True)
+    axes.set_yticks(range(len(effects)), [style.label(name, 20) for name in effects])
+    axes.set(xlabel="Change in recruits (%)", ylim=(len(effects) - 0.5, -0.5))
+    values = "; ".join(
+        f"{name}: {row['median']:+.0f}%" for name, row in zip(effects, percent, strict=True)
+    )
+    return Panel(figure, f"Change in recruits for one standard deviation more of {values}.")
+
+
+def hindcasts(rows: Sequence[Row]) -> Panel:
+    table = pd.DataFrame(rows)
+    own, naive = (table[table["model"] == name] for name in (AVERAGE, "last_year"))
+    figure, axes = style.chart(2.7)
+    axes.vlines(own["year"], own["q2.5"], own["q97.5"], color=style.BLUE, linewidth=1)
+    axes.vlines(own["year"], own["q10"], own["q90"], color=style.SKY, linewidth=4)
+    axes.plot(own["year"], own["median"], "o", color=style.BLUE, label="Forecast")
+    axes.plot(
+        naive["year"] + 0.2,
+        naive["median"],
+        "s",
+        color=style.ORANGE,
+        ms=3.5,
+        label="Last year's run",
+    )
+    axes.plot(own["year"], own["observed"], "x", color=style.INK, mew=1.6, label="Observed")
+    axes.set(ylim=(0, None), xlim=(own["year"].min() - 0.6, own["year"].max() + 0.6))
+    _finish(axes, "Year", "Run (fish)")
+    values = "; ".join(
+        f"{row.year}: {number(row.median)} against {number(row.observed)}"
+        for row in own.itertuples()
+    )
+    return Panel(figure, f"Past forecasts against the observed runs. {values}.")
