@@ -1,0 +1,88 @@
+"""The Stan program and its Python twin, against scipy and without sampling."""
+
+import numpy as np
+import pytest
+import stanli
+from scipy import stats
+
+from fishcount.api import plan_study
+from fishcount.files import to_json
+from fishcount.methods.spawner_counts import curves, fitting
+from fishcount.methods.spawner_counts.simulate import simulate
+from fishcount.resources import stan_source
+
+SEASON = [250.0, 310.0]
+
+
+def spec_of(**model):
+    surveys, _ = simulate(3, 2, residence_days=10)
+    surveys["count"] = surveys["count"].round()
+    return plan_study("spawner_counts", surveys, models={"m": model})[2].fits[0]
+
+
+@pytest.mark.parametrize(
+    ("theta", "reference", "mode"),
+    [
+        ([281.0, np.log(7)], stats.norm(281, 7), 281),
+        ([np.log(0.7 / 0.3)], stats.beta(1 / 0.3, 2, loc=250, scale=60), 250 + 0.7 * 60),
+    ],
+)
+def test_curves_are_the_named_densities(theta, reference, mode):
+    theta, day = np.array(theta), np.array([255.0, 280, 300])
+    log_density = curves.log_height(day, theta, SEASON) - curves.log_width(theta, SEASON)
+    assert log_density == pytest.approx(reference.logpdf(day))
+    assert curves.timing_and_spread(theta, SEASON) == pytest.approx((mode, reference.std()))
+
+
+@pytest.mark.parametrize("shape", ["gaussian", "beta"])
+def test_stan_and_python_give_scipys_negative_binomial(shape):
+    spec = spec_of(shape=shape)
+    data, curve = spec.data, spec.data["curve"] - 1
+
+    def stan(count):
+        given = to_json(data | {"count": count})
+        return stanli.Model(stan_code=stan_source(spec.program), data=given)
+
+    model = stan(data["count"])
+    start = model.unconstrain(spec.inits[0])
+    run = model.sample(chains=1, warmup=0, samples=1, inits=start, refresh=0, seed=1)
+    draw = {name: run.draws(name) for name in spec.dims}
+    theta = draw["theta"][0, 0, curve]
+    if shape == "gaussian":
+        timing, run_curve = theta[:, 0], stats.norm(theta[:, 0], np.exp(theta[:, 1]))
+    else:
+        mode, (first, last) = 1 / (1 + np.exp(-theta[:, 0])), data["season"]
+        timing = first + mode * (last - first)
+        run_curve = stats.beta(1 / (1 - mode), 2, first, last - first)
+    mean = np.exp(draw["log_fish_days"][0, 0, curve]) * run_curve.pdf(data["day"])
+    height = run_curve.pdf(data["day"]) / run_curve.pdf(timing)
+    size = height ** draw["tail_power"].item() / draw["count_error"].item() ** 2
+    reference = stats.nbinom(size, size / (size + mean))
+    expected = reference.logpmf(data["count"])
+    assert fitting.log_likelihood(spec, draw)[0, 0] == pytest.approx(expected, rel=1e-5)
+
+    # Other counts, at the same parameters, change Stan's target by the likelihood alone.
+    point = model.unconstrain(
+        {
+            name: run.draws(name)[0, 0] if np.size(value) else []
+            for name, value in spec.inits[0].items()
+        }
+    )
+    more = data["count"] + 3
+    change = stan(more).log_prob_grad(point)[0] - model.log_prob_grad(point)[0]
+    dropped = np.log(more * (more - 1) * (more - 2)).sum()
+    assert change - dropped == pytest.approx((reference.logpmf(more) - expected).sum())
+
+
+def test_normal_errors_are_scored_as_probabilities():
+    spec = spec_of(errors="normal")
+    spec.data["count"] = np.r_[0, spec.data["count"][1:]]
+    draw = {
+        "theta": np.tile([280, np.log(10)], (1, 1, 6, 1)),
+        "log_fish_days": np.full((1, 1, 6), np.log(2e4)),
+        "count_error": np.array([[400.0]]),
+    }
+    count = spec.data["count"]
+    reference = stats.norm(2e4 * stats.norm.pdf(spec.data["day"], 280, 10), 400)
+    chance = reference.cdf(count + 0.5) - np.where(count, reference.cdf(count - 0.5), 0)
+    assert fitting.log_likelihood(spec, draw)[0, 0] == pytest.approx(np.log(chance), rel=1e-4)

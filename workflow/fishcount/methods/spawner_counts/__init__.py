@@ -1,0 +1,1 @@
+"""Escapement from repeated counts of live spawners: the area under the curve."""

@@ -1,0 +1,45 @@
+"""The constants of the priors, from the scale of the data."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishcount.methods.spawner_counts.settings import Model
+
+
+def prior_constants(model: Model, surveys: pd.DataFrame, gap: pd.Series) -> dict[str, Any]:
+    """`gap` says what each river-year's surveys missed, as in `curve_table`."""
+    by_curve = surveys.groupby(["river", "year"])
+    # Crews space surveys to suit the run, but close surveys that missed it do not make it short.
+    shortest = 3 if (gap == "").mean() > 0.5 else 7
+    spread = float(np.clip(by_curve["day"].std().fillna(10).median(), shortest, 30))
+    centres = peak_days(surveys)
+    sizes = np.log((by_curve["count"].max() + 0.5) * spread * np.sqrt(2 * np.pi))
+    between = float(np.std(centres))
+    if model.shape == "gaussian":
+        theta = {
+            "theta_mean": [float(np.mean(centres)), float(np.log(spread))],
+            "theta_sd": [max(1.5 * spread, 2 * between), 0.5],
+            "effect_scale": [max(0.7 * spread, between), 0.3],
+            "unseen_sd": [0.25 * spread, 0.2],
+        }
+    else:
+        theta = {"theta_mean": [0.0], "theta_sd": [1.0], "effect_scale": [0.5], "unseen_sd": [0.4]}
+    size_sd = max(2.5, float(abs(sizes - sizes.mean()).max()) / 2)
+    typical_count = max(float(np.sqrt(np.mean(surveys["count"] ** 2))), 1.0)
+    return theta | {
+        # A river with no fish plainly did not take its usual share.
+        "off_share_sd": np.select([gap == "zeros", gap != ""], [size_sd, 0.5]),
+        "size_mean": float(sizes.mean()),
+        "size_sd": size_sd,
+        "error_median": 0.25 * (typical_count if model.errors == "normal" else 1.0),
+        "error_sd": 0.7,
+    }
+
+
+def peak_days(surveys: pd.DataFrame) -> np.ndarray:
+    """Each river-year's mean day, weighted by its counts."""
+    weight = surveys["count"] + 1e-3
+    sums = surveys.assign(weight=weight, moment=weight * surveys["day"]).groupby(["river", "year"])
+    return (sums["moment"].sum() / sums["weight"].sum()).to_numpy()

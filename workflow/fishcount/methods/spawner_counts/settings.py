@@ -1,0 +1,119 @@
+"""Settings of the spawner_counts method."""
+
+from datetime import date
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from fishcount.settings import Name, StudySettings
+from fishcount.strict import Strict
+
+TOTAL = "total"
+CLASSICAL = ("trapezoid", "gaussian_log", "gaussian_ls", "gaussian_glm", "peak")
+
+
+class Model(Strict):
+    pooling: Literal["none", "partial"] = Field(
+        default="partial",
+        description="`partial` borrows timing and spread from other rivers and years; `none` "
+        "gives each river-year its own.",
+    )
+    effects: Literal["normal", "laplace"] = Field(
+        default="normal",
+        description="The prior of river and year effects; `laplace` shrinks small ones more.",
+    )
+    abundance: Literal["free", "shared"] = Field(
+        default="free",
+        description="`shared` assumes that each river takes the same share of every year's run.",
+    )
+    shape: Literal["gaussian", "beta"] = Field(
+        default="gaussian", description="`beta` is a skewed curve that is bounded by the season."
+    )
+    errors: Literal["negative_binomial", "normal"] = Field(
+        default="negative_binomial",
+        description="`normal` gives every count the same error, in fish.",
+    )
+    season_days: tuple[float, float] | None = Field(
+        default=None,
+        description="The days of the year on which a `beta` curve starts and ends. Default: five "
+        "days before the first survey and after the last.",
+    )
+
+    @model_validator(mode="after")
+    def _check_options(self) -> Self:
+        if self.effects == "laplace" and self.pooling == "none":
+            raise ValueError("`effects: laplace` needs `pooling: partial`")
+        if self.season_days and self.shape != "beta":
+            raise ValueError("`season_days` needs `shape: beta`")
+        if self.season_days and self.season_days[0] >= self.season_days[1]:
+            raise ValueError("`season_days` is the first day and then a later, last day")
+        return self
+
+
+class Uncertain(Strict):
+    mean: float = Field(gt=0, description="The best estimate.")
+    sd: float = Field(default=0, ge=0, description="Its standard error.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, given: Any) -> Any:
+        is_number = isinstance(given, int | float | str) and not isinstance(given, bool)
+        return {"mean": given} if is_number else given
+
+
+class Settings(StudySettings):
+    reserved_models: ClassVar[tuple[str, ...]] = CLASSICAL
+
+    models: dict[Name, Model] = Field(
+        default_factory=lambda: {"pooled": Model()},
+        description="Model name to its options. Default: one model, `pooled`.",
+    )
+    residence_days: Uncertain | None = Field(
+        default=None,
+        description="Days that a fish stays in the surveyed water: a number or `{mean, sd}`. "
+        "Without it the results are fish-days, not spawners.",
+    )
+    observer_efficiency: Uncertain = Field(
+        default_factory=lambda: Uncertain(mean=1),
+        description="The share of the fish present that a survey counts: a number or "
+        "`{mean, sd}`. Default: 1.",
+    )
+    tails: Literal["none", "residence"] = Field(
+        default="none",
+        description="`residence` adds half a residence time of the first and last counts to the "
+        "trapezoid.",
+    )
+    season_start: str | None = Field(
+        default=None,
+        description="The month and day, such as `07-01`, on which a spawning year starts. Default: "
+        "1 January, or the quietest time of year if a run crosses New Year.",
+    )
+
+    @field_validator("season_start")
+    @classmethod
+    def _check_season_start(cls, given: str | None) -> str | None:
+        if given is None:
+            return None
+        try:
+            month, day = map(int, given.split("-"))
+            return f"{date(2001, month, day):%m-%d}"
+        except (ValueError, OverflowError):
+            raise ValueError("give the month and then the day, such as 07-01 for 1 July") from None
+
+    @model_validator(mode="after")
+    def _check_expansion(self) -> Self:
+        efficiency = self.observer_efficiency
+        if efficiency.mean > 1:
+            raise ValueError("`observer_efficiency` is a share, at most 1; write 80% as 0.8")
+        # Beyond this its Beta distribution reaches zero, and spawners have no finite variance.
+        most = efficiency.mean * ((1 - efficiency.mean) / (2 + efficiency.mean)) ** 0.5
+        if efficiency.sd and efficiency.sd >= most:
+            raise ValueError(
+                f"the `sd` of `observer_efficiency` is too large for a share whose mean is "
+                f"{efficiency.mean:g}; lower it below {most:.2g}, or move the mean"
+            )
+        if self.residence_days is None and self.tails == "residence":
+            raise ValueError("`tails: residence` needs `residence_days`")
+        if self.residence_days is None and efficiency.mean != 1:
+            raise ValueError("`observer_efficiency` has no effect without `residence_days`")
+        return self
