@@ -10,6 +10,15 @@ functions {
 #include functions/centring.stan
 #include functions/removal.stan
 
+  // The kernels of a beta variable's logit, and of an exponential variable's log.
+  real logit_of_beta_lpdf(real x, real a, real b) {
+    return a * log_inv_logit(x) + b * log1m_inv_logit(x);
+  }
+
+  real log_of_exponential_lpdf(real x, real scale) {
+    return x - exp(x) / scale;
+  }
+
   vector log_escape_later(vector logit_p, vector log_escape_first, real r, int falling) {
     return falling ? log1m(r * inv_logit(logit_p)) : log_escape_first;
   }
@@ -26,8 +35,9 @@ data {
   array[M] int<lower=1, upper=sites> counted;
   vector<lower=1>[M] index;
 
-  // Each site's own evidence on logit p, which only centres the sampler: see centring.stan.
-  vector[sites] rough;
+  // These shape the sampler's geometry, not the model: see centring.stan.
+  vector<lower=0>[7] spread;  // roughly the posterior sd of each shared parameter
+  vector[sites] rough;        // each site's own evidence on logit p
   vector[sites] rough_slope;  // its change with log r
   vector<lower=0>[sites] precision;
 }
@@ -38,26 +48,28 @@ transformed data {
   }
 }
 parameters {
-  real<lower=0, upper=1> mean_capture_probability;
-  real<lower=0, upper=10> log_concentration;  // log(a + b)
+  real<multiplier=spread[1]> logit_mean_capture;
+  real<multiplier=spread[2]> logit_pooling;  // of log(a + b) / 10
   // The data fix these two whatever p is, unlike the mean and sd of density.
-  real<lower=0> mean_first_catch;
-  real<lower=0> cv_density;
-  array[falling] real<lower=0, upper=1> r;
-  array[calibrated] real<lower=0> k;
-  array[calibrated] real<lower=0, upper=1> phi;
+  real<multiplier=spread[3]> log_mean_first_catch;
+  real<multiplier=spread[4]> log_cv_density;
+  array[falling] real<multiplier=spread[5]> logit_r;
+  array[calibrated] real<multiplier=spread[6]> log_k;
+  array[calibrated] real<multiplier=spread[7]> logit_phi;
   vector[sites] z_capture;
   vector[M] z_density;
 }
 transformed parameters {
-  real mean_density = mean_first_catch / mean_capture_probability;
-  real sd_density = cv_density * mean_density;
-  real later_pass_ratio = falling ? r[1] : 1.0;
-  real index_slope = calibrated ? k[1] : 0.0;
-  real index_phi = calibrated ? phi[1] : 0.5;
+  real mean_capture_probability = inv_logit(logit_mean_capture);
+  real log_concentration = 10 * inv_logit(logit_pooling);
+  real mean_density = exp(log_mean_first_catch) / mean_capture_probability;
+  real sd_density = exp(log_cv_density) * mean_density;
+  real later_pass_ratio = falling ? inv_logit(logit_r[1]) : 1.0;  // r
+  real index_slope = calibrated ? exp(log_k[1]) : 0.0;            // k
+  real index_phi = calibrated ? inv_logit(logit_phi[1]) : 0.5;
   real a = mean_capture_probability * exp(log_concentration);
   real b = (1 - mean_capture_probability) * exp(log_concentration);
-  real alpha = inv_square(cv_density);
+  real alpha = square(mean_density / sd_density);
   real beta = alpha / mean_density;
   real f = index_phi / (1 - index_phi);
   real index_worth = -f * log(index_phi);  // in fish caught, for each fish of the index
@@ -82,16 +94,21 @@ model {
   vector[sites] rate = beta + area .* share_caught(first, later, passes)
                        + index_worth * index_slope * has_index;
 
-  mean_capture_probability ~ beta(1.5, 1.5);
-  target += exponential_lpdf(mean_density | 1 / density_scale);
-  target += exponential_lpdf(sd_density | 1 / density_scale);
-  target += log(mean_density / mean_capture_probability);  // Jacobian of those two
-  r ~ beta(3, 1);
-  k ~ exponential(1 / index_scale);
+  logit_mean_capture ~ logit_of_beta(1.5, 1.5);
+  logit_pooling ~ logit_of_beta(1, 1);
+  target += log_of_exponential_lpdf(log(mean_density) | density_scale);
+  target += log_of_exponential_lpdf(log(sd_density) | density_scale);
+  if (falling) {
+    logit_r[1] ~ logit_of_beta(3, 1);
+  }
+  if (calibrated) {
+    log_k[1] ~ log_of_exponential(index_scale);
+    logit_phi[1] ~ logit_of_beta(1, 1);
+  }
 
   // p ~ Beta(a, b) on the logit scale, and the Jacobian of its centring
   target += a * sum(log_p) + b * sum(first) - sites * lbeta(a, b);
-  target += sum(log(conditional_sd(1 / a + 1 / b, precision)));
+  target += -0.5 * sum(log(precision + a * b / (a + b)));
 
   target += log_shares(log_p, first, later, later_pass_ratio, caught, caught_later, later_escapes);
   target += sites * (alpha * log(beta) - lgamma(alpha));

@@ -1,8 +1,8 @@
 """Calibration of the two default removal models, each on surveys drawn from its own prior.
 
 The prior scales, which otherwise follow the data, are fixed at their values for the Nivelle. The
-falling model also has an index, and one site with nothing else. With `wrong`, later passes catch
-half as well as the model thinks.
+falling model, which is slower and runs in about half of the replicates, also has an index and one
+site with nothing else. With `wrong`, later passes catch half as well as the model thinks.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ Found = dict[str, tuple[float, np.ndarray]]
 
 def replicate(rng: np.random.Generator, wrong: bool = False) -> tuple[bool, Found]:
     ok, found = _replicate_model(rng, wrong, falling=False)
-    if wrong:
+    if wrong or rng.uniform() < 0.5:
         return ok, found
     also_ok, more = _replicate_model(rng, wrong, falling=True)
     return ok and also_ok, found | {f"falling: {name}": pair for name, pair in more.items()}

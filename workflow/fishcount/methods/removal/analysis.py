@@ -154,14 +154,13 @@ def _calibration_curve(estimates: _Estimates, survey: Survey) -> list[Row]:
 
 
 def _least_depleted(estimates: _Estimates, survey: Survey) -> dict[str, Any] | None:
-    """Draws of the site whose last pass caught most beside its first, where p is hardest to tell."""
+    """Draws of the site whose last pass caught most beside its first."""
     usable = np.flatnonzero((survey.passes > 1) & (survey.caught > 0))
     if not len(usable):
         return None
     last = survey.counts[usable, survey.passes[usable] - 1]
-    site = int(
-        usable[np.argmax(last / (survey.counts[usable, 0] + 5))]
-    )  # 5 passes over tiny catches
+    # Adding 5 keeps a site of a fish or two from being chosen.
+    site = int(usable[np.argmax(last / (survey.counts[usable, 0] + 5))])
     found = {}
     for model, fit in estimates.fits.items():
         draws = site_draws(fit, estimates.rngs[model], [site])

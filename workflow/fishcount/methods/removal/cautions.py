@@ -58,7 +58,7 @@ def _of_the_survey(survey: Survey, pooled: bool) -> list[str]:
     if not survey.caught[survey.passes > 1].any():
         return [
             "No site with fish has a second pass, so nothing shows what share of the fish was "
-            "caught. Beyond the catch itself, these numbers come from the prior: do not rely on them."
+            "caught. Beyond the catch itself these numbers are the prior's: do not rely on them."
         ]
     if pooled and len(survey.names) < _FEW_SITES:
         return [
@@ -133,8 +133,8 @@ def _of_sites(survey: Survey, calibrated: bool) -> list[str]:
     if len(survey.index_only) and not calibrated:
         found.append(
             f"There is no estimate for {_sites(survey.index_only['site'])}, with only an index. "
-            f"That needs a model with `index: true`, and {MIN_CALIBRATION_SITES} or more sites with "
-            "both passes and an index above zero."
+            f"That needs a model with `index: true`, and {MIN_CALIBRATION_SITES} or more sites "
+            "with both passes and an index above zero."
         )
     elif len(beyond := survey.index_only[survey.index_only["index"] > highest_index(survey)]):
         found.append(

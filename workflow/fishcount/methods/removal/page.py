@@ -20,7 +20,7 @@ def build(results: Results) -> Page:
     calibrated = [model for model in study.models if study.row("index_slope", model=model)]
     notes = ["A site is scored on its catches, with its own density and chance of capture unknown."]
     if 0 < len(calibrated) < len(study.models):
-        notes.append(f"Its index stays known, which gives {listed(calibrated)} an advantage.")
+        notes[0] += f" Its index stays known, which gives {listed(calibrated)} an advantage."
     return Page(
         headline=_headline(study),
         key_figures=_key_figures(study),
@@ -38,7 +38,7 @@ def build(results: Results) -> Page:
 def _headline(study: Study) -> str:
     sites = len(study.survey.names)
     where = "fished site" if sites == 1 else counted(sites, "fished site")
-    fish, limits = in_fish(study.row("total_abundance"))
+    fish, limits = in_fish(study.row("total_abundance"), study.survey.caught.sum())
     if not study.survey.caught.any():
         return f"No fish were caught at the {where} (95% interval for those missed: {limits})."
     text = f"The {where} held about {fish} fish (95% interval {limits})"
@@ -48,11 +48,11 @@ def _headline(study: Study) -> str:
 
 
 def _key_figures(study: Study) -> list[KeyFigure]:
-    fish, limits = in_fish(study.row("total_abundance"))
+    fish, limits = in_fish(study.row("total_abundance"), study.survey.caught.sum())
     density = study.row("overall_density")
     keys = [
         KeyFigure("Fish in the fished sites", fish, f"95% interval {limits}"),
-        KeyFigure(f"Fish {study.per}", point(density), f"95% interval {span(density)}"),
+        KeyFigure(f"Fish {study.per} in them", point(density), f"95% interval {span(density)}"),
     ]
     if capture := study.row("mean_capture_probability"):
         share, limits = _percent(capture)
@@ -83,8 +83,8 @@ def _answer(study: Study) -> list[Block]:
     return [Figure("density", caption, [figures.densities(study)]), basis]
 
 
-def _fish_cell(row: Row | None) -> str:
-    fish, limits = in_fish(row)
+def _fish_cell(row: Row | None, caught: float = 0) -> str:
+    fish, limits = in_fish(row, caught)
     return fish if fish == MISSING else f"{fish} ({limits})"
 
 
@@ -112,7 +112,7 @@ def _sites(study: Study) -> Section:
         rows.append(
             [
                 f"{name} *" if note else name,
-                _fish_cell(abundance),
+                _fish_cell(abundance, study.survey.caught[site]),
                 estimate(study.row("density", name)),
                 study.catches(site),
                 *(_classical_cell(study.row("abundance", name, m)) for m in (CARLE_STRUB, ZIPPIN)),
@@ -120,9 +120,9 @@ def _sites(study: Study) -> Section:
         )
     header = ["Site", "Fish (95%)", f"Fish {study.per} (95%)", "Catches", "Carle-Strub", "Zippin"]
     blocks: list[Block] = [
-        "The first count is of the fish that were in the site. Density is that of water like it, "
-        "so its interval is wider. Carle-Strub and Zippin are the classical counts, ± one standard "
-        "error, from that site's catches alone; a dash means that they have no answer.",
+        "Fish is the number that the site held. Density is what to expect of water like it, so its "
+        "interval is wider. Carle-Strub and Zippin are the classical counts, ± one standard error, "
+        "from that site's catches alone; a dash means that they have no answer.",
         Table(caption, header, rows, "estimates", folded=many),
     ]
     if noted:
@@ -139,7 +139,7 @@ def _across_sites(study: Study) -> Section:
         [
             model,
             f"{study.details['weights'].get(model, 1):.0%}",
-            _fish_cell(study.row("total_abundance", model=model)),
+            _fish_cell(study.row("total_abundance", model=model), study.survey.caught.sum()),
             *(
                 estimate(study.row(quantity, model=model))
                 for quantity in ("mean_density", "mean_capture_probability")

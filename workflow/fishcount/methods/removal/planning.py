@@ -3,19 +3,16 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, logit
 
 from fishcount.errors import FishcountError
 from fishcount.inference.fit import FitSpec, Tuning
 from fishcount.methods.interface import Period, Plan, Tables
-from fishcount.methods.removal.centring import centre_sampler
+from fishcount.methods.removal.centring import CHAIN_STARTS, centre_sampler
 from fishcount.methods.removal.likelihood import Catches, independent_marginal
 from fishcount.methods.removal.settings import Model, Settings
 from fishcount.methods.removal.survey import Survey
 
 MIN_CALIBRATION_SITES = 3
-_STARTS = 4
-_TUNING = Tuning(warmup=300, adapt_delta=0.85)
 _SHARED = ("mean_density", "sd_density", "mean_capture_probability", "sd_capture_probability")
 
 
@@ -69,7 +66,9 @@ def _independent(name: str, settings: Settings, survey: Survey, catches: Catches
         scale = np.full_like(scale, settings.density_scale)
     _, mean, sd = independent_marginal(catches, scale)
     rng = np.random.default_rng(0)
-    inits = [{"logit_capture": mean + sd * rng.uniform(-1, 1, len(sd))} for _ in range(_STARTS)]
+    inits = [
+        {"logit_capture": mean + sd * rng.uniform(-1, 1, len(sd))} for _ in range(CHAIN_STARTS)
+    ]
     data, tuning = {"density_scale": scale}, Tuning(warmup=500, adapt_delta=0.95)
     return _spec(name, "independent", survey, catches, data, inits=inits, tuning=tuning)
 
@@ -83,7 +82,7 @@ def _hierarchical(
     has_index = np.isfinite(survey.index) & calibrated
     counted = np.flatnonzero(has_index & (survey.index > 0))
     slope = survey.index[has_index].sum() / density[has_index].sum() if calibrated else 1.0
-    centring, start = centre_sampler(catches, scale, falling)
+    centring, inits = centre_sampler(catches, scale, falling, slope, len(counted))
     data = centring | {
         "density_scale": scale,
         "falling": int(falling),
@@ -101,9 +100,10 @@ def _hierarchical(
     if calibrated:
         dims |= {"index_slope": [], "index_phi": [], "log_density": ["indexed_site"]}
         coords["indexed_site"] = [survey.names[site] for site in counted]
-    start |= {"k": [slope] * calibrated, "phi": [0.5] * calibrated}
-    inits = _scatter(start, len(survey.names), len(counted))
-    parts = {"dims": dims, "coords": coords, "inits": inits, "tuning": _TUNING}
+    # With few informative sites the posterior has long tails, which need smaller steps.
+    informative = np.sum((catches.passes > 1) & (catches.caught >= 10))
+    tuning = Tuning(warmup=250, adapt_delta=0.8 if informative >= 15 else 0.95)
+    parts = {"dims": dims, "coords": coords, "inits": inits, "tuning": tuning}
     return _spec(name, "hierarchical", survey, catches, data, **parts)
 
 
@@ -118,21 +118,3 @@ def _uses_index(name: str, model: Model, survey: Survey) -> bool:
             "column, as `columns: {index: HEADER}`, or remove that option."
         )
     return model.index
-
-
-def _scatter(start: dict[str, Any], sites: int, counted: int) -> list[dict[str, Any]]:
-    """Starting values that differ between chains, so that R-hat has something to detect."""
-    rng = np.random.default_rng(0)
-    upper = {"mean_capture_probability": 1, "log_concentration": 10, "r": 1, "phi": 1}
-
-    def moved(name: str, value: np.ndarray) -> Any:
-        step = rng.uniform(-0.3, 0.3, value.shape)
-        if name in upper:
-            return (upper[name] * expit(logit(value / upper[name]) + step)).tolist()
-        return (value * np.exp(step)).tolist()
-
-    return [
-        {name: moved(name, np.asarray(value, dtype=float)) for name, value in start.items()}
-        | {"z_capture": rng.uniform(-1, 1, sites), "z_density": rng.uniform(-1, 1, counted)}
-        for _ in range(_STARTS)
-    ]

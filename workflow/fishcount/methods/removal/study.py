@@ -1,12 +1,13 @@
 """A removal study's results, as the page and its figures ask for them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from fishcount.methods.interface import Row
 from fishcount.methods.removal.survey import Survey
-from fishcount.report.numbers import estimate, whole
+from fishcount.report.numbers import MISSING, whole
 from fishcount.results import Results
 from fishcount.settings import AVERAGE
 
@@ -59,8 +60,13 @@ class Study:
         return " + ".join(map(whole, self.survey.counts[site, : self.survey.passes[site]]))
 
 
-def in_fish(row: Row | None) -> tuple[str, str]:
-    """The median and interval of a count. They are not rounded, lest one fall below the catch."""
+def in_fish(row: Row | None, caught: float = 0) -> tuple[str, str]:
+    """The median and interval of a count: whole fish, rounded, and never below the catch."""
     if row is None or row["median"] is None:
-        return estimate(None), estimate(None)
-    return whole(row["median"]), f"{whole(row['q2.5'])} to {whole(row['q97.5'])}"
+        return MISSING, MISSING
+    places = -math.floor(math.log10(max((row["q97.5"] - row["q2.5"]) / 10, 1)))
+    places = max(places, 2 - len(str(round(row["median"]))))  # a long tail must not blur the median
+    low, median, high = (
+        whole(max(round(row[key], min(places, 0)), caught)) for key in ("q2.5", "median", "q97.5")
+    )
+    return median, f"{low} to {high}"
