@@ -113,7 +113,8 @@ parameters {
   vector[n_gaps] unknown_covariate;
   vector<lower=-0.999, upper=0.999>[has_phi] phi;
   vector<lower=-0.999, upper=0.999>[has_theta] theta;
-  real<lower=0> process_variance;
+  // The floors here and on early_sd cut off funnels at values that no real stock has.
+  real<lower=0.01> process_variance;
   real<lower=0.0025> observation_variance;
   simplex[A] maturity;
   real<lower=0> maturity_precision;
