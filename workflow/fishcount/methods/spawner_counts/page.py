@@ -240,11 +240,11 @@ def _estimates(study: _Study) -> Section:
         if curve["gap"]:
             gaps.append([name, GAPS[curve["gap"]]])
 
-    recent = len(sizes) if len(sizes) <= _LONGEST_OPEN_TABLE else len(study.latest)
+    recent = len(sizes) if len(sizes) <= _LONGEST_OPEN_TABLE else max(len(study.latest), 10)
     caption = f"{unit} from the model and from the classical estimators (± standard error)"
     blocks: list[Block] = [Table(caption, header, sizes[:recent], "estimates")]
     if sizes[recent:]:
-        blocks.append(Table("Earlier years", header, sizes[recent:], "estimates", folded=True))
+        blocks.append(Table("Earlier runs", header, sizes[recent:], "estimates", folded=True))
     blocks.append(
         "The classical estimators use one run's counts alone. The trapezoid joins them with "
         "straight lines, the next three fit a bell curve, and the peak count is the most fish "

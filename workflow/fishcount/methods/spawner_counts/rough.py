@@ -9,7 +9,8 @@ import numpy as np
 
 from fishcount.methods.spawner_counts import curves
 
-_ROUNDS = 40
+_ROUNDS = 60
+_DAMPING = 0.4
 _TAIL_POWER = 0.5
 
 
@@ -65,9 +66,10 @@ class _Fit:
         np.add.at(score, self.curve, scaled * residual[:, None])
         np.add.at(information, self.curve, scaled[:, :, None] * scaled[:, None, :])
         covariance = np.linalg.inv(information)
-        self.variance = np.diagonal(covariance, axis1=1, axis2=2)[:, 1:]
+        step = np.einsum("kij,kj->ki", covariance, score)
+        self._take_out_prior(self.theta + step[:, 1:], np.einsum("kii->ki", covariance)[:, 1:])
 
-        step = 0.6 * np.einsum("kij,kj->ki", covariance, score)
+        step *= _DAMPING
         longest = np.r_[1.0, 0.3 * np.array(data["theta_sd"])]
         step /= np.maximum(1, abs(step / longest).max(axis=1, keepdims=True))
         self.log_peak, self.theta = self.log_peak + step[:, 0], self.theta + step[:, 1:]
@@ -77,7 +79,7 @@ class _Fit:
 
     def improve_effects(self) -> None:
         data = self.data
-        estimate, precision = self._as_observations()
+        estimate, precision = self.estimate, self.precision
         weight = precision / (1 + precision * self.prior_variance)
         if min(data["R"], data["Y"]) > 1:
             left = estimate - self.background
@@ -95,7 +97,6 @@ class _Fit:
 
     def coordinates(self) -> dict[str, Any]:
         data = self.data
-        estimate, precision = self._as_observations()
         weight = self.weight + 1e-12
         information = np.bincount(self.curve, weight)
         middle = np.bincount(self.curve, weight * data["day"]) / information
@@ -111,8 +112,8 @@ class _Fit:
             run = _means(log_size - share[self.river], trust, self.year)
             share = _means(log_size - run[self.year], trust, self.river)
         return {
-            "rough_theta": estimate,
-            "rough_precision": precision,
+            "rough_theta": self.estimate,
+            "rough_precision": self.precision,
             "rough_background": self.background,
             "rough_river": _before_sum_to_zero(self.by_river),
             "rough_year": _before_sum_to_zero(self.by_year),
@@ -131,12 +132,12 @@ class _Fit:
         height = curves.log_height(self.data["day"], theta[self.curve], self.data["season"])
         return np.maximum(height, curves.LOG_HEIGHT_FLOOR)
 
-    def _as_observations(self) -> tuple[np.ndarray, np.ndarray]:
-        """What each curve's own counts say of theta, with the prior taken back out."""
-        precision = np.maximum(1 / self.variance - 1 / self.prior_variance, 0)
-        precision += 1e-3 / self.prior_variance
-        pull = (self.theta - self.expected) / (self.prior_variance * precision)
-        return self.theta + pull, precision
+    def _take_out_prior(self, mode: np.ndarray, variance: np.ndarray) -> None:
+        """What each curve's own counts say of theta, as an estimate with a precision."""
+        self.variance = variance
+        self.precision = np.maximum(1 / variance - 1 / self.prior_variance, 0)
+        self.precision += 1e-3 / self.prior_variance
+        self.estimate = mode + (mode - self.expected) / (self.prior_variance * self.precision)
 
     def _effects(self, left: np.ndarray, weight: np.ndarray, level: np.ndarray) -> np.ndarray:
         effects = np.column_stack(
