@@ -14,7 +14,7 @@ parameters {
   vector<lower=0>[likelihood == 3] schooling;
 }
 transformed parameters {
-  real detection = prod(p);
+  real detection = imperfect ? p[1] : 1.0;
   vector[likelihood == 3] dispersion = inv_square(schooling);
   vector[cells] log_density = from_standard(z, rep_vector(mean_log_density, cells),
                                             between_variance, rough - log(detection), precision);

@@ -22,7 +22,7 @@ parameters {
   vector<lower=0>[likelihood == 3] schooling;
 }
 transformed parameters {
-  real detection = prod(p);
+  real detection = imperfect ? p[1] : 1.0;
   vector[likelihood == 3] dispersion = inv_square(schooling);
   vector[segments] segment_precision;
   vector[segments] segment_mean;

@@ -6,8 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
+
+from fishcount.methods.encounter.simulate import simulate
 
 REPO = Path(__file__).resolve().parents[1]
 CASES = REPO.parent / "shared" / "cases"
@@ -55,3 +58,35 @@ def refitted(before, after):
 def read_rows(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def small_survey(years=(2020, 2021, 2022)):
+    """An encounter survey whose rows for a year do not depend on the other years."""
+    frames = [
+        simulate({year: {"A": 3.0, "B": 6.0}}, events_per_segment=15, seed=year)[0]
+        for year in years
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def small_study(**changes):
+    models = {"flat": {"structure": "segment"}, "nested": {"structure": "nested"}}
+    study = {"method": "encounter", "data": {"files": ["field/*.csv"]}, "models": models}
+    return study | {"segments": {"A": 2, "B": 3}, "detection": {"a": 20, "b": 20}} | changes
+
+
+def lay_out_study(folder, years=(2020, 2021, 2022), **changes):
+    """A study called river: a baseline year, and two models in each later year."""
+    write_config(folder, {"river": small_study(**changes)})
+    (folder / "field").mkdir(exist_ok=True)
+    small_survey(years).to_csv(folder / "field" / "survey.csv", index=False)
+    return folder
+
+
+def estimates_text(folder, study="river"):
+    return (folder / "results" / study / "estimates.csv").read_text(encoding="utf-8")
+
+
+def file_times(folder):
+    files = [*folder.glob("results/**/*"), *folder.glob("reports/**/*")]
+    return {file: file.stat().st_mtime_ns for file in files if file.is_file()}

@@ -15,5 +15,7 @@ def specs():
         for name in ("binary", "poisson", "negative_binomial")
     }
     _, _, plan, _ = plan_study("encounter", survey, models=models, detection={"a": 20, "b": 20})
+    index = plan_study("encounter", survey, models={"m": {"likelihood": "binary"}})[2]
     inherited = {f"prior_{key}": value for key, value in PRIOR.items()}
-    return [replace(f, data=f.data | inherited) if f.handoff else f for f in plan.fits]
+    fits = [*plan.fits, index.fits[-1]]
+    return [replace(f, data=f.data | inherited) if f.handoff else f for f in fits]

@@ -16,6 +16,13 @@ from fishcount.resources import SNAKEFILE
 
 
 include: SNAKEFILE
+
+
+rule studies:
+    default_target: True
+    localrule: True
+    input:
+        rules.all.input,
 """
 
 

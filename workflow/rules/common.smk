@@ -5,10 +5,10 @@
 
 from fishcount.files import read_json
 from fishcount.pipeline import layout
+from fishcount.pipeline.console import BriefConsole
 from fishcount.pipeline.run import Run
 from fishcount.pipeline.status import index_stamp
 from fishcount.resources import ROOT
-from fishcount.settings import NAME_PATTERN
 
 RUN = Run(config, is_cluster_job=workflow.remote_exec)
 STUDY = layout.StudyPaths("{study}")
@@ -20,12 +20,13 @@ shell.prefix(
 )
 
 if workflow.is_main_process:
-    RUN.announce(logger, quiet=bool(workflow.output_settings.quiet))
+    RUN.announce_skipped()
+    logger.addFilter(BriefConsole(workflow))
 
 
 wildcard_constraints:
     study="|".join(RUN.studies) or "$^",
-    fit=f"{NAME_PATTERN}/{NAME_PATTERN}".replace("{0,59}", "*"),
+    fit=r"[\w-]+/[\w-]+",
     period=r"[\w-]+",
 
 
@@ -75,8 +76,14 @@ def fits_of_period(wildcards):
 
 
 def every_result(wildcards):
-    _, plan = plan_of(wildcards)
-    return [ancient(step["output"]) for name, step in plan["steps"].items() if name != "report"]
+    paths = layout.StudyPaths(wildcards.study)
+    stamp = paths.stamp(RUN.tokens[wildcards.study])
+    if not stamp.exists():
+        # Asked for an existing report by name, Snakemake would not rebuild a checkpoint behind it.
+        workflow.dag.forcefiles.add(str(paths.report))
+    steps = plan_of(wildcards)[1]["steps"]
+    needed = [step["output"] for name, step in steps.items() if name != "report"]
+    return [ancient(path) for path in [*needed, stamp]]
 
 
 def fit_minutes(wildcards, attempt):

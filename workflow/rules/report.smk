@@ -1,7 +1,6 @@
 rule report:
     input:
         every_result,
-        lambda wildcards: layout.StudyPaths(wildcards.study).stamp(RUN.tokens[wildcards.study]),
     output:
         STUDY.report,
         STUDY.table("estimates"),
@@ -22,8 +21,7 @@ rule report:
 
 rule index:
     input:
-        RUN.stamps(),
-        RUN.reports(),
+        [ancient(path) for path in RUN.stamps() + RUN.reports()],
     output:
         INDEX,
     log:

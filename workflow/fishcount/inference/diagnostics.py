@@ -39,6 +39,8 @@ def rhat_and_ess(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     import stanli
 
+    if not np.isfinite(columns).all():
+        return np.array([np.nan]), np.array([np.nan])
     names = [f"x{i}" for i in range(columns.shape[2])]
     summary = stanli.Fit(names, columns, None, 0, 0).summary()
     return summary.r_hat, summary.ess_bulk

@@ -63,7 +63,7 @@ def fit_model(
     return Fit(
         spec=spec,
         posterior=posterior,
-        log_likelihood=None if pointwise is None else pointwise.astype(np.float32),
+        log_likelihood=None if pointwise is None else pointwise.astype(np.float32, "C"),
         sample_stats=stats,
         diagnostics=diagnostics,
         sampler=asdict(attempt)
@@ -74,7 +74,8 @@ def fit_model(
 
 def _as_stored(draws: np.ndarray) -> np.ndarray:
     """Long vectors keep seven digits, which halves their memory and their file."""
-    return draws.astype(np.float32) if draws[0, 0].size > _LARGE_VARIABLE else np.array(draws)
+    is_large = draws[0, 0].size > _LARGE_VARIABLE
+    return np.ascontiguousarray(draws, dtype=np.float32 if is_large else float)
 
 
 def _stricter(attempt: Attempt, diverged: bool) -> Attempt:

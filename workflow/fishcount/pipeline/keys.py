@@ -39,7 +39,7 @@ def study_fingerprint(settings: StudySettings, folder: Path) -> str:
         input_hashes(settings, folder),
         shared_code(),
         _files_digest(*methods.folder(settings.method).glob("*.py")),
-        _files_digest(*STAN.glob(f"{settings.method}*.stan"), *STAN.glob("functions/*.stan")),
+        [stan_source(path.stem) for path in sorted(STAN.glob(f"{settings.method}*.stan"))],
         _installed_cmdstan() if uses_cmdstan else None,
     )
 

@@ -3,7 +3,6 @@
 Every cluster job parses the Snakefile again, so making a `Run` is quick and writes nothing.
 """
 
-import logging
 import os
 import shutil
 import sys
@@ -19,16 +18,10 @@ from fishcount.files import digest, read_json, refuse_newer_format
 from fishcount.inference.engine_choice import resolve_engine
 from fishcount.pipeline import keys, layout, receipts, status
 from fishcount.pipeline.__main__ import pack
+from fishcount.pipeline.console import closing_summary
 from fishcount.pipeline.layout import StudyPaths
 from fishcount.resources import PACKAGE
 from fishcount.settings import StudySettings
-
-# What Snakemake says about each job even when told to be quiet. The steps speak for themselves.
-_CHATTER = (
-    *("Select jobs to execute", "Execute ", "Updating checkpoint", "DAG of jobs will be updated"),
-    *("Conda environments: ignored", "Using shell", "Assuming unrestricted", "Building DAG"),
-    *("RuleException:\nCalledProcessError", "Job failed, going on"),
-)
 
 
 class Run:
@@ -99,9 +92,7 @@ class Run:
         files = [file.model_dump() for settings in studies for file in settings.download]
         return pack({"files": files, "mirror": self.config.mirror})
 
-    def announce(self, logger: logging.Logger, *, quiet: bool) -> None:
-        if quiet:
-            logger.addFilter(lambda record: not str(record.msg).startswith(_CHATTER))
+    def announce_skipped(self) -> None:
         for name in self.config.studies:
             if name not in self.studies:
                 print(f"{name}: {status.SKIPPED}", file=sys.stderr)
@@ -125,18 +116,7 @@ class Run:
         if failed or not status.index_is_intact(self.index_token):
             with suppress(OSError):
                 status.write_index(self.listing)
-        print(printable(self.summary()), flush=True)
-
-    def summary(self) -> str:
-        lines = []
-        for name in self.studies:
-            found = status.study_status(name, self.listing[name]["fingerprint"])
-            mark = {"failed": " FAILED", "done": " (simulated)" * self.listing[name]["simulated"]}
-            lines += ["", f"{name}{mark.get(found.state, '')}: {found.message}"]
-            lines += [f"  warning: {warning}" for warning in found.warnings]
-            if found.state == "done":
-                lines.append(f"  report: {StudyPaths(name).report.resolve()}")
-        return "\n".join([*lines, "", f"All studies: {layout.INDEX.resolve()}"])
+        print(printable(closing_summary(self.listing)), flush=True)
 
     def _lock(self) -> None:
         """The system drops this lock when the process dies, so a killed run leaves none behind."""

@@ -150,7 +150,8 @@ def _highest(kind: str, first: tuple[str, Row], second: tuple[str, Row], unit: s
 
 
 def _percent(ratio: float) -> str:
-    return f"{'+' if ratio >= 1 else '−'}{number(round(abs(100 * (ratio - 1))), 2).removesuffix('.0')}%"
+    size = number(round(abs(100 * (ratio - 1))), 2).removesuffix(".0")
+    return f"{'+' if ratio >= 1 else '−'}{size}%"
 
 
 def _answer(study: _Study) -> list[Block]:
@@ -169,7 +170,7 @@ def _answer(study: _Study) -> list[Block]:
     )
     if detection := study.results.settings.detection:
         basis += (
-            f" It assumes that sampling catches about {detection.a / (detection.a + detection.b):.0%}"
+            f" It assumes that sampling catches about {detection.mean:.0%}"
             " of the fish in its path. That share comes from the `detection` setting alone: these "
             "data cannot confirm it, and if the true share were half as large there would be about "
             "twice as many fish."
@@ -224,7 +225,7 @@ def _where_and_when(study: _Study) -> Section:
 def _estimates(study: _Study) -> Section:
     results, settings = study.results, study.results.settings
     detection = settings.detection
-    caught_share = detection.a / (detection.a + detection.b) if detection else 1.0
+    caught_share = detection.mean if detection else 1.0
     scale = sum(settings.segments.values()) if study.answer[0] == "abundance" else 1.0
     rows, by_model = [], []
     for period in study.periods:
@@ -318,7 +319,7 @@ def _fit(study: _Study) -> Section:
     if any(check["surprising"] and "with a catch" not in check["statistic"] for check in checks):
         blocks.append(
             "Catches that are more bunched than the model's suggest that fish school, which makes "
-            "a Poisson model's intervals too narrow. The negative_binomial likelihood allows for it."
+            "a Poisson model's intervals too narrow. `likelihood: negative_binomial` allows for it."
         )
     if study.years:
         weights = study.latest["weights"]
@@ -331,9 +332,7 @@ def _fit(study: _Study) -> Section:
 def _comparison_notes(study: _Study) -> list[str]:
     notes = []
     if study.latest["on_captures"]:
-        notes.append(
-            "Because one model uses only whether an event caught fish, every model is scored on that."
-        )
+        notes.append("One model uses only whether an event caught fish, so all are scored on that.")
     if any(period["scored_events"] < period["events"] for period in study.periods):
         most = max(period["scored_events"] for period in study.periods)
         notes.append(

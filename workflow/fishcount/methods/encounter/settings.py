@@ -40,6 +40,10 @@ class Detection(Strict):
     a: PositiveFloat = Field(description="First shape of the Beta prior.")
     b: PositiveFloat = Field(description="Second shape of the Beta prior.")
 
+    @property
+    def mean(self) -> float:
+        return self.a / (self.a + self.b)
+
 
 class Baseline(Strict):
     years: list[int] | None = Field(

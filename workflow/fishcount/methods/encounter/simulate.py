@@ -70,7 +70,7 @@ def simulate(
 
 
 def example() -> dict[str, pd.DataFrame]:
-    """The embedded example's files: a population that falls by 30% a year, and gathers in autumn."""
+    """The embedded example's files: fish that fall by 30% a year, and gather in autumn."""
     segments = {"Estuary": 6.0, "Lower": 9.0, "Middle": 8.0, "Upper": 5.0}
     start = {"Estuary": 1.5, "Lower": 6.0, "Middle": 4.0, "Upper": 2.5}
     density = {

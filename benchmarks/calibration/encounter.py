@@ -1,0 +1,67 @@
+"""One yearly update of the three default models, under an inherited prior like Sandusky's."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from fishcount.api import plan_study
+from fishcount.inference.nig import NormalInverseGamma
+from fishcount.inference.sampling import first_attempt, fit_model
+from fishcount.methods.encounter import quantities
+from fishcount.methods.encounter.fitting import MAX_INHERITED_VARIANCE
+from fishcount.methods.encounter.settings import Settings
+from fishcount.methods.encounter.simulate import draw_catches
+
+REPLICATES = 200
+PRIOR = NormalInverseGamma(mu0=1.0, n0=7.3, alpha=4.6, beta=7.1)
+SEGMENTS = {"A": 6.0, "B": 9.0, "C": 8.0, "D": 5.0}
+LENGTHS = np.array(list(SEGMENTS.values()))
+MONTHS = np.array([5, 7, 10])
+EVENTS = 160
+
+
+def replicate(
+    rng: np.random.Generator, wrong: bool = False
+) -> tuple[bool, dict[str, tuple[float, np.ndarray]]]:
+    """With `wrong`, the fish school."""
+    ok, found = True, {}
+    for structure in ("segment", "season", "nested"):
+        (mu,), (variance,) = PRIOR.draw(1, rng, MAX_INHERITED_VARIANCE)
+        shape = (1, 3) if structure == "season" else (4, 1)
+        log_density = np.broadcast_to(rng.normal(mu, np.sqrt(variance), shape), (4, 3))
+        if structure == "nested":
+            log_density = rng.normal(log_density, np.sqrt(rng.uniform(0, 10)))
+        segment, season = rng.integers(4, size=EVENTS), rng.integers(3, size=EVENTS)
+        km = rng.lognormal(np.log(0.4), 0.35, EVENTS)
+        present = np.exp(log_density)[segment, season] * km
+        likelihood = "negative_binomial" if wrong else "poisson"
+        survey = pd.DataFrame(
+            {
+                "year": 2020,
+                "month": MONTHS[season],
+                "segment": np.array(list(SEGMENTS))[segment],
+                "distance_m": 1000 * km,
+                "count": draw_catches(present, rng.beta(86, 79), likelihood, rng, 0.2),
+            }
+        )
+        study, data, plan, _ = plan_study(
+            "encounter",
+            survey,
+            segments=SEGMENTS,
+            detection={"a": 86, "b": 79},
+            first_update=2020,
+            models={"m": {"structure": structure}},
+        )
+        assert isinstance(study, Settings)
+        sampler = {"engine": "stanli", "chains": 4, "draws": 500, "seed": int(rng.integers(1e9))}
+        spec, prior = plan.fits[-1], {"inherited": 1, **asdict(PRIOR)}
+        fit = fit_model(spec, first_attempt(spec, sampler), prior=prior)
+        ok &= fit.diagnostics.ok
+        density = quantities.segment_density(fit, quantities.season_shares(study, data["events"]))
+        true_density = np.exp(log_density) @ (np.bincount(season, km) / km.sum())
+        found[f"{structure}: total"] = (true_density @ LENGTHS, density @ LENGTHS)
+        if structure != "season":
+            found[f"{structure}: one segment"] = (true_density[0], density[..., 0])
+        found[f"{structure}: mean_log_density"] = (mu, fit.posterior["mean_log_density"])
+    return ok, found

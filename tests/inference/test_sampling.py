@@ -1,0 +1,100 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from arviz_stats.base import array_stats
+
+from fishcount import resources
+from fishcount.errors import FishcountError
+from fishcount.inference import engine_choice
+from fishcount.inference.diagnostics import diagnose, rhat_and_ess
+from fishcount.inference.fit import FitSpec
+from fishcount.inference.netcdf import read_fit, write_fit
+from fishcount.inference.sampling import MAX_ATTEMPTS, first_attempt, fit_model
+
+SAMPLER = {"engine": "stanli", "chains": 4, "seed": 1, "warmup": 200}
+NORMAL = """
+parameters { matrix[2, 3] x; }
+model { for (i in 1:2) for (j in 1:3) x[i, j] ~ normal(10 * i + j, 0.1); }
+"""
+FUNNEL = "parameters { real s; vector[9] x; } model { s ~ normal(0, 6); x ~ normal(0, exp(s)); }"
+
+
+@pytest.fixture
+def spec_of(tmp_path, monkeypatch):
+    monkeypatch.setattr(resources, "STAN", tmp_path)
+
+    def make(program, **dims):
+        (tmp_path / "toy.stan").write_text(program)
+        return FitSpec("toy", "toy", {}, dims)
+
+    return make
+
+
+def test_draws_keep_their_shape_on_disk_and_ignore_the_number_of_threads(spec_of, tmp_path):
+    spec = replace(spec_of(NORMAL, x=["row", "column"]), coords={"row": ["é", "川"]})
+    one, two = (fit_model(spec, first_attempt(spec, SAMPLER), threads=n) for n in (1, 2))
+    write_fit(two, tmp_path / "fit.nc", key="current")
+    stored = read_fit(tmp_path / "fit.nc", spec, key="current")
+    assert np.array_equal(stored.posterior["x"], one.posterior["x"])
+    assert stored.flat("x").mean(axis=0) == pytest.approx(
+        np.add.outer([10, 20], [1, 2, 3]), abs=0.01
+    )
+    with pytest.raises(FishcountError, match="out of date"):
+        read_fit(tmp_path / "fit.nc", spec, key="other")
+
+
+def test_too_few_draws_are_retried_with_more(spec_of):
+    spec = spec_of("parameters { real x; } model { x ~ std_normal(); }", x=[])
+    fit = fit_model(spec, first_attempt(spec, SAMPLER | {"draws": 150}))
+    assert fit.diagnostics.ok
+    assert fit.sampler["attempts"] > 1
+    assert fit.posterior["x"].shape[1] > 150
+
+
+def test_a_hopeless_fit_stops_retrying_and_says_that_it_missed(spec_of):
+    spec = spec_of(FUNNEL, s=[])
+    fit = fit_model(spec, first_attempt(spec, SAMPLER | {"draws": 40, "warmup": 40}))
+    assert not fit.diagnostics.ok
+    assert fit.sampler["attempts"] == MAX_ATTEMPTS
+
+
+def test_rhat_and_ess_equal_arvizs():
+    draws = np.random.default_rng(1).normal(size=(4, 500, 3)).cumsum(axis=1) % 7
+    rhat, ess = rhat_and_ess(draws)
+    assert rhat == pytest.approx(array_stats.rhat(draws, 0, 1))
+    assert ess == pytest.approx(array_stats.ess(draws, 0, 1), rel=0.01)
+
+
+def test_each_threshold_decides_ok():
+    good, calm = np.random.default_rng(1).normal(size=(4, 1000)), np.zeros((4, 1000), bool)
+    divergent = np.arange(4000).reshape(4, 1000)
+
+    def ok(draws, diverging=calm):
+        return diagnose({"x": draws, "fixed": np.ones((4, 1000))}, diverging, 0).ok
+
+    assert ok(good, divergent < 4)
+    assert not ok(good, divergent < 5)
+    assert not ok(good + np.array([[0], [0], [0], [0.5]]))
+    assert not ok(np.repeat(good[:, :50], 20, axis=1))
+    assert not ok(np.where(divergent == 7, np.nan, good))
+
+
+@pytest.mark.parametrize(
+    ("cmdstan", "cmdstanpy", "engine"),
+    [("2.27.0", "1.3.2", "cmdstan"), ("2.27.0", "2.0.0", "stanli"), ("2.37.0", "2.0.0", "cmdstan")],
+)
+def test_auto_takes_a_cmdstan_that_cmdstanpy_supports(
+    tmp_path, monkeypatch, cmdstan, cmdstanpy, engine
+):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/stanc").touch()
+    (tmp_path / "makefile").write_text(f"CMDSTAN_VERSION := {cmdstan}\n")
+    monkeypatch.setenv("CMDSTAN", str(tmp_path))
+    monkeypatch.setattr(engine_choice, "version", lambda _: cmdstanpy)
+    assert engine_choice.resolve_engine("auto") == engine
+
+
+def test_asking_for_a_missing_cmdstan_says_what_to_do():
+    with pytest.raises(FishcountError, match="engine: stanli"):
+        engine_choice.resolve_engine("cmdstan")

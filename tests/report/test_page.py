@@ -1,0 +1,65 @@
+"""What every report promises, shown on an encounter study."""
+
+import csv
+import io
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+from browser import needs_chromium, visit
+from fishcount.api import analyse
+from fishcount.methods.encounter.simulate import simulate
+from fishcount.report.render import render_report
+from fishcount.tables.export import csv_text
+
+NAMES = ["<script>", "=1+1", "$x_1$", 'a"; rm b', "_川é", "{{ 7 * 7 }}"]
+
+pytestmark = pytest.mark.xdist_group("page")
+
+
+@pytest.fixture(scope="module")
+def results():
+    density = dict.fromkeys(NAMES, 3.0)
+    survey, _ = simulate({2020: density, 2021: density}, events_per_segment=10)
+    survey = survey.astype({"count": object})
+    survey.loc[3, "count"] = "<b>many</b>"
+    settings = {"title": "</title><script>" + "x" * 80, "data": {"on_bad_rows": "skip"}}
+    return analyse("encounter", survey, models={"m": {}}, **settings)
+
+
+@pytest.fixture(scope="module")
+def report(results):
+    return render_report(results)
+
+
+@needs_chromium
+def test_users_text_appears_as_typed_in_the_page(report, tmp_path):
+    (tmp_path / "page.html").write_text(report.html, encoding="utf-8")
+    faults, text = visit([tmp_path / "page.html"])["page.html"]
+    assert faults == []
+    for name in [*NAMES, "</title><script>", "<b>many</b>"]:
+        assert name in text
+
+
+def test_users_text_appears_as_typed_in_figures(report):
+    drawn = "".join(
+        "".join(ElementTree.fromstring(svg).itertext()) for svg in report.figures.values()
+    )
+    for name in NAMES:
+        assert name in drawn
+
+
+def test_users_text_is_inert_in_a_spreadsheet(results):
+    text = csv_text(results.columns("estimates"), results.rows["estimates"])
+    groups = {row["group"] for row in csv.DictReader(io.StringIO(text))}
+    assert "'=1+1" in groups
+    assert not any(group.startswith("=") for group in groups)
+
+
+def test_skipped_rows_and_a_missed_fit_are_said_before_the_answer(results):
+    missed = [record | {"ok": False} for record in results.fit_records]
+    report = render_report(replace(results, fit_records=missed))
+    opening = report.html[: report.html.index('class="headline"')]
+    assert "The sampler missed its checks on baseline_poisson/2020, m/2021" in opening
+    assert "Rows left out as unreadable: 1" in opening

@@ -1,0 +1,70 @@
+import pytest
+
+from fishcount import methods
+from fishcount.config import load_config, validate_config
+from fishcount.errors import FishcountError
+from fishcount.reference import reference
+from support import REPO, small_study
+
+
+def refusal(config):
+    with pytest.raises(FishcountError) as raised:
+        validate_config(config)
+    return str(raised.value)
+
+
+def test_every_fault_is_listed_with_its_place_and_the_nearest_key():
+    message = refusal(
+        {
+            "studies": {
+                "one": small_study(models={"m": {"likelyhood": "binary"}}, retain=2),
+                "two": small_study(method="encountre"),
+                "three": {"method": "encounter"},
+            }
+        }
+    )
+    assert "studies.one.models.m: unknown key 'likelyhood'; did you mean 'likelihood'?" in message
+    assert "studies.one.retain: Input should be less than or equal to 1 (found 2)" in message
+    assert "did you mean 'encounter'?" in message
+    assert "studies.three.data: is required" in message
+
+
+@pytest.mark.parametrize("name", ["../up", "a b", 'a"; rm b', "-rf", "", "index"])
+def test_a_study_name_that_is_unsafe_in_a_path_is_refused(name):
+    assert "studies" in refusal({"studies": {name: small_study()}})
+
+
+@pytest.mark.parametrize("models", [{"a/b": {}}, {"average": {}}, {"m": {}, "M": {}}, {}])
+def test_model_names_are_safe_and_distinct(models):
+    assert "studies.s" in refusal({"studies": {"s": small_study(models=models)}})
+
+
+def test_a_study_overrides_single_sampler_keys():
+    given = {
+        "sampler": {"seed": 7, "chains": 3},
+        "studies": {"s": small_study(sampler={"seed": 8})},
+    }
+    sampler = validate_config(given).studies["s"].sampler
+    assert (sampler.seed, sampler.chains) == (8, 3)
+
+
+def test_yaml_keeps_names_as_typed_and_refuses_a_repeated_key(tmp_path):
+    study = "studies:\n  s:\n    method: encounter\n    data: {files: a.csv}\n    segments: "
+    (tmp_path / "config.yaml").write_text(study + "{NO: 1, 010: 2, 3: 4}")
+    assert list(load_config(tmp_path).studies["s"].segments) == ["NO", "010", "3"]
+    (tmp_path / "config.yaml").write_text(study + "{A: 1, A: 2}")
+    with pytest.raises(FishcountError, match="'A' is given twice"):
+        load_config(tmp_path)
+
+
+def test_another_config_file_replaces_the_default_one():
+    assert list(load_config(REPO, {"studies": {"only": small_study()}}).studies) == ["only"]
+
+
+def test_the_root_config_has_an_embedded_study_for_every_method():
+    embedded = [study for study in load_config(REPO).studies.values() if not study.download]
+    assert {study.method for study in embedded} == set(methods.names())
+
+
+def test_the_reference_is_current():
+    assert (REPO / "docs/config.md").read_text(encoding="utf-8") == reference()
