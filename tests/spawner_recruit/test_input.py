@@ -105,7 +105,7 @@ def test_what_is_missing_or_odd_is_said(table, year, column, value, words):
         (lambda t: t.replace({"year": {2024: 2124}}), {}, "no escapement from 2024 to 2123"),
         (lambda t: t[:9], {}, "too few data"),
         (lambda t: t[:2], {}, "too few data"),
-        (lambda t: t.assign(x1=0.1), {"data": WITH_COVARIATE}, "'x1' does not vary"),
+        (lambda t: t.assign(x1=0.1), {"data": WITH_COVARIATE}, "'x1' is empty or constant"),
         (lambda t: t, {"data": {"columns": {"ages": AGES}}}, "`ages` needs total ages"),
         (lambda t: t, {"priors": {"maturity": [1, 1]}}, "each of the ages 3, 4 and 5"),
         (lambda t: t, {"models": {"m": {"covariates": ["x1"]}}}, "uses the covariate 'x1'"),

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.special import bdtr
 
 from fishcount.inference.comparison import Comparison, compare_models
 from fishcount.inference.fit import Fit
@@ -51,7 +52,7 @@ def analyse(
             rows.append(estimate_row(model, cell, note, mean=np.mean(cells[forecast] < goal)))
     rows += _naive_rows(stock)
 
-    details = {
+    details: dict[str, Any] = {
         "weights": comparison.weights,
         "forecast_80": interval(draws[AVERAGE][forecast], 0.8),
         "curve": _curve(settings, current, comparison.weights, draws[AVERAGE], stock),
@@ -150,12 +151,10 @@ def _warnings(fits: Sequence[Fit], mixed: Draws, skill: Mapping[str, Any]) -> li
                 f"The data favour a higher {name.replace('_', ' ')} than its prior allows. Raise "
                 f"`priors.{name}_sd`."
             )
-    if record := skill.get(AVERAGE):
-        from scipy.special import bdtr
-
-        if bdtr(record["inside_95"], record["years"], 0.95) < 0.025:
-            found.append(
-                f"Only {record['inside_95']} of {record['years']} past runs fell inside the 95% "
-                "interval of their hindcast, so the forecast's interval is probably too narrow."
-            )
+    record = skill.get(AVERAGE)
+    if record and bdtr(record["inside_95"], record["years"], 0.95) < 0.025:
+        found.append(
+            f"Only {record['inside_95']} of {record['years']} past runs fell inside the 95% "
+            "interval of their hindcast, so the forecast's interval is probably too narrow."
+        )
     return found

@@ -52,7 +52,7 @@ def run_and_forecast(results: Results, stock: Stock, likely: Mapping[str, float]
     axes.vlines(year, likely["low"], likely["high"], color=style.RED, linewidth=3)
     axes.plot(year, median[-1], "o", color=style.RED, mec="white", ms=7, label=f"{year} forecast")
     row = results.estimate("run", "", year)
-    where = {"xytext": (6, -3), "textcoords": "offset points"}
+    where: dict[str, Any] = {"xytext": (6, -3), "textcoords": "offset points"}
     axes.annotate(point(row), (year, median[-1]), color=style.RED, weight="bold", **where)
     if goal := results.settings.escapement_goal:
         axes.axhline(goal, color=style.GREEN, ls="--", linewidth=1, label="Escapement goal")

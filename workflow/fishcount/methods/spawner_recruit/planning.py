@@ -116,7 +116,7 @@ def _check_settings(settings: Settings, stock: Stock) -> None:
         for header in stock.covariates_of(model):
             if stock.covariates[header].nunique() < 2:
                 raise FishcountError(
-                    f"The covariate '{header}' does not vary over the brood years "
+                    f"The covariate '{header}' is empty or constant over the brood years "
                     f"{stock.years[0]} to {stock.covariates.index[-1]}. Leave it out."
                 )
 

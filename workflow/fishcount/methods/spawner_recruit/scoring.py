@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 from scipy.special import logsumexp, ndtr, ndtri, softmax
 
 from fishcount.methods.interface import Row
@@ -39,8 +40,6 @@ class Forecast:
         return float(self.weight @ ndtr((log_run - self.log_median) / self.log_sd))
 
     def quantile(self, share: float) -> float:
-        from scipy.optimize import brentq
-
         each = self.log_median + ndtri(share) * self.log_sd
         ends = each.min() - 1, each.max() + 1
         return float(np.exp(brentq(lambda log_run: self.below(log_run) - share, *ends)))
