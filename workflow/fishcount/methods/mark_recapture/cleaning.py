@@ -162,7 +162,7 @@ def _from_summary(reader: Reader) -> RecaptureTable:
 
 
 def _refuse_impossible(rows: pd.DataFrame, table: RecaptureTable) -> None:
-    too_early = np.tril(table.recaptures).any(axis=0)
+    too_early = np.tril(table.recaptures).sum(axis=0) > 0
     faults = {
         "this row has recaptures of fish released on the same occasion or later. Each row is an "
         "occasion of recapture, and each column one of last release.": too_early,

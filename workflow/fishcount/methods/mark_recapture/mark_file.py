@@ -128,8 +128,8 @@ def _frequencies(path: str, records: list[_Record]) -> np.ndarray:
 
 def _refuse_lookalikes(path: str, records: list[_Record], frequencies: np.ndarray) -> None:
     """MARK files do not say what kind they are, and these kinds have the same syntax as ours."""
-    for record, fish in zip(records, frequencies.any(axis=1), strict=True):
-        if fish and "1" not in record.history:
+    for record, fish in zip(records, frequencies, strict=True):
+        if fish.any() and "1" not in record.history:
             kind = "occupancy or mark-resight data (a history with no capture)"
             _unsupported(path, record.line, kind, record.history)
     # Known fates and recoveries pair a live and a dead digit, and nothing follows a death.
