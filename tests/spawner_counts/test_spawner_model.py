@@ -1,5 +1,7 @@
 """The Stan program and its Python twin, against scipy and without sampling."""
 
+import runpy
+
 import numpy as np
 import pytest
 import stanli
@@ -10,6 +12,7 @@ from fishcount.files import to_json
 from fishcount.methods.spawner_counts import curves, fitting
 from fishcount.methods.spawner_counts.simulate import simulate
 from fishcount.resources import stan_source
+from support import CASES, REPO, needs_cases
 
 SEASON = [250.0, 310.0]
 
@@ -86,3 +89,13 @@ def test_normal_errors_are_scored_as_probabilities():
     reference = stats.norm(2e4 * stats.norm.pdf(spec.data["day"], 280, 10), 400)
     chance = reference.cdf(count + 0.5) - np.where(count, reference.cdf(count - 0.5), 0)
     assert fitting.log_likelihood(spec, draw)[0, 0] == pytest.approx(np.log(chance), rel=1e-4)
+
+
+@needs_cases
+def test_the_start_lies_among_the_counts_of_a_rising_run_alone_in_its_year():
+    """Started on the wrong side of such counts, a chain can explain them all as tail noise."""
+    thinning = runpy.run_path(str(REPO / "benchmarks" / "thinning.py"))
+    rows = thinning["thinned"](thinning["read_kokanee"](CASES / "kokanee"), seed=1)
+    spec = plan_study("spawner_counts", rows)[2].fits[0]
+    timing = spec.data["rough_theta"][spec.coords["river_year"].index("MISSION 2009"), 0]
+    assert 255 < timing < 275
