@@ -1,10 +1,14 @@
+from pathlib import Path
+
 import pytest
 
 from fishcount import methods
 from fishcount.config import load_config, validate_config
 from fishcount.errors import FishcountError
+from fishcount.files import file_sha256
 from fishcount.reference import reference
-from support import REPO, small_study
+from fishcount.resources import EXAMPLES
+from support import CASES, REPO, needs_cases, small_study
 
 
 def refusal(config):
@@ -61,9 +65,21 @@ def test_another_config_file_replaces_the_default_one():
     assert list(load_config(REPO, {"studies": {"only": small_study()}}).studies) == ["only"]
 
 
-def test_the_root_config_has_an_embedded_study_for_every_method():
-    embedded = [study for study in load_config(REPO).studies.values() if not study.download]
-    assert {study.method for study in embedded} == set(methods.names())
+@pytest.mark.parametrize("method", methods.names())
+def test_the_root_config_runs_each_methods_example(method):
+    for name, example in load_config(EXAMPLES / method).studies.items():
+        in_root = load_config(REPO).studies[name].model_dump_json()
+        assert in_root.replace(f"data/examples/{method}/", "") == example.model_dump_json()
+
+
+@needs_cases
+@pytest.mark.parametrize("name", ["sandusky", "skagit"])
+def test_a_published_study_is_the_case_with_outside_answers(name):
+    ours, case = (load_config(folder).studies[name] for folder in (REPO, CASES / name))
+    elsewhere = {"credit": True, "download": True, "data": {"files"}}
+    assert ours.model_dump(exclude=elsewhere) == case.model_dump(exclude=elsewhere)
+    published = {file.name: file_sha256(file) for file in (CASES / name).glob(f"{name}_*.csv")}
+    assert {Path(file.path).name: file.sha256 for file in ours.download} == published
 
 
 def test_the_reference_is_current():

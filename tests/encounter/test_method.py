@@ -102,6 +102,13 @@ def test_a_crash_conflicts_with_the_prior_and_the_report_says_so():
     assert "abundance" not in set(results.estimates["quantity"])
 
 
+@pytest.mark.parametrize(("retain", "cautioned"), [(1, True), (0.2, False)])
+def test_a_lasting_fall_brings_a_caution_unless_the_prior_forgets(retain, cautioned):
+    density = {2020 + i: dict.fromkeys("AB", 20 / 3**i) for i in range(3)}
+    results = analyse("encounter", simulate(density)[0], models=ONE_MODEL, retain=retain)
+    assert ("tends to lean high" in render_report(results).html) == cautioned
+
+
 def test_an_unsampled_segment_keeps_its_place_and_a_year_without_fish_is_flagged():
     survey = small_survey()
     survey.loc[survey["date"].dt.year == 2022, "count"] = 0

@@ -60,6 +60,14 @@ def test_an_observation_that_sways_the_fit_is_flagged_and_a_certain_one_is_not()
     assert compare_models({"m": certain}, "stacking").rows[0]["reliable"]
 
 
+@pytest.mark.parametrize("weighting", ["pseudo_bma_plus", "pseudo_bma", "stacking"])
+def test_a_hopeless_model_gets_no_weight_and_is_unreliable(weighting):
+    hopeless = np.random.default_rng(1).normal(-50_000, 3000, WIDE.shape)
+    found = compare_models({"hopeless": hopeless, "wide": WIDE}, weighting)
+    assert found.weights["hopeless"] < 1e-6
+    assert (found.rows[1]["reliable"], np.isfinite(found.rows[1]["elpd"])) == (False, True)
+
+
 def test_models_of_different_observations_are_not_compared():
     with pytest.raises(ValueError, match="same observations"):
         compare_models({"all": NARROW, "fewer": WIDE[:, :, 1:]}, "stacking")

@@ -60,6 +60,7 @@ def _rows(
         parts = list(_parts(field.annotation))
         blocks = [part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)]
         choices = [c for part in parts if get_origin(part) is Literal for c in get_args(part)]
+        choices += ["true", "false"] if choices and bool in parts else []
         one_of = f" One of {', '.join(f'`{choice}`' for choice in choices)}." if choices else ""
         yield f"| `{prefix}{name}` | {_default(field, blocks)} | {field.description}{one_of} |"
         if blocks and name not in (closed or ()):

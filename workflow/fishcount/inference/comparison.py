@@ -80,7 +80,31 @@ def _loo(log_likelihood: np.ndarray) -> Any:
     group = xr.Dataset({"log_lik": (("chain", "draw", "observation"), values)})
     tree = xr.DataTree.from_dict({"log_likelihood": group})
     score = arviz_stats.loo(tree, pointwise=True, reff=float(np.nanmedian(efficiency)))
-    return replace(score, log_weights=None)
+    return _with_unsmoothed(replace(score, log_weights=None), values)
+
+
+def _with_unsmoothed(score: Any, values: np.ndarray) -> Any:
+    """Smoothing overflows on an observation that a model finds all but impossible.
+
+    Such an observation gets its plain importance-sampling score, and counts as unreliable.
+    """
+    from scipy.special import logsumexp
+
+    failed = ~np.isfinite(score.elpd_i.values)
+    if not failed.any():
+        return score
+    log_draws = np.log(values.shape[0] * values.shape[1])
+    elpd_i = score.elpd_i.copy()
+    elpd_i.values[failed] = log_draws - logsumexp(-values[:, :, failed], axis=(0, 1))
+    total = float(elpd_i.sum())
+    return replace(
+        score,
+        elpd_i=elpd_i,
+        pareto_k=score.pareto_k.where(~failed, np.inf),
+        elpd=total,
+        se=float(np.sqrt(elpd_i.size * elpd_i.var())),
+        p=float(np.sum(logsumexp(values, axis=(0, 1)) - log_draws)) - total,
+    )
 
 
 def _weights(scores: Mapping[str, Any], weighting: str) -> dict[str, float]:
@@ -99,4 +123,6 @@ def _weights(scores: Mapping[str, Any], weighting: str) -> dict[str, float]:
         shifted, method=_ARVIZ_METHODS[weighting], **({"round_to": "none"} if rounds else {})
     )
     weights = table["weight"].astype(float).clip(lower=0)
+    if not np.isfinite(weights / weights.sum()).all():
+        raise ValueError(f"the {weighting} weights are not finite")
     return {model: float(weights[model] / weights.sum()) for model in scores}

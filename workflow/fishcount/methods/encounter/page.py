@@ -180,7 +180,24 @@ def _answer(study: _Study) -> list[Block]:
             " No `detection` was given, so every figure is a catch-rate index: it shows where and "
             "when catches are higher, not how many fish there are."
         )
-    return [*blocks, basis]
+    return [*blocks, basis, *_lag_caution(study)]
+
+
+def _lag_caution(study: _Study) -> list[str]:
+    """A prior that forgets nothing lags a lasting fall, as benchmarks/handoff.py measures."""
+    settings = study.results.settings
+    falls = [year.get("change", {}).get("decline", 0) >= _LIKELY for year in study.years[-2:]]
+    slow_weight = sum(
+        study.latest["weights"].get(name, 0)
+        for name, model in settings.models.items()
+        if model.handoff != "none" and (model.retain or settings.retain) > 0.5
+    )
+    if falls != [True, True] or slow_weight < 0.5:
+        return []
+    return [
+        "After falls in successive years this estimate tends to lean high, because it still "
+        "draws on the earlier, higher years. `retain: 0.2` removes most of that lag."
+    ]
 
 
 def _where_and_when(study: _Study) -> Section:
