@@ -43,7 +43,8 @@ transformed parameters {
   vector[K - 1] recruitment = from_standard(recruitment_z, rep_vector(mean_recruitment, K - 1),
                                             square(recruitment_sd), rough_recruitment,
                                             recruitment_precision);
-  vector[K - 1] expected_recruits = interval .* exp(recruitment - log_inv_logit(mean_logit_capture));
+  vector[K - 1] expected_recruits = interval
+                                    .* exp(recruitment - log_inv_logit(mean_logit_capture));
   vector[K - 1] survival;
   vector[K] capture_probability;
   vector[K] expected_unmarked;                // U

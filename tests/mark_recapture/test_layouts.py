@@ -1,11 +1,14 @@
-"""Every layout gives the same table, and bad input is refused with its cause."""
+"""Every layout gives the same estimates, and bad input is refused with its cause."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from fishcount.api import fit_plan
 from fishcount.errors import FishcountError
-from fishcount.files import to_json
+from fishcount.methods.mark_recapture.analysis import analyse
 from fishcount.methods.mark_recapture.settings import Settings
 from fishcount.methods.mark_recapture.simulate import simulate
 from fishcount.methods.mark_recapture.table import RecaptureTable
@@ -23,7 +26,7 @@ def read(tmp_path):
         study = Settings(method="mark_recapture", data=block, **settings)
         reader = Reader(study.data, tmp_path)
         tables, plan = prepare(study, reader)
-        return RecaptureTable.from_tables(tables), plan, reader.ledger
+        return RecaptureTable.from_tables(tables), (study, plan), reader.ledger
 
     return prepared
 
@@ -40,8 +43,12 @@ def summary_by_hand(fish, size):
     return pd.DataFrame(rows, columns=["occasion", "caught", "released", *"abcd"])
 
 
-def test_one_study_in_every_layout_needs_the_same_fits(read):
-    """Seeds depend on the model's name alone, so equal specs and tables give equal estimates."""
+def estimates(study, plan):
+    return analyse(study, plan.periods[0], list(fit_plan(study, plan).values()), None).estimates
+
+
+def test_one_study_in_every_layout_gives_identical_estimates(read):
+    read = partial(read, models={"m": {}}, sampler={"chains": 2, "warmup": 300})
     histories, _ = simulate(300, 0.8, [0.3] * 5, 60, loss=0.1)
     pairs = list(histories.itertuples(index=False))
     fish = [(history, np.sign(n)) for history, n in pairs for _ in range(abs(n))]
@@ -55,11 +62,9 @@ def test_one_study_in_every_layout_needs_the_same_fits(read):
         read(summary, data={"columns": {"recaptures": list("abcd")}}),
     ]
     assert (found[0][0].released < found[0][0].caught).all()
-    for table, plan, _ in found[1:]:
-        pd.testing.assert_frame_equal(table.to_frame(), found[0][0].to_frame())
-        assert [to_json(vars(fit) | {"tuning": 0}) for fit in plan.fits] == [
-            to_json(vars(fit) | {"tuning": 0}) for fit in found[0][1].fits
-        ]
+    first, *others = (estimates(*planned) for _, planned, _ in found)
+    assert {row["model"] for row in first} == {"m", "average", "jolly_seber"}
+    assert others == [first] * 3
 
 
 def test_sums_of_a_small_study(read):
@@ -83,15 +88,18 @@ def test_years_as_headers_name_the_occasions_and_a_gap_is_noticed(read):
     columns = {"occasions": ["2019", "2020", "2023"]}
     table, _, ledger = read("tag,2019,2020,2023\na,1,1,0\nb,1,0,1\n", data={"columns": columns})
     assert table.occasions == ["2019", "2020", "2023"]
-    assert "`intervals`" in ledger.warnings[0]
+    assert "`intervals`" in ledger.warnings[-1]
 
 
 def test_an_unread_frequency_column_is_noticed(read):
     assert "frequency: freq" in read("history,freq\n110,12\n011,7\n")[2].warnings[0]
+    assert "one fish" in read("history,bass\n110,12\n011,7\n")[2].warnings[0]
+    assert not read("history,tag\n110,1\n110,2\n011,3\n")[2].warnings
 
 
 def test_an_empty_recapture_cell_is_counted(read):
     assert "read as 0: 1" in read(SUMMARY.replace("2,4", ",4"))[2].notes[0]
+    assert "entered under from_2" in read(SUMMARY.replace("2,4", "2,"))[2].warnings[0]
 
 
 @pytest.mark.parametrize("on_bad_rows", ["error", "skip"])

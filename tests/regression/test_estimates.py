@@ -84,6 +84,14 @@ def test_overdispersion_is_recovered_and_warned_of():
     assert "Try `family: negative_binomial`" in run(rows, plain=("poisson", 1)).warnings[0]
 
 
+def test_a_hopeless_poisson_on_millions_of_fish_gets_no_weight():
+    rows, _ = simulate(np.arange(30), Response("negative_binomial", np.full(30, 16.0), 1.0))
+    results = run(rows, plain=("poisson", 3), wide=("negative_binomial", 1))
+    plain = results.rows["comparison"][1]
+    assert (plain["model"], plain["reliable"]) == ("plain", False)
+    assert plain["weight"] == pytest.approx(0)
+
+
 def test_the_wrong_shape_is_warned_of():
     x = np.arange(40)
     rows, _ = simulate(x, Response("gaussian", np.sin(x / 4), 0.3))

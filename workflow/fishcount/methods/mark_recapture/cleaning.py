@@ -76,14 +76,15 @@ def _layout(settings: Settings, reader: Reader) -> str:
 def _read_fish(reader: Reader, role: Role) -> pd.DataFrame:
     """Rows that each stand for `frequency` fish."""
     counts_fish = reader.has("frequency")
-    if not counts_fish:
-        reader.ledger.warnings += [
-            f"Each row was read as one fish. If the column '{name}' says how many fish a row "
-            f"stands for, add `frequency: {name}` to `columns`."
-            for name in _LIKE_FREQUENCY
-            if reader.has(name)
-        ]
+    lookalikes = [name for name in _LIKE_FREQUENCY if reader.has(name)]
     rows = reader.read([role, _FREQUENCY], other_roles=_ROLES)
+    # Rows for single fish repeat one another, and rows for totals do not.
+    all_differ = not rows.drop(columns=["_file", "_line"]).duplicated().any()
+    if not counts_fish and (lookalikes or all_differ):
+        reader.ledger.warnings.append(
+            "Each row was read as one fish. If a column says how many fish a row stands for, add "
+            f"`frequency: {next(iter(lookalikes), 'HEADER')}` to `columns`."
+        )
     return rows.assign(frequency=rows["frequency"].fillna(1))
 
 
@@ -158,6 +159,12 @@ def _from_summary(reader: Reader) -> RecaptureTable:
     _refuse_impossible(rows, table)
     if blank := int(np.triu(np.isnan(cells), 1).sum()):
         reader.ledger.notes.append(f"Empty cells of the recapture table read as 0: {blank:,}.")
+    if unfilled := [name for name in columns[: size - 1] if rows[name].isna().all()]:
+        named = listed([name.removeprefix("recaptures:") for name in unfilled])
+        reader.ledger.warnings.append(
+            f"Nothing is entered under {named}, which was read as no recaptures. If that is "
+            "right, enter 0."
+        )
     return table
 
 

@@ -26,7 +26,7 @@ def by_occasion(
     firm = np.array([UNIDENTIFIED not in row["note"] for row in rows])
     figure, axes = style.chart(2.5 if small else 3.0, small=small)
     looks: list[tuple[np.ndarray, dict[str, Any]]] = [
-        (firm, {"label": "Bayesian", "color": style.BLUE}),
+        (firm, {"label": "Bayesian", "color": style.BLUE, "zorder": 3}),
         (~firm, {"label": "Not identified", "color": style.GREY, "mfc": "white"}),
     ]
     for chosen, look in looks:
