@@ -9,6 +9,7 @@ from scipy.stats import truncnorm
 
 from fishcount.api import fit_plan, plan_study
 from fishcount.inference.summaries import Cell
+from fishcount.methods.spawner_recruit.cleaning import MAX_FISH
 from fishcount.methods.spawner_recruit.quantities import reported
 from fishcount.methods.spawner_recruit.settings import Priors
 from fishcount.methods.spawner_recruit.simulate import Population, simulate
@@ -43,6 +44,9 @@ def replicate(
 ) -> tuple[bool, dict[str, tuple[float, np.ndarray]]]:
     error = CATCH_LOG_SD * (8 if wrong else 1)
     records, truth = simulate(from_prior(rng), YEARS, harvest=(0, 1), catch_log_sd=error, seed=rng)
+    # A phi near 1 can make more fish than the reader allows. Choosing by the data biases no rank.
+    if records[["escapement", "catch"]].to_numpy().max() > MAX_FISH:
+        return replicate(rng, wrong)
     study, data, plan, _ = plan_study(
         "spawner_recruit",
         records,

@@ -13,6 +13,7 @@ from fishcount.tables.roles import Role
 
 MAX_AGE = 30
 MAX_CV = 2
+MAX_FISH = 1e10
 MAX_GAP = 15
 MAX_COVARIATES = 20
 _UNUSUAL_MULTIPLE = 20
@@ -86,7 +87,7 @@ def _roles(settings: Settings, ages: dict[int, str]) -> list[Role]:
     return [
         Role("year", "integer", minimum=1800, maximum=2200),
         *(
-            Role(name, "number", missing="keep", minimum=0, maximum=1e10, many=name == "ages")
+            Role(name, "number", missing="keep", minimum=0, maximum=MAX_FISH, many=name == "ages")
             for name in amounts
         ),
         Role("age_sample_size", "number", required=False, missing="keep", minimum=0, maximum=1e9),
