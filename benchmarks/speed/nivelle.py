@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from fishcount.api import plan_study
 from fishcount.inference.fit import Diagnostics, Fit, FitSpec
 from fishcount.methods.removal.draws import site_draws
 from fishcount.methods.removal.planning import plan
+from fishcount.methods.removal.settings import Settings
 from fishcount.methods.removal.survey import Survey
 from fishcount.resources import EXAMPLES
 
@@ -57,7 +58,7 @@ def main() -> None:
     table = pd.read_csv(EXAMPLES / "removal" / "nivelle.csv")
     settings, data, _, _ = plan_study("removal", table, models={"hierarchical": {}})
     with cpu_seconds() as clock:
-        (spec,) = plan(settings, data).fits
+        (spec,) = plan(cast(Settings, settings), data).fits
         planning = clock()
     ours = [with_sites(timing, spec, planning) for timing in time_stan("fishcount", spec)]
     baseline = jags(Survey(data["sites"]), spec.data["density_scale"])

@@ -4,8 +4,9 @@ studies:
     title: Juvenile Atlantic salmon in the Nivelle
     method: removal
     credit: >- # change this when you use your own data
-      Surveys of the Nivelle River, 2003-2005, from Parent and Rivot's Introduction to Hierarchical
-      Bayesian Modeling for Ecological Data, as printed by the hbm4ecology package.
+      Surveys of the Nivelle River, from Parent and Rivot's Introduction to Hierarchical Bayesian
+      Modeling for Ecological Data, as printed by the hbm4ecology package. The 33 sites are 11
+      places, each fished in 2003, 2004 and 2005.
     data:
       # One row per site: site, the catch of each pass, and optionally area_m2 and index.
       # Leave a pass empty if it was not fished. A site with only an index is predicted.

@@ -159,8 +159,8 @@ def _least_depleted(estimates: _Estimates, survey: Survey) -> dict[str, Any] | N
     if not len(usable):
         return None
     last = survey.counts[usable, survey.passes[usable] - 1]
-    # Adding 5 keeps a site of a fish or two from being chosen.
-    site = int(usable[np.argmax(last / (survey.counts[usable, 0] + 5))])
+    # Adding 20 keeps a site of a few fish from being chosen.
+    site = int(usable[np.argmax(last / (survey.counts[usable, 0] + 20))])
     found = {}
     for model, fit in estimates.fits.items():
         draws = site_draws(fit, estimates.rngs[model], [site])

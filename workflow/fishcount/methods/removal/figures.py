@@ -12,7 +12,7 @@ from fishcount.report.blocks import Panel
 from fishcount.report.numbers import estimate, number, whole
 
 MOST_NAMED_SITES = 60
-_MOST_POINTS = 300
+MOST_POINTS = 300
 _WIDE_RANGE = 50
 
 
@@ -119,7 +119,7 @@ def calibration(study: Study, curve: Sequence[Row]) -> Panel:
     axes.fill_between(index, low, high, color=style.SKY, alpha=0.4, lw=0, label="95% interval")
     axes.plot(index, median, label="Prediction")
     paired = np.flatnonzero(np.isfinite(study.survey.index))
-    paired = paired[:: 1 + len(paired) // _MOST_POINTS]
+    paired = paired[:: 1 + (len(paired) - 1) // MOST_POINTS]
     fitted = [_centre(study.row("density", study.survey.names[site])) for site in paired]
     look: dict[str, Any] = {"color": style.INK, "markersize": 3, "label": "Fished sites"}
     axes.plot(study.survey.index[paired], fitted, "o", **look)

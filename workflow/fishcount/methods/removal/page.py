@@ -89,8 +89,10 @@ def _fish_cell(row: Row | None, caught: float = 0) -> str:
 
 
 def _classical_cell(row: Row | None) -> str:
-    if row is None or row["mean"] is None or row["sd"] is None:
-        return whole(row and row["mean"])
+    if row is None or row["mean"] is None:
+        return MISSING
+    if row["sd"] is None:
+        return whole(row["mean"])
     error = whole(row["sd"]) if row["sd"] >= 10 else f"{row['sd']:.1f}"
     return f"{whole(row['mean'])} ± {error}"
 
@@ -167,7 +169,7 @@ def _across_sites(study: Study) -> Section:
     if found := study.details["least_depleted"]:
         caption = (
             f"Site {study.survey.names[found['site']]} (catches {study.catches(found['site'])}) "
-            "was depleted least. Few fish that are easy to catch and many that are hard to catch "
+            "was poorly depleted. Few fish that are easy to catch and many that are hard to catch "
             "give similar catches; each point is a plausible pair."
         )
         blocks.append(Figure("trade_off", caption, [figures.trade_off(study, drawn)]))
@@ -183,6 +185,8 @@ def _index(study: Study) -> Section:
         "The density to expect at a new site with a given index, if it is like the "
         f"{counted(np.isfinite(survey.index).sum(), 'site')} where both methods were used."
     )
+    if np.isfinite(survey.index).sum() > figures.MOST_POINTS:
+        caption += " Only a sample of them is drawn."
     blocks: list[Block] = [Figure("calibration", caption, [figures.calibration(study, curve)])]
     density = f"Fish {study.per} (95%)"
     if len(survey.index_only):
