@@ -101,6 +101,7 @@ def test_the_report_escapes_names_and_opens_with_the_warnings(awkward):
     assert "$x_1$" in report.figures["density"]
     opening = report.html[: report.html.index('class="headline"')]
     assert "at site rising" in opening
+    assert "of the total, so do not rely" in opening
     assert "at site gap" in opening
     assert "95% interval" in report.headline
 

@@ -99,7 +99,7 @@ def analyse(
         "least_depleted": _least_depleted(estimates, survey),
     }
     curve = _calibration_curve(estimates, survey)
-    warnings = cautions.warnings_for(settings, survey, fits, comparison.weights, checks)
+    warnings = cautions.warnings_for(settings, survey, fits, comparison.weights, checks, rows)
     tables = {"index_calibration": curve} if curve else {}
     return Analysis(rows, comparison.rows, warnings, details, tables)
 

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from fishcount.inference.fit import Fit
+from fishcount.methods.interface import Row
 from fishcount.methods.removal.classical import NO_FALL
 from fishcount.methods.removal.planning import MIN_CALIBRATION_SITES
 from fishcount.methods.removal.settings import Settings
 from fishcount.methods.removal.survey import Survey
 from fishcount.report.numbers import counted, listed
+from fishcount.settings import AVERAGE
 
 PREDICTED = "Not fished: predicted from its index."
 NOT_PREDICTED = "Not fished, and no model was calibrated to predict it from its index."
@@ -18,6 +20,7 @@ NO_AREA = "It has no area, so its abundance is unknown."
 GAP = "An empty pass was taken as not fished, and the later passes moved up."
 _FEW_SITES = 5
 _MATERIAL_WEIGHT = 0.25
+_MATERIAL_SHARE = 0.1
 
 
 def site_notes(survey: Survey, pooled: bool) -> dict[str, str]:
@@ -40,11 +43,13 @@ def warnings_for(
     fits: Sequence[Fit],
     weights: Mapping[str, float],
     checks: Sequence[Mapping[str, Any]],
+    rows: Sequence[Row],
 ) -> list[str]:
     return [
         *_of_the_survey(survey, any(fit.spec.extra["pooled"] for fit in fits)),
         *_of_catchability(settings, survey, weights, checks),
         *_of_the_priors(fits),
+        *_of_undepleted_sites(survey, rows),
         *_of_sites(survey, any(fit.spec.data.get("calibrated") for fit in fits)),
     ]
 
@@ -118,13 +123,27 @@ def _of_the_priors(fits: Sequence[Fit]) -> list[str]:
     return found
 
 
+def _of_undepleted_sites(survey: Survey, rows: Sequence[Row]) -> list[str]:
+    names = np.array(survey.names)[survey.undepleted]
+    if not len(names):
+        return []
+    text = (
+        f"The catches do not fall from pass to pass at {_sites(names)}. Removal says little there, "
+        "and the estimates may be far out."
+    )
+    fish = {
+        row["group"]: row["mean"]
+        for row in rows
+        if (row["model"], row["quantity"]) == (AVERAGE, "abundance")
+    }
+    share = sum(fish[name] for name in names) / sum(fish[name] for name in survey.names)
+    if share > _MATERIAL_SHARE:
+        text += f" They make up {share:.0%} of the total, so do not rely on that either."
+    return [text]
+
+
 def _of_sites(survey: Survey, calibrated: bool) -> list[str]:
     names, found = np.array(survey.names), []
-    if survey.undepleted.any():
-        found.append(
-            f"The catches do not fall from pass to pass at {_sites(names[survey.undepleted])}. "
-            "Removal says little there, and the estimates may be far out."
-        )
     if (gap := survey.fished["gap"].to_numpy()).any():
         found.append(
             f"An empty pass comes before a filled one at {_sites(names[gap])}. It was taken as not "

@@ -13,7 +13,10 @@ from fishcount.report.numbers import estimate, number, whole
 
 MOST_NAMED_SITES = 60
 MOST_POINTS = 300
-_WIDE_RANGE = 50
+_WIDE_RANGE = 12
+"""A log axis is used when the densest site is this many times the median."""
+_LOG_DEPTH = 50
+"""A log axis ends at most this many times below the median."""
 
 
 def densities(study: Study) -> Panel:
@@ -53,9 +56,9 @@ def _scale(axes: Any, which: str, rows: Sequence[Row]) -> None:
     """Linear from zero, unless the densest site would flatten the rest."""
     medians = np.array([row["median"] for row in rows])
     limit = getattr(axes, f"set_{which}lim")
-    if medians.max() > _WIDE_RANGE / 4 * np.median(medians) > 0:
+    if medians.max() > _WIDE_RANGE * np.median(medians) > 0:
         axes.set(**{f"{which}scale": "log"})
-        lowest = max(min(row["q2.5"] for row in rows), np.median(medians) / _WIDE_RANGE)
+        lowest = max(min(row["q2.5"] for row in rows), np.median(medians) / _LOG_DEPTH)
         limit(lowest / 1.3, 1.3 * max(row["q97.5"] for row in rows))
     else:
         limit(0, None)
@@ -76,9 +79,9 @@ def shrinkage(study: Study, models: Sequence[str], quantity: str, axis_label: st
     ticks = [style.label(model, 14) for model in models]
     axes.set_xticks(range(len(models)), ticks, rotation=25, ha="right")
     axes.set_ylabel(axis_label)
-    if quantity == "density" and np.nanmax(values) > _WIDE_RANGE / 4 * np.nanmedian(values) > 0:
+    if quantity == "density" and np.nanmax(values) > _WIDE_RANGE * np.nanmedian(values) > 0:
         axes.set_yscale("log")
-        axes.set_ylim(bottom=max(np.nanmin(values), np.nanmedian(values) / _WIDE_RANGE) / 1.3)
+        axes.set_ylim(bottom=max(np.nanmin(values), np.nanmedian(values) / _LOG_DEPTH) / 1.3)
     else:
         axes.set_ylim(0, None if quantity == "density" else 1.03)
     style.plain_ticks(axes.yaxis)

@@ -47,7 +47,8 @@ class Study:
 
     def in_page_unit(self, row: Row) -> Row:
         known = [key for key in _SUMMARIES if row.get(key) is not None]
-        return row | {key: row[key] * self.multiplier for key in known}
+        negligible = (row["q97.5"] or 0) / 1e5  # an empty site's lower limit reads better as 0
+        return row | {key: row[key] * self.multiplier * (row[key] > negligible) for key in known}
 
     @cached_property
     def ranked(self) -> list[tuple[str, Row]]:
