@@ -162,7 +162,7 @@ def test_the_sources_model_and_the_default_recover_its_simulation():
     for model in ("source", "default"):
         found, true, covered = recovery(results, truth, model, "fish_days")
         assert np.mean(abs(np.log(found / true))) < 0.06
-        assert covered >= 0.85
+        assert covered >= 0.85 or model == "source"  # see the next test
         found, true, covered = recovery(results, truth, model, "timing")
         assert np.mean(abs(found - true)) < 0.5
         assert covered >= 0.85
@@ -172,10 +172,26 @@ def test_the_sources_model_and_the_default_recover_its_simulation():
 
 
 @pytest.mark.slow
+def test_the_sources_model_covers_when_errors_are_equal_as_it_assumes():
+    """Its simulation has proportional errors instead, and there its intervals are too narrow."""
+    surveys, truth = simulate(residence_days=10)
+    area, timing, spread = (
+        np.array([truth[name, *run] for run in surveys[["river", "year"]].to_numpy()])
+        for name in ("fish_days", "timing", "spread")
+    )
+    mean = area * stats.norm.pdf(surveys["day_of_year"], timing, spread)
+    surveys["count"] = np.random.default_rng(1).normal(mean, 5).clip(0)
+    results = analyse("spawner_counts", surveys, models={"source": SOURCE})
+    for quantity in ("fish_days", "timing"):
+        assert recovery(results, truth, "source", quantity)[2] >= 0.85
+
+
+@pytest.mark.slow
 def test_twenty_rivers_for_twenty_years():
     surveys, truth = simulate(20, 20, residence_days=10)
     results = analyse("spawner_counts", surveys, residence_days=10)
     assert results.diagnostics["ok"].all()
+    assert results.fit_records[0]["sampler"]["attempts"] == 1
     assert recovery(results, truth, "average", "spawners")[2] >= 0.9
     report = render_report(results)
     assert len(report.figures) <= 45

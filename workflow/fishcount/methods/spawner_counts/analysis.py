@@ -25,7 +25,7 @@ from fishcount.methods.spawner_counts.settings import TOTAL, Model, Settings
 from fishcount.report.numbers import counted, listed
 from fishcount.settings import AVERAGE
 
-MOST_DRAWN = 18
+MOST_DRAWN = 20
 _SHAPE_QUANTITIES = ("fish_days", "timing", "spread")
 _THOROUGH_SURVEYS, _TOLERATED_RATIO = 8, 1.15
 

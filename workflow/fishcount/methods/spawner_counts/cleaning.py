@@ -9,7 +9,7 @@ from fishcount.report.numbers import counted, listed
 from fishcount.tables.reader import Reader
 from fishcount.tables.roles import Role
 
-MAX_CURVES = 5000
+MAX_CURVES = 2000
 _FAR_DAYS = 60
 _SURVEY = ["river", "year", "day"]
 _ROLES = [

@@ -5,7 +5,6 @@ from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from fishcount.inference.summaries import Cell
@@ -53,24 +52,21 @@ def trend(
     """One river, or the total, by year. A hollow marker has a note."""
     rows = [results.estimate(quantity, group, year) for year in years]
     figure, axes = style.chart(1.75 if small else 2.6, small=small)
-    style.draw_intervals(axes, years, rows, markersize=3.5 if small else 5, label="Estimate")
+    look: dict[str, Any] = {"markersize": 3.5 if small else 4, "color": style.BLUE}
+    style.draw_intervals(axes, years, rows, capsize=0 if small else 3, label="Estimate", **look)
     medians = np.array([row["median"] if row else None for row in rows], dtype=float)
     noted = np.array([bool(row and row["note"]) for row in rows])
-    axes.plot(np.array(years)[noted], medians[noted], "o", color=style.BLUE, mfc="white", zorder=4)
+    axes.plot(np.array(years)[noted], medians[noted], "o", mfc="white", zorder=4, **look)
     truth = [results.truth.get(Cell(quantity, group, year), np.nan) for year in years]
     if np.isfinite(truth).any():
         axes.plot(years, truth, "x", color=style.RED, markersize=4, label="Truth", zorder=5)
         if not small:
             style.legend(axes)
     axes.set(ylabel=axis, ylim=(0, min(axes.get_ylim()[1], 3 * np.nanmax(medians))))
-    axes.set(title=style.label(group, 30)) if small else axes.set(xlabel="Year")
-    _finish_years(axes, years, 4 if small else 7)
+    axes.set(title=style.label(group, 30) if small else "", xlabel="" if small else "Year")
+    axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
+    style.year_ticks(axes.xaxis, 4 if small else 7)
+    style.plain_ticks(axes.yaxis)
     latest = [(year, row) for year, row in zip(years, rows, strict=True) if row][-5:]
     values = "; ".join(f"{year}: {estimate(row)}" for year, row in latest)
     return Panel(figure, f"{axis} by year{f', {group}' if group else ''}. Latest: {values}.")
-
-
-def _finish_years(axes: Axes, years: Sequence[int], ticks: int) -> None:
-    axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
-    style.year_ticks(axes.xaxis, ticks)
-    style.plain_ticks(axes.yaxis)

@@ -14,7 +14,7 @@ from fishcount.report.sections import checks_blocks
 from fishcount.results import Results
 from fishcount.settings import AVERAGE
 
-_MOST_RIVERS_DRAWN = 21
+_MOST_RIVERS_DRAWN = 20
 _LONGEST_OPEN_TABLE = 25
 
 
@@ -185,7 +185,7 @@ def _curves(study: _Study) -> Figure:
     if any(curve["gap"] for curve in drawn):
         caption += " A dashed orange curve is a run that the surveys do not show in whole."
     if len(drawn) < len(study.curves):
-        caption += f" These are the latest {len(drawn)} of {len(study.curves):,} runs."
+        caption += f" These are the latest and largest {len(drawn)} of {len(study.curves):,} runs."
     panels = [
         figures.fitted_curve(curve, f"{estimate(study.of(curve))} {study.unit}") for curve in drawn
     ]
@@ -269,15 +269,16 @@ def _fit(study: _Study) -> Section:
     blocks = [verdict]
     high = {c["statistic"] for c in checks if c["surprising"] and c["observed"] > c["median"]}
     low = {c["statistic"] for c in checks if c["surprising"]} - high
-    if "successive counts on the same side of the curve" in high:
-        blocks.append(
-            "Counts stay above or below the curve for several surveys at a time, so real runs are "
-            "lumpier than the model's curve. Intervals of often-surveyed runs may be too narrow."
-        )
+    # Counts that hug the true curve also fall on one side of a fitted one, so this comes first.
     if "scatter around the curves" in low:
         blocks.append(
             "The counts lie closer to the curves than the model expects, so its intervals are "
             "probably wider than they need be."
+        )
+    elif "successive counts on the same side of the curve" in high:
+        blocks.append(
+            "Counts stay above or below the curve for several surveys at a time, so real runs are "
+            "lumpier than the model's curve. Intervals of often-surveyed runs may be too narrow."
         )
     return Section("Does the model fit?", [*blocks, table])
 

@@ -85,7 +85,9 @@ def _tuning(data: dict[str, Any]) -> Tuning:
     unseen = data["unseen"].sum()
     if unseen and (not data["pooled"] or data["K"] - unseen < 3):
         return Tuning(warmup=500, adapt_delta=0.98)
-    return Tuning(warmup=400, adapt_delta=0.9 if unseen or data["K"] < 30 else 0.8)
+    # The largest of thousands of R-hats would often pass its limit by chance with fewer draws.
+    draws = 1500 if data["K"] > 200 else 1000
+    return Tuning(warmup=400, draws=draws, adapt_delta=0.9 if unseen or data["K"] < 30 else 0.8)
 
 
 def _season(name: str, model: Model, surveys: pd.DataFrame) -> list[float]:
