@@ -16,6 +16,8 @@ parameters {
 transformed parameters {
   real detection = imperfect ? p[1] : 1.0;
   vector[likelihood == 3] dispersion = inv_square(schooling);
+  vector[cells] precision = likelihood == 3 ? rough_precision ./ (1 + mean_catch / dispersion[1])
+                                            : rough_precision;
   vector[cells] log_density = from_standard(z, rep_vector(mean_log_density, cells),
                                             between_variance, rough - log(detection), precision);
 }

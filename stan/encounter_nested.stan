@@ -6,11 +6,8 @@ functions {
 data {
 #include functions/encounter_data.stan
   int<lower=1> segments;
-  array[cells] int<lower=1, upper=segments> segment;
-}
-transformed data {
-  matrix[segments, cells] in_segment = rep_matrix(0, segments, cells);
-  for (c in 1:cells) in_segment[segment[c], c] = 1;
+  int<lower=1> seasons;
+  array[cells] int<lower=1, upper=segments> segment;  // cells run through each segment's seasons
 }
 parameters {
   real mean_log_density;
@@ -24,17 +21,21 @@ parameters {
 transformed parameters {
   real detection = imperfect ? p[1] : 1.0;
   vector[likelihood == 3] dispersion = inv_square(schooling);
+  vector[cells] precision = likelihood == 3 ? rough_precision ./ (1 + mean_catch / dispersion[1])
+                                            : rough_precision;
   vector[segments] segment_precision;
   vector[segments] segment_mean;
   vector[cells] log_density;
   {
     // What each cell's data say about its segment's mean.
     vector[cells] weight = precision ./ (1 + precision * within_variance);
-    segment_precision = in_segment * weight;
+    vector[seasons] ones = rep_vector(1, seasons);
+    vector[segments] weighted_sum = to_matrix(weight .* rough, seasons, segments)' * ones;
+    segment_precision = to_matrix(weight, seasons, segments)' * ones;
     segment_mean = from_standard(z_segment, rep_vector(mean_log_density, segments),
                                  between_variance,
-                                 in_segment * (weight .* rough) ./ (segment_precision + 1e-9)
-                                 - log(detection), segment_precision);
+                                 weighted_sum ./ (segment_precision + 1e-9) - log(detection),
+                                 segment_precision);
   }
   log_density = from_standard(z, segment_mean[segment], within_variance, rough - log(detection),
                               precision);

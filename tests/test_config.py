@@ -54,8 +54,8 @@ def test_a_study_overrides_single_sampler_keys():
 
 def test_yaml_keeps_names_as_typed_and_refuses_a_repeated_key(tmp_path):
     study = "studies:\n  s:\n    method: encounter\n    data: {files: a.csv}\n    segments: "
-    (tmp_path / "config.yaml").write_text(study + "{NO: 1, 010: 2, 3: 4}")
-    assert list(load_config(tmp_path).studies["s"].segments) == ["NO", "010", "3"]
+    (tmp_path / "config.yaml").write_text(study + "{NO: 1, 010: 2, 3: 4, 1.1: 1, 1.10: 1}")
+    assert list(load_config(tmp_path).studies["s"].segments) == ["NO", "010", "3", "1.1", "1.10"]
     (tmp_path / "config.yaml").write_text(study + "{A: 1, A: 2}")
     with pytest.raises(FishcountError, match="'A' is given twice"):
         load_config(tmp_path)

@@ -19,4 +19,5 @@
 
   // Each cell's rough log(p lambda) and its precision, which only guide the sampler.
   vector[cells] rough;
-  vector<lower=0>[cells] precision;
+  vector<lower=0>[cells] rough_precision;
+  vector<lower=0>[cells] mean_catch;

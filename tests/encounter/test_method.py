@@ -170,6 +170,36 @@ def test_a_pass_longer_than_its_segment_is_warned_of():
     assert "longer than its whole segment" in warning
 
 
+def test_kilometres_typed_as_metres_and_a_wild_count_are_warned_of():
+    survey = small_survey().astype({"distance_m": float})
+    assert plan_study("encounter", survey)[3].warnings == []
+    survey.loc[survey["date"].dt.year == 2022, "distance_m"] /= 1000
+    survey.loc[0, "count"] = 9999
+    warnings = " ".join(plan_study("encounter", survey)[3].warnings)
+    assert "Check that the years share a unit" in warnings
+    assert "far above the other catches" in warnings
+
+
+def test_a_baseline_on_an_assumed_distance_is_not_compared_with_the_next_year():
+    baseline, first, _ = plan_of(small_survey(), baseline={"distance_m": 1000}).periods
+    assert (baseline.year, first.follows) == (None, None)
+
+
+def test_a_binary_model_of_a_common_fish_is_warned_of():
+    survey, _ = simulate({2020: {"A": 25.0, "B": 20.0}}, events_per_segment=15)
+    results = analyse("encounter", survey, models={"m": {"likelihood": "binary"}})
+    assert any("only the lower limits" in warning for warning in results.warnings)
+
+
+def test_the_negative_binomial_fits_large_counts_that_are_not_overdispersed():
+    survey, _ = simulate({2020: {"A": 2500.0, "B": 2000.0}}, events_per_segment=12)
+    study, _, plan, _ = plan_study(
+        "encounter", survey, models={"m": {"likelihood": "negative_binomial"}}
+    )
+    (fit,) = fit_plan(study, plan).values()
+    assert fit.diagnostics.ok
+
+
 @pytest.mark.parametrize(
     ("changes", "settings", "message"),
     [

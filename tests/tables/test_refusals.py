@@ -118,6 +118,12 @@ def test_totals_row(tmp_path, row):
     assert "totals row" in problem.message
 
 
+@pytest.mark.parametrize("second", ["site,count,note", "count,site"])
+def test_two_different_headers(tmp_path, second):
+    error = refusal(tmp_path, f"site,count\nA,1\nB,2\n{second}\n3,4\n", on_bad_rows="skip")
+    assert "lines 1 and 4 are two different headers" in str(error)
+
+
 def test_subtotals_in_an_unrelated_column(tmp_path):
     rows = "x,1\nx,2\nTotal,3\ny,4\ny,5\nTotal,9\nTotal of all,12\n"
     error = refusal(tmp_path, "group,count\n" + rows, [COUNT])

@@ -74,6 +74,12 @@ def test_changing_a_models_options_refits_that_model_only(study):
     assert refits_of_run(study) == {"flat/2021", "flat/2022"}
 
 
+@pytest.mark.slow
+def test_a_fit_asked_for_by_name_is_brought_up_to_date(study):
+    write_config(study, {"river": small_study(retain=0.5)})
+    assert refits_of_run(study, "results/river/fits/flat/2022.nc") == {"flat/2021", "flat/2022"}
+
+
 def test_changing_a_stan_program_refits_only_what_uses_it(study, checkout):
     program = checkout / "stan/encounter_nested.stan"
     program.write_text(program.read_text().replace("upper=10> within", "upper=9> within"))

@@ -104,6 +104,8 @@ class _Loader(yaml.SafeLoader):
                         problem=f"'{key.value}' is given twice", problem_mark=key.start_mark
                     )
                 seen.add(key.value)
+                if key.tag.endswith(":float"):  # a name such as river kilometre 1.10
+                    key.tag = self.DEFAULT_SCALAR_TAG
         return super().construct_mapping(node, deep)
 
 
@@ -130,7 +132,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise FishcountError(
             f"There is no {path}. `fishcount init DIR --method NAME` makes a study folder."
         ) from None
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, TypeError, ValueError) as error:
         raise FishcountError(f"{path} cannot be read as YAML: {error}") from None
     if not isinstance(content, dict):
         raise FishcountError(f"{path} must hold keys such as `studies:`.")

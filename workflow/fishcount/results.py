@@ -14,6 +14,7 @@ from fishcount.inference.comparison import COMPARISON_COLUMNS
 from fishcount.inference.summaries import ESTIMATE_COLUMNS, Cell
 from fishcount.methods.interface import Analysis, Row, Tables
 from fishcount.settings import AVERAGE
+from fishcount.tables.findings import BAD_ROW
 from fishcount.tables.ledger import Ledger
 
 DIAGNOSTIC_COLUMNS = ("model", "year", "max_rhat", "min_ess_bulk", "divergences", "seconds", "ok")
@@ -84,8 +85,8 @@ class Results:
                 "Do not rely on those estimates, or on an average that includes them. More "
                 "`draws` or a higher `adapt_delta` under `sampler` may mend it."
             )
-        if skipped := len({(problem.file, problem.line) for problem in self.ledger.skipped}):
-            found.append(f"Rows left out as unreadable: {skipped}. They are listed under Data.")
+        if skipped := sum(file.rows_dropped.get(BAD_ROW, 0) for file in self.ledger.files):
+            found.append(f"Rows left out as unreadable: {skipped:,}. See the Data section.")
         found += [text for analysis in self.analyses.values() for text in analysis.warnings]
         return list(dict.fromkeys([*found, *self.plan_warnings, *self.ledger.warnings]))
 

@@ -1,3 +1,4 @@
+# Read a study's files and plan its fits. The token stands for all of its inputs.
 checkpoint clean:
     output:
         STUDY.stamp("{token}"),
@@ -5,7 +6,6 @@ checkpoint clean:
         STUDY.log("clean/{token}"),
     priority: 10
     retries: 0
-    """Read a study's files and plan its fits. The token stands for all of its inputs."""
     localrule: True
     conda:
         ENVIRONMENT

@@ -42,10 +42,14 @@ onerror:
     RUN.finish(failed=True)
 
 
-def plan_of(wildcards):
-    if not RUN.is_cluster_job:
-        checkpoints.clean.get(study=wildcards.study, token=RUN.tokens[wildcards.study])
+def plan_of(wildcards, output=None):
     paths = layout.StudyPaths(wildcards.study)
+    if not RUN.is_cluster_job:
+        token = RUN.tokens[wildcards.study]
+        if output and not paths.stamp(token).exists():
+            # Asked for an existing file by name, Snakemake would not rebuild a checkpoint behind it.
+            workflow.dag.forcefiles.add(str(output).format(**wildcards))
+        checkpoints.clean.get(study=wildcards.study, token=token)
     return paths, read_json(paths.manifest)
 
 
@@ -54,13 +58,13 @@ def planned_fit(wildcards):
 
 
 def parent_fit(wildcards):
-    paths, plan = plan_of(wildcards)
+    paths, plan = plan_of(wildcards, STUDY.prior("{fit}"))
     parent = plan["fits"][wildcards.fit]["parent"]
     return [ancient(paths.fit(parent))] if parent else []
 
 
 def prior_and_program(wildcards):
-    paths, plan = plan_of(wildcards)
+    paths, plan = plan_of(wildcards, STUDY.fit("{fit}"))
     fit = plan["fits"][wildcards.fit]
     needed = [paths.prior(wildcards.fit)] if fit["has_prior"] else []
     needed += [layout.executable(fit["build"])] if fit["build"] else []
@@ -76,14 +80,9 @@ def fits_of_period(wildcards):
 
 
 def every_result(wildcards):
-    paths = layout.StudyPaths(wildcards.study)
-    stamp = paths.stamp(RUN.tokens[wildcards.study])
-    if not stamp.exists():
-        # Asked for an existing report by name, Snakemake would not rebuild a checkpoint behind it.
-        workflow.dag.forcefiles.add(str(paths.report))
-    steps = plan_of(wildcards)[1]["steps"]
-    needed = [step["output"] for name, step in steps.items() if name != "report"]
-    return [ancient(path) for path in [*needed, stamp]]
+    paths, plan = plan_of(wildcards, STUDY.report)
+    needed = [step["output"] for name, step in plan["steps"].items() if name != "report"]
+    return [ancient(path) for path in [*needed, paths.stamp(RUN.tokens[wildcards.study])]]
 
 
 def fit_minutes(wildcards, attempt):

@@ -1,5 +1,5 @@
+# Weigh the models of one period, average them, and summarise and check each.
 rule compare:
-    """Weigh the models of one period, average them, and summarise and check each."""
     input:
         fits_of_period,
     output:

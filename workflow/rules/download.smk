@@ -1,7 +1,7 @@
+# Fetch the published data. No other rule touches the network.
 rule download:
     log:
         layout.SHARED / "logs" / "download.log",
-    """Fetch the published data. No other rule touches the network."""
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,5 +1,5 @@
+# Compile a Stan program for CmdStan, once for all the fits that use it.
 rule compile:
-    """Compile a Stan program for CmdStan, once for all the fits that use it."""
     output:
         layout.executable("{build}"),
     log:
@@ -13,6 +13,7 @@ rule compile:
         "step {log:q} compile {wildcards.build:q} {output:q}"
 
 
+# Turn the previous fit's posterior into this fit's prior.
 rule hand_off:
     input:
         parent_fit,
@@ -21,7 +22,6 @@ rule hand_off:
     log:
         STUDY.log("hand_off/{fit}"),
     priority: 5
-    """Turn the previous fit's posterior into this fit's prior."""
     localrule: True
     conda:
         ENVIRONMENT
@@ -31,8 +31,8 @@ rule hand_off:
         "step {log:q} hand_off {wildcards.study:q} {wildcards.fit:q}"
 
 
+# Sample one model for one year, or for all years together.
 rule fit:
-    """Sample one model for one year, or for all years together."""
     input:
         prior_and_program,
     output:

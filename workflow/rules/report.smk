@@ -1,3 +1,4 @@
+# Write a study's tables, provenance and report.
 rule report:
     input:
         every_result,
@@ -9,7 +10,6 @@ rule report:
         STUDY.provenance,
     log:
         STUDY.log("report"),
-    """Write a study's tables, provenance and report."""
     localrule: True
     conda:
         ENVIRONMENT
@@ -19,6 +19,7 @@ rule report:
         "step {log:q} report {wildcards.study:q}"
 
 
+# List the studies, with each one's answer.
 rule index:
     input:
         [ancient(path) for path in RUN.stamps() + RUN.reports()],
@@ -26,7 +27,6 @@ rule index:
         INDEX,
     log:
         layout.SHARED / "logs" / "index.log",
-    """List the studies, with each one's answer."""
     localrule: True
     conda:
         ENVIRONMENT

@@ -124,10 +124,7 @@ def data_section(results: Results) -> Section:
             file.path,
             whole(file.rows_kept),
             "; ".join(f"{why}: {count:,}" for why, count in file.rows_dropped.items()) or "none",
-            "; ".join(
-                role if role == header else f"{role} = {header}"
-                for role, header in file.roles.items()
-            ),
+            _columns_read(file.roles),
         ]
         for file in ledger.files
     ]
@@ -141,6 +138,16 @@ def data_section(results: Results) -> Section:
         header = ["File", "Line", "Column", "Value", "Problem"]
         blocks.append(Table("Bad rows that were skipped", header, rows, "skipped_rows"))
     return Section("Data", blocks)
+
+
+def _columns_read(roles: Mapping[str, str]) -> str:
+    headers: dict[str, list[str]] = {}
+    for role, header in roles.items():
+        headers.setdefault(role.partition(":")[0], []).append(header)
+    return "; ".join(
+        role if named == [role] else f"{role} = {', '.join(named)}"
+        for role, named in headers.items()
+    )
 
 
 def diagnostics_section(results: Results) -> Section:

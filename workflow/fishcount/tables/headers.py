@@ -11,6 +11,7 @@ from fishcount.tables.grids import SPACE, Grid, Row
 from fishcount.tables.problems import UnreadableError
 
 _WORD = re.compile(r"\W*[^\W\d]")
+_NUMBER = re.compile(r"\s*\d[\d.,]*\s*")
 
 
 @dataclass
@@ -67,6 +68,23 @@ def find_header(grids: Sequence[Grid], names: Collection[str]) -> Header:
             pass  # An unreadable first row says why here.
         raise UnreadableError("the file is empty.")
     return max(candidates, key=lambda header: (header.matches, _rows_that_fit(header)))
+
+
+def refuse_second_header(header: Header, names: Collection[str]) -> None:
+    """Rows under one of two different headers would be dropped, or read in the wrong columns."""
+    keys = {header_key(name) for name in names} - {""}
+    own = [header_key(cell) for cell in header.cells if cell.strip()]
+    for line, cells in header.grid.sample:
+        filled = [header_key(cell) for cell in cells if cell.strip()]
+        is_header = len(keys.intersection(filled)) >= max(2, header.matches - 1)
+        if is_header and filled != own and _words(cells) >= len(filled) - 1:
+            first, second = sorted([line, header.line])
+            between = [row for at, row in header.grid.sample if first < at < second]
+            if any(_NUMBER.fullmatch(cell) for row in between for cell in row):
+                raise UnreadableError(
+                    f"lines {first} and {second} are two different headers. Give all the rows "
+                    "one header, or put each table in a file of its own."
+                )
 
 
 def has_column(grids: Sequence[Grid], name: str, configured: Collection[str]) -> bool:

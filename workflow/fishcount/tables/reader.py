@@ -11,7 +11,7 @@ from fishcount.tables import combining, decoding, limits, numerals
 from fishcount.tables.body import read_body
 from fishcount.tables.findings import BAD_ROW, Findings
 from fishcount.tables.grids import Grid, file_grids, frame_grid
-from fishcount.tables.headers import find_header, has_column
+from fishcount.tables.headers import find_header, has_column, refuse_second_header
 from fishcount.tables.ledger import FileRecord, Problem
 from fishcount.tables.limits import MAX_GROUPS
 from fishcount.tables.matching import (
@@ -187,6 +187,7 @@ class Reader:
         for path in self.files:
             try:
                 header = find_header(self._open(path), names)
+                refuse_second_header(header, names)
                 match = match_columns(path, header, slots, one_of, complete=on is None)
                 matches.append(match)
                 filters = match.require_keys(slots, list(self.settings.where), on)

@@ -77,7 +77,7 @@ def analyse(
     if previous:
         declines, details["change"] = _changes(settings, fits, shared, year, previous)
         rows += declines
-    return Analysis(rows, comparison.rows, _warnings(events, details), details)
+    return Analysis(rows, comparison.rows, _warnings(events, fits, details), details)
 
 
 def _changes(
@@ -105,12 +105,18 @@ def _changes(
     return rows, change
 
 
-def _warnings(events: pd.DataFrame, details: dict[str, Any]) -> list[str]:
+def _warnings(events: pd.DataFrame, fits: list[Fit], details: dict[str, Any]) -> list[str]:
     when, found = listed(details["years"]), []
     if not details["caught"]:
         found.append(
             f"No fish were caught in {when}. The upper limit says how many could have been "
             "missed; the middle estimate rests mostly on the prior."
+        )
+    if saturated := [fit.spec.model for fit in fits if checks.is_saturated(fit)]:
+        found.append(
+            f"In {when} fish were so common that catch or no catch cannot say how common. For "
+            f"{listed(saturated)}, and so for the average, only the lower limits can be trusted. "
+            "Use a count likelihood instead of `likelihood: binary`."
         )
     unsampled = [name for name in details["segments"] if name not in set(events["segment"])]
     if unsampled and details["year"] is not None:

@@ -12,6 +12,7 @@ from fishcount.methods.encounter.fitting import MAX_INHERITED_VARIANCE, expected
 from fishcount.methods.encounter.simulate import draw_catches
 
 CONFLICT_TAIL = 0.05
+_SATURATED = 2.0  # fish expected in an event
 _REPLICATES = 500
 _PRIOR_DRAWS = 4000
 
@@ -38,6 +39,15 @@ def predictive_checks(fit: Fit, rng: np.random.Generator) -> list[dict[str, Any]
         predictive_check(fit.spec.model, f"{name}, {when}", of(observed), of(replicated))
         for name, of in statistics.items()
     ]
+
+
+def is_saturated(fit: Fit) -> bool:
+    """Whether a binary model meets fish in nearly every event somewhere, so has no upper bound."""
+    if fit.spec.extra["likelihood"] != "binary":
+        return False
+    cell, n, f = (np.asarray(fit.spec.data[name]) for name in ("cell", "n", "f"))
+    present = f * np.exp(np.median(fit.flat("log_density"), axis=0))[cell - 1]
+    return bool(np.any(np.bincount(cell, n * present) > _SATURATED * np.bincount(cell, n)))
 
 
 def prior_and_posterior(fit: Fit, rng: np.random.Generator) -> dict[str, Any] | None:

@@ -12,6 +12,7 @@ from fishcount.tables.roles import Role
 
 MAX_SEGMENTS = 1000
 _UNUSUAL_MULTIPLE = 20
+_TINY_DIVISOR = 100
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
@@ -83,6 +84,18 @@ def _warn_of_unusual_values(
         reader.warn(rows, too_long, size, f"is longer than its whole segment. {advice}")
         unusual &= ~too_long
     reader.warn(rows, unusual, size, f"is over {_UNUSUAL_MULTIPLE} times the median. {advice}")
+    slip = "It was used as it is; check it and its unit."
+    tiny = rows[size] < rows[size].median() / _TINY_DIVISOR
+    reader.warn(rows, tiny, size, f"is under 1/{_TINY_DIVISOR} of the median. {slip}")
+    by_year = rows.groupby("year")[size].median().dropna()
+    if len(by_year) and by_year.max() > _UNUSUAL_MULTIPLE * by_year.min():
+        reader.ledger.warnings.append(
+            f"The median {size} is {number(by_year.min())} in {by_year.idxmin():.0f} but "
+            f"{number(by_year.max())} in {by_year.idxmax():.0f}. Check that the years share a unit."
+        )
+    usual_catch = rows["count"][rows["count"] > 0].quantile(0.9, interpolation="lower")
+    huge = rows["count"] > _UNUSUAL_MULTIPLE * usual_catch
+    reader.warn(rows, huge, "count", f"is far above the other catches. {slip}")
     years = np.sort(rows["year"].unique())
     if len(years) > 1:
         gaps = np.diff(years)

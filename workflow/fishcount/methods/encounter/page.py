@@ -48,6 +48,8 @@ class _Study:
     @property
     def unit(self) -> str:
         effort = self.results.data["units"]["effort"][0]
+        if self.is_index and self.results.settings.effective_fraction != 1:
+            effort = f"effective {effort}"
         return f"fish caught per {effort}" if self.is_index else f"fish per {effort}"
 
     @property

@@ -31,9 +31,10 @@ def plan(settings: Settings, data: Tables) -> Plan:
     def period(rows: pd.DataFrame, fits: list[FitSpec], **about: Any) -> Period:
         return Period(fits, {"events": _with_scored(rows), "units": data["units"]}, **about)
 
-    # A baseline of one year, which no update repeats, is that year's estimate too.
+    # A baseline of one year, which no update repeats, is that year's estimate too, unless
+    # it stands on an assumed distance, which could pass for a change since.
     alone = len(baseline_years) == 1 and baseline_years[0] < min(update_years, default=np.inf)
-    baseline_year = baseline_years[0] if alone else None
+    baseline_year = baseline_years[0] if alone and not settings.baseline.distance_m else None
     segments = _segments(settings, events, max(baseline_years))
     baselines = {
         name: FitSpec(
@@ -146,7 +147,7 @@ def _spec(
     if model.likelihood == "negative_binomial":
         dims["dispersion"] = ["parameter"]
     if model.structure == "nested":
-        data["segments"] = len(segments)
+        data |= {"segments": len(segments), "seasons": len(seasons)}
         data["segment"] = np.repeat(np.arange(1, len(segments) + 1), len(seasons))
         dims |= {"segment_mean": ["segment"], "within_variance": []}
         coords["segment"] = segments
@@ -187,8 +188,6 @@ def stan_events(events: pd.DataFrame, likelihood: str, cells: int) -> dict[str, 
     precision = caught
     if likelihood == "binary":  # captures say less as they become the rule
         precision = caught * (1 - caught / np.maximum(sampled, 1)) ** 2
-    elif likelihood == "negative_binomial":  # as for a dispersion of 1
-        precision = caught / (1 + caught / np.maximum(sampled, 1))
     return {
         "likelihood": LIKELIHOODS.index(likelihood) + 1,
         "cells": cells,
@@ -196,5 +195,6 @@ def stan_events(events: pd.DataFrame, likelihood: str, cells: int) -> dict[str, 
         "cell": rows["cell"].to_numpy() + 1,
         **{column: rows[column].to_numpy() for column in ("n", "y", "f")},
         "rough": rough,
-        "precision": precision,
+        "rough_precision": precision,
+        "mean_catch": caught / np.maximum(sampled, 1),
     }

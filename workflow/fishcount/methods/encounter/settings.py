@@ -6,6 +6,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from fishcount.settings import Name, StudySettings
 from fishcount.strict import Strict
+from fishcount.tables.cells import label_key
 
 Likelihood = Literal["binary", "poisson", "negative_binomial"]
 LIKELIHOODS: tuple[Likelihood, ...] = ("binary", "poisson", "negative_binomial")
@@ -105,7 +106,7 @@ class Settings(StudySettings):
         months = [month for season in self.seasons.values() for month in season]
         if repeated := sorted({month for month in months if months.count(month) > 1}):
             raise ValueError(f"`seasons` lists month {repeated[0]} twice")
-        names = [name.strip().casefold() for name in [TOTAL, *self.seasons, *(self.segments or ())]]
+        names = [label_key(name) for name in [TOTAL, *self.seasons, *(self.segments or ())]]
         if repeated_names := [name for name in names if names.count(name) > 1]:
             raise ValueError(
                 f"'{repeated_names[0]}' names more than one group; segments and seasons need "
