@@ -70,7 +70,7 @@ parameters {
   vector[K] size_z;
   vector[shared * Y] run_z;
   vector[shared * (R - 1)] share_z;
-  real<lower=0> count_error;
+  real<lower=0.001> count_error;             // nearer 0, rounding in lgamma can trap a chain
   vector<lower=0, upper=1>[1 - normal_errors] tail_power;
 }
 transformed parameters {

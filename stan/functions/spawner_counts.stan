@@ -70,6 +70,6 @@ vector balanced_effects_lp(vector z, real prior_sd, vector estimate, vector prec
 real fractional_neg_binomial_lpdf(vector y, vector log_mean, vector log_size) {
   vector[rows(y)] phi = exp(log_size);
   vector[rows(y)] log_odds = log_mean - log_size;
-  return sum(lgamma(y + phi)) - sum(lgamma(phi)) + dot_product(y, log_odds)
+  return sum(lgamma(y + phi) - lgamma(phi)) + dot_product(y, log_odds)
          - dot_product(y + phi, log1p_exp(log_odds));
 }

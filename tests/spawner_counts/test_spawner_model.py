@@ -77,6 +77,19 @@ def test_stan_and_python_give_scipys_negative_binomial(shape):
     assert change - dropped == pytest.approx((reference.logpmf(more) - expected).sum())
 
 
+def test_a_vanishing_count_error_leaves_the_likelihood_smooth():
+    """Rounding noise there would make false peaks, on which a chain could stick in warm-up."""
+    spec = spec_of()
+    model = stanli.Model(stan_code=stan_source(spec.program), data=to_json(spec.data))
+    point = model.unconstrain(spec.inits[0])
+    (error,) = np.flatnonzero(point != model.unconstrain(spec.inits[0] | {"count_error": 9}))
+    targets = []
+    for log_error in np.linspace(-20, -19.9, 20):
+        point[error] = log_error
+        targets.append(model.log_prob_grad(point)[0])
+    assert abs(np.diff(targets, 2)).max() < 1e-3
+
+
 def test_normal_errors_are_scored_as_probabilities():
     spec = spec_of(errors="normal")
     spec.data["count"] = np.r_[0, spec.data["count"][1:]]

@@ -119,7 +119,7 @@ def _start(data: dict[str, Any], scales: dict[str, Any], crossed: bool, seed: in
         "river_sd": np.array(data["effect_scale"])[: parameters * crossed] / 2,
         "year_sd": np.array(data["effect_scale"])[: parameters * crossed] / 2,
         "river_year_sd": scales["own_sd"][: parameters * pooled],
-        "count_error": scales["count_error"],
+        "count_error": max(scales["count_error"], 0.01),
     }
     return (
         {name: rng.uniform(-1, 1, size).round(3).tolist() for name, size in sizes.items()}
