@@ -68,7 +68,7 @@ def comparison_section(results: Results, page: Page) -> Section:
             f"that one is left out. The average mixes the models by their {weighting} weights, "
             "so its interval includes the doubt about which model is right."
         )
-        blocks += [_verdict(period) for period in periods if len(period) > 1][-5:]
+        blocks += [_verdict(period) for period in periods if len(period) > 1][-3:]
     elif rows:
         blocks.append("There is one model, so it has all the weight.")
     if unreliable := [row for row in rows if not row["reliable"]]:

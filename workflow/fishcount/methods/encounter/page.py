@@ -170,6 +170,12 @@ def _answer(study: _Study) -> list[Block]:
         f"The figure for {study.when} rests on {counted(study.latest['caught'], 'fish', 'fish')} "
         f"caught in {counted(study.latest['events'], 'sampling event')}."
     )
+    row = study.now("abundance", TOTAL)
+    if row and not study.is_index and study.latest["caught"] > row["median"] / 2:
+        basis += (
+            " It is the number present on an average day, which a whole season's catch can "
+            "exceed: the same water is fished many times, and fish move in."
+        )
     if detection := study.results.settings.detection:
         basis += (
             f" It assumes that sampling catches about {detection.mean:.0%}"
