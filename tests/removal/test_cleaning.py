@@ -90,3 +90,19 @@ def test_default_models_follow_what_the_data_can_support():
     assert planned((2,)) == {"hierarchical": 0}
     assert planned((3, 2)) == {"hierarchical": 0, "falling": 0}
     assert planned((3, 0)) == {"hierarchical": 1, "falling": 1}
+
+
+def test_a_pass_numbered_zero_is_not_dropped():
+    with pytest.raises(FishcountError, match="column pass0"):
+        sites_of("site,pass0,pass1,pass2 a,50,20,8")
+
+
+def test_too_many_fished_sites_are_refused_but_unfished_ones_do_not_count():
+    rows = pd.DataFrame({"site": range(2_201), "c1": 9.0, "c2": 4.0, "index": 5})
+    with pytest.raises(FishcountError, match="2,201 fished sites, and the limit is 2,200"):
+        plan_study("removal", rows)
+    with pytest.raises(FishcountError, match=r"5 models on 2,000 fished sites.*limit is 1,600"):
+        plan_study("removal", rows[:2_000], models={name: {} for name in "abcde"})
+    assert len(plan_study("removal", rows[:2_000], models={n: {} for n in "abcd"})[2].fits) == 4
+    rows.loc[10:, ["c1", "c2"]] = np.nan
+    assert plan_study("removal", rows)[2].fits[0].data["sites"] == 10

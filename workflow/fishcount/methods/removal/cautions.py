@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fishcount.inference.fit import Fit
 from fishcount.methods.interface import Row
@@ -21,6 +22,7 @@ GAP = "An empty pass was taken as not fished, and the later passes moved up."
 _FEW_SITES = 5
 _MATERIAL_WEIGHT = 0.25
 _MATERIAL_SHARE = 0.1
+_WEAK_CORRELATION = 0.3
 
 
 def site_notes(survey: Survey, pooled: bool) -> dict[str, str]:
@@ -45,12 +47,15 @@ def warnings_for(
     checks: Sequence[Mapping[str, Any]],
     rows: Sequence[Row],
 ) -> list[str]:
+    calibrated = any(fit.spec.data.get("calibrated") for fit in fits)
+    share = _undepleted_share(survey, rows)
     return [
         *_of_the_survey(survey, any(fit.spec.extra["pooled"] for fit in fits)),
-        *_of_catchability(settings, survey, weights, checks),
+        *_of_catchability(settings, survey, weights, checks, share),
         *_of_the_priors(fits),
-        *_of_undepleted_sites(survey, rows),
-        *_of_sites(survey, any(fit.spec.data.get("calibrated") for fit in fits)),
+        *_of_undepleted_sites(survey, share),
+        *_of_sites(survey, calibrated),
+        *(_of_the_index(survey) if calibrated else []),
     ]
 
 
@@ -60,7 +65,7 @@ def _of_the_survey(survey: Survey, pooled: bool) -> list[str]:
             "No fish were caught at any site. Nothing shows how well the gear catches, so the "
             "upper limits rest on the prior, and fish may still be present."
         ]
-    if not survey.caught[survey.passes > 1].any():
+    if not survey.shows_capture:
         return [
             "No site with fish has a second pass, so nothing shows what share of the fish was "
             "caught. Beyond the catch itself these numbers are the prior's: do not rely on them."
@@ -78,6 +83,7 @@ def _of_catchability(
     survey: Survey,
     weights: Mapping[str, float],
     checks: Sequence[Mapping[str, Any]],
+    undepleted_share: float,
 ) -> list[str]:
     constant = [name for name in weights if settings.models[name].catchability == "constant"]
     if survey.passes.max() < 3:
@@ -94,6 +100,12 @@ def _of_catchability(
     if sum(weights[name] for name in failing) < _MATERIAL_WEIGHT:
         return []
     advice = " Add a model with `catchability: falling`." * (len(constant) == len(weights))
+    if undepleted_share > _MATERIAL_SHARE:  # rising catches fail the same checks, and inflate
+        return [
+            f"The catches do not fall as {listed(failing)} expects. If later passes catch less "
+            "well, these estimates are too low; if a pass went wrong where the catches rise, they "
+            f"may be far too high.{advice}"
+        ]
     return [
         f"Later passes seem to catch less well than the first, which {listed(failing)} cannot "
         f"allow for, so these estimates are probably too low.{advice}"
@@ -123,7 +135,18 @@ def _of_the_priors(fits: Sequence[Fit]) -> list[str]:
     return found
 
 
-def _of_undepleted_sites(survey: Survey, rows: Sequence[Row]) -> list[str]:
+def _undepleted_share(survey: Survey, rows: Sequence[Row]) -> float:
+    """Of the estimated total."""
+    means = {
+        row["group"]: row["mean"]
+        for row in rows
+        if (row["model"], row["quantity"]) == (AVERAGE, "abundance")
+    }
+    fish = np.array([means[name] for name in survey.names])
+    return float(fish[survey.undepleted].sum() / max(fish.sum(), 1))
+
+
+def _of_undepleted_sites(survey: Survey, share: float) -> list[str]:
     names = np.array(survey.names)[survey.undepleted]
     if not len(names):
         return []
@@ -131,12 +154,6 @@ def _of_undepleted_sites(survey: Survey, rows: Sequence[Row]) -> list[str]:
         f"The catches do not fall from pass to pass at {_sites(names)}. Removal says little there, "
         "and the estimates may be far out."
     )
-    fish = {
-        row["group"]: row["mean"]
-        for row in rows
-        if (row["model"], row["quantity"]) == (AVERAGE, "abundance")
-    }
-    share = sum(fish[name] for name in names) / sum(fish[name] for name in survey.names)
     if share > _MATERIAL_SHARE:
         text += f" They make up {share:.0%} of the total, so do not rely on that either."
     return [text]
@@ -161,6 +178,17 @@ def _of_sites(survey: Survey, calibrated: bool) -> list[str]:
             "prediction goes beyond the calibration."
         )
     return found
+
+
+def _of_the_index(survey: Survey) -> list[str]:
+    """The model takes it for granted that the index rises with density."""
+    pairs = pd.DataFrame({"index": survey.index, "density": survey.caught / survey.area})
+    if pairs.corr("spearman").to_numpy()[0, 1] >= _WEAK_CORRELATION:
+        return []
+    return [
+        "At the fished sites the index does not clearly rise with the density of the catch, "
+        "though the model assumes that it does. Do not rely on predictions from the index."
+    ]
 
 
 def highest_index(survey: Survey) -> float:

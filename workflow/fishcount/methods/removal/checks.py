@@ -20,7 +20,7 @@ def predictive_checks(fit: Fit, survey: Survey, rng: np.random.Generator) -> lis
     """The checks of one pass also have its number, as `pass`."""
     some = {name: spread_evenly(fit.flat(name), _REPLICATES)[None] for name in fit.posterior}
     fit = replace(fit, posterior=some)
-    checks = _by_pass(fit, survey, rng) if np.any(survey.caught[survey.passes > 1]) else []
+    checks = _by_pass(fit, survey, rng) if survey.shows_capture else []
     return [*checks, _index(fit, survey, rng)] if fit.spec.data.get("calibrated") else checks
 
 

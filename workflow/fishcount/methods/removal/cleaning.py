@@ -14,6 +14,9 @@ from fishcount.tables.roles import Role
 
 MAX_PASSES = 30
 MAX_CATCH = 10_000_000
+# These keep a fit, and the comparison that holds every fit, under 1 GB.
+MAX_FISHED_SITES = 2_200
+MAX_SITES_TIMES_MODELS = 8_000
 _PASS_HEADERS = ("pass", "catch", "c")
 _UNUSUAL_MULTIPLE = 50
 _SITE_ROLES = [
@@ -48,12 +51,23 @@ def clean(settings: Settings, reader: Reader) -> Tables:
             "No site has a catch from a pass, and an index alone cannot give abundance. Check the "
             "pass columns, and `where`."
         )
+    _limit_size(reader, int(fished.any(axis=1).sum()), len(settings.models))
     closed = np.take_along_axis(counts, np.argsort(~fished, axis=1, kind="stable"), axis=1)
     sites = by_site[["area_m2", "index"]].reset_index()
     sites["gap"] = (np.isfinite(closed) != fished).any(axis=1)
     for number in range(fished.sum(axis=1).max()):
         sites[f"catch_{number + 1}"] = closed[:, number]
     return {"sites": sites}
+
+
+def _limit_size(reader: Reader, sites: int, models: int) -> None:
+    reader.limit_groups(sites, "fished sites", MAX_FISHED_SITES)
+    most = MAX_SITES_TIMES_MODELS // models
+    if sites > most:
+        raise FishcountError(
+            f"Comparing {models} models on {sites:,} fished sites needs too much memory; the limit "
+            f"is {most:,} sites. Name fewer `models`, or split the study with `where`."
+        )
 
 
 def _read_wide(settings: Settings, reader: Reader) -> tuple[pd.DataFrame, list[str]]:
@@ -80,6 +94,11 @@ def _read_wide(settings: Settings, reader: Reader) -> tuple[pd.DataFrame, list[s
 def _numbered_headers(reader: Reader) -> list[str]:
     for stem in _PASS_HEADERS:
         if reader.has(f"{stem}1"):
+            if reader.has(f"{stem}0"):
+                raise FishcountError(
+                    f"There is a column {stem}0, but passes are counted from 1. Name the pass "
+                    "columns in order under `data`, as `columns: {passes: [first, second, third]}`."
+                )
             last = max(n for n in range(1, MAX_PASSES + 1) if reader.has(f"{stem}{n}"))
             return [f"{stem}{number}" for number in range(1, last + 1)]
     return []

@@ -41,6 +41,11 @@ def _headline(study: Study) -> str:
     fish, limits = in_fish(study.row("total_abundance"), study.survey.caught.sum())
     if not study.survey.caught.any():
         return f"No fish were caught at the {where} (95% interval for those missed: {limits})."
+    if not study.survey.shows_capture:
+        return (
+            f"The {where} held at least the {counted(study.survey.caught.sum(), 'fish', 'fish')} "
+            "caught. Without a second pass, the data cannot tell how many were missed."
+        )
     text = f"The {where} held about {fish} fish (95% interval {limits})"
     if sites == 1 and not study.survey.has_area:
         return f"{text}."
@@ -48,6 +53,9 @@ def _headline(study: Study) -> str:
 
 
 def _key_figures(study: Study) -> list[KeyFigure]:
+    if not study.survey.shows_capture:
+        where = f"at {counted(len(study.survey.names), 'fished site')}"
+        return [KeyFigure("Fish caught", whole(study.survey.caught.sum()), where)]
     fish, limits = in_fish(study.row("total_abundance"), study.survey.caught.sum())
     density = study.row("overall_density")
     keys = [

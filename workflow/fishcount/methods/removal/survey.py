@@ -50,6 +50,11 @@ class Survey:
         return self.area_of(self.fished)
 
     @cached_property
+    def shows_capture(self) -> bool:
+        """Only a second pass at a site with fish says what share of them is caught."""
+        return bool(self.caught[self.passes > 1].any())
+
+    @cached_property
     def undepleted(self) -> np.ndarray:
         """Sites whose catches show no downward trend over two or more passes."""
         from_middle = np.arange(self.counts.shape[1]) - (self.passes[:, None] - 1) / 2
