@@ -174,3 +174,23 @@ def test_settings_that_do_not_suit_the_data(read):
         read("110 1;", "fish.inp", group=2)
     with pytest.raises(FishcountError, match="do not apply"):
         read("110 1;", "fish.inp", data={"where": {"sex": "F"}})
+
+
+def test_recapture_columns_numbered_from_zero_are_not_shifted(read):
+    text = "occasion,caught,released,from_0,from_1,from_2\n0,20,20,,,\n1,15,14,5,,\n2,12,12,2,4,\n"
+    with pytest.raises(FishcountError, match="column from_0"):
+        read(text)
+    named = {"columns": {"recaptures": ["from_0", "from_1"]}}
+    assert list(read(text, data=named)[0].marked) == [0, 5, 6]
+
+
+def test_a_file_without_the_frequencies_of_the_others_is_named(read, tmp_path):
+    (tmp_path / "late.csv").write_text("history,freq\n101,30\n100,200\n", encoding="utf-8")
+    ledger = read("history,frequency\n110,5\n011,4\n", data={"files": ["*.csv"]})[2]
+    assert "Each row of late.csv was read as one fish" in " ".join(ledger.warnings)
+
+
+def test_years_listed_out_of_order_are_warned_of(read):
+    columns = {"occasions": ["2003", "2002", "2001"]}
+    ledger = read("2001,2002,2003\n1,1,0\n1,0,1\n1,0,1\n", data={"columns": columns})[2]
+    assert "do not increase" in " ".join(ledger.warnings)

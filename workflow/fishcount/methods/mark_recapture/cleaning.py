@@ -85,6 +85,11 @@ def _read_fish(reader: Reader, role: Role) -> pd.DataFrame:
             "Each row was read as one fish. If a column says how many fish a row stands for, add "
             f"`frequency: {next(iter(lookalikes), 'HEADER')}` to `columns`."
         )
+    if counts_fish and (lacking := list(rows["_file"][rows["frequency"].isna()].unique())):
+        reader.ledger.warnings.append(
+            f"Each row of {listed(lacking)} was read as one fish, as only the other files have the "
+            "`frequency` column. If its rows are totals, give that column the same header."
+        )
     return rows.assign(frequency=rows["frequency"].fillna(1))
 
 
@@ -114,7 +119,13 @@ def _from_columns(reader: Reader) -> RecaptureTable:
     _check_size(reader, len(columns))
     names = [name.partition(":")[2] for name in columns]
     # Headers such as years name the occasions.
-    in_order = all(map(str.isdecimal, names)) and (np.diff(list(map(int, names))) > 0).all()
+    numeric = all(map(str.isdecimal, names))
+    in_order = numeric and (np.diff(list(map(int, names))) > 0).all()
+    if numeric and not in_order:
+        reader.ledger.warnings.append(
+            f"The headers under `occasions` do not increase ({listed(names)}), but were taken to "
+            "be in time order. If they are not, list the earliest first."
+        )
     occasions = names if in_order else _numbered(len(columns))
     return _tally(reader, rows, occasions, rows[columns].to_numpy() == 1)
 
@@ -132,6 +143,11 @@ def _tally(
 def _from_summary(reader: Reader) -> RecaptureTable:
     if "recaptures" in reader.settings.columns:
         earlier = [Role("recaptures", "count", missing="keep", maximum=MAX_FISH, many=True)]
+    elif reader.has("from_0"):
+        raise FishcountError(
+            "There is a column from_0, but from_1 is taken to be the first occasion's. List the "
+            "columns in order under `data`, as `columns: {recaptures: [from_0, from_1, ...]}`."
+        )
     else:
         headers = takewhile(reader.has, (f"from_{i}" for i in count(1)))
         earlier = [Role(name, "count", missing="keep", maximum=MAX_FISH) for name in headers]
