@@ -133,3 +133,18 @@ def test_falcon_counts_prefer_the_cubic():
     cubic, linear = run(rows, linear=("poisson", 1), cubic=("poisson", 3)).rows["comparison"]
     assert cubic["model"] == "cubic"
     assert -linear["elpd_diff"] > 2 * linear["se_diff"]
+
+
+def warnings_of(response):
+    rows = pd.DataFrame({"predictor": range(len(response)), "response": response})
+    return " ".join(analyse("regression", rows).analyses["all"].warnings)
+
+
+def test_a_curve_that_takes_a_positive_response_below_zero_is_warned_of():
+    assert "below zero" in warnings_of([500.5, 300, 190, 80, 52, 30, 11, 8, 4, 2, 1.5, 0.7])
+
+
+def test_whole_measurements_taken_for_counts_are_warned_of():
+    warnings = warnings_of([512, 509, 510, 506, 507, 503, 504, 500, 501, 497, 498, 494])
+    assert "`family: gaussian`" in warnings
+    assert "runs" not in warnings

@@ -94,3 +94,9 @@ def test_row_order_changes_no_fit():
 def test_the_example_files_are_the_simulators():
     for name, text in example_files("regression").items():
         assert (EXAMPLES / "regression" / name).read_text(encoding="utf-8") == text
+
+
+@pytest.mark.parametrize(("other", "warned"), [(100, True), (-80, False)])
+def test_a_code_for_missing_data_is_noticed(other, warned):
+    warnings = plan_study("regression", frame([120, -99, 140, other, 220, 180]))[3].warnings
+    assert any("line 3" in text and "no data" in text for text in warnings) == warned

@@ -63,6 +63,11 @@ def analyse(
     }
     family = next(fit.spec.extra["family"] for fit in fits if fit.spec.model == best)
     warnings = _data_warnings(observations, family) + _fit_warnings(best, family, checked[best][0])
+    if (observations["response"] >= 0).all() and min(details["fitted"]["median"]) < 0:
+        warnings.append(
+            "The fitted curve goes below zero, though no response does. If the response cannot be "
+            "negative, the curve has the wrong shape. Try `family: lognormal`."
+        )
     return Analysis(rows, comparison.rows, warnings, details)
 
 
@@ -133,6 +138,7 @@ def _data_warnings(observations: pd.DataFrame, family: Family) -> list[str]:
 
 
 def _fit_warnings(best: str, family: str, checks: list[dict[str, Any]]) -> list[str]:
+    surprising = {c["statistic"] for c in checks if c["surprising"]}
     too_high = {c["statistic"] for c in checks if c["surprising"] and c["observed"] > c["median"]}
     found = []
     if SCATTER in too_high:
@@ -141,6 +147,13 @@ def _fit_warnings(best: str, family: str, checks: list[dict[str, Any]]) -> list[
             f"The data scatter more than the best model, {best}, allows, so the intervals are too "
             f"narrow and the chance of a decline is too sure.{remedy}"
         )
+    elif family in ("poisson", "negative_binomial") and SCATTER in surprising:
+        # The curve's own uncertainty then swamps the residuals, and looks like runs.
+        return [
+            "The data scatter less than independent counts do, so the intervals are not to be "
+            "trusted. Either neighbouring rows count the same animals, or these are measurements "
+            "in whole numbers, which need `family: gaussian`."
+        ]
     if RUNS in too_high:
         found.append(
             f"The data lie in runs above and below the curve of the best model, {best}. Either "

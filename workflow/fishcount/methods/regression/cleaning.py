@@ -13,6 +13,7 @@ from fishcount.tables.roles import Role
 MAX_COUNT = 10**9
 _LARGEST = 1e30
 _FAR = 10
+_MISSING_CODES = (-9, -99, -999, -9999)
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
@@ -81,6 +82,9 @@ def _families(
 def _warn_of_strays(reader: Reader, rows: pd.DataFrame) -> None:
     for role in ("predictor", "response"):
         values = np.unique(rows[role])
+        if (values < 0).sum() == 1 and values[0] in _MISSING_CODES:
+            message = "was fitted as a real value. If it stands for no data, remove the row."
+            reader.warn(rows, rows[role] < 0, role, message)
         if len(values) < 5:
             continue
         low, high = values[1], values[-2]

@@ -53,7 +53,9 @@ def _ends(details: dict[str, Any]) -> tuple[str, str]:
 def _shown(group: str) -> str:
     """A predictor value. Years take no thousands separator."""
     value = float(group)
-    return f"{value:.7g}" if abs(value) < 10_000 else f"{value:,.0f}"
+    if abs(value) < 10_000:
+        return f"{value:.7g}"
+    return f"{value:,.7g}" if abs(value) < 1e6 else f"{value:,.0f}"
 
 
 def _decline(results: Results, model: str = AVERAGE) -> float:
