@@ -31,6 +31,11 @@ def seed_for(*identity: Any) -> int:
     return int(digest(*identity), 16) % (2**31 - MAX_ATTEMPTS)
 
 
+def rng_for(*identity: Any) -> np.random.Generator:
+    """A stream of its own for each purpose, so that results ignore the order of the work."""
+    return np.random.default_rng(seed_for(*identity))
+
+
 def fit_model(
     spec: FitSpec,
     attempt: Attempt,

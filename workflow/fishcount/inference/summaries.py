@@ -105,3 +105,8 @@ def interval(draws: np.ndarray, level: float = 0.95) -> dict[str, Any]:
 def spread_evenly(draws: np.ndarray, size: int) -> np.ndarray:
     """At most `size` entries from along the first axis."""
     return draws[np.linspace(0, len(draws), min(size, len(draws)), endpoint=False).astype(int)]
+
+
+def random_subset(size: int, most: int) -> np.ndarray:
+    """Sorted indices of the observations to score and check: all, or a fixed random `most`."""
+    return np.sort(np.random.default_rng(0).permutation(size)[:most])

@@ -5,15 +5,19 @@ from itertools import groupby
 from typing import Any
 
 from fishcount.inference.diagnostics import MAX_DIVERGENT_SHARE, MAX_RHAT, MIN_ESS
-from fishcount.report.blocks import Block, Page, Section, Table
-from fishcount.report.numbers import counted, estimate, listed, number, rounded, whole
+from fishcount.report.blocks import Block, KeyFigure, Page, Section, Table
+from fishcount.report.numbers import counted, estimate, listed, number, point, rounded, span, whole
 from fishcount.results import Results
 
 _WEIGHTINGS = {"pseudo_bma_plus": "pseudo-BMA+", "pseudo_bma": "pseudo-BMA"}
 
 
-def checks_blocks(checks: Sequence[Mapping[str, Any]]) -> list[Block]:
-    """A verdict and a table, from rows of `inference.predictive.predictive_check`."""
+def key_estimate(label: str, row: Mapping[str, Any] | None) -> KeyFigure:
+    return KeyFigure(label, point(row), f"95% interval {span(row)}")
+
+
+def fit_section(checks: Sequence[Mapping[str, Any]], *explanations: Block) -> Section:
+    """The verdict of rows of `predictive_check`, a method's own words or figures, and a table."""
     surprises = [check for check in checks if check["surprising"]]
     verdict = (
         "We simulated new data from each fitted model and compared them with the real data. "
@@ -33,7 +37,8 @@ def checks_blocks(checks: Sequence[Mapping[str, Any]]) -> list[Block]:
         outcome = "outside" if check["surprising"] else "inside"
         rows.append([check["statistic"], check["model"], observed, f"{low} to {high}", outcome])
     header = ["Check", "Model", "Observed", "Simulated (95%)", "Result"]
-    return [verdict, Table("Every predictive check", header, rows, folded=len(rows) > 8)]
+    table = Table("Every predictive check", header, rows, folded=len(rows) > 8)
+    return Section("Does the model fit?", [verdict, *explanations, table])
 
 
 def truth_section(results: Results) -> Section:

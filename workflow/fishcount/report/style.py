@@ -84,6 +84,12 @@ def year_ticks(axis: Any, most: int = 7) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
 
 
+def interval_columns(rows: Sequence[Mapping[str, Any] | None]) -> np.ndarray:
+    """The lower limits, medians and upper limits of rows of estimates.csv; NaN where missing."""
+    keys = ("q2.5", "median", "q97.5")
+    return np.array([[(row or {}).get(key) for row in rows] for key in keys], dtype=float)
+
+
 def draw_intervals(
     axes: Axes,
     positions: Sequence[float] | np.ndarray,
@@ -93,16 +99,30 @@ def draw_intervals(
     **style: Any,
 ) -> None:
     """Medians with 95% intervals, from rows of estimates.csv. A missing row leaves a gap."""
-    low, median, high = (
-        np.array([np.nan if not row or row[key] is None else row[key] for row in rows])
-        for key in ("q2.5", "median", "q97.5")
-    )
+    low, median, high = interval_columns(rows)
     style = {"fmt": "o", "markersize": 4.5, "elinewidth": 1.3, **style}
     reach = [median - low, high - median]
     if horizontal:
         axes.errorbar(median, positions, xerr=reach, **style)
     else:
         axes.errorbar(positions, median, yerr=reach, **style)
+
+
+def draw_truth(axes: Axes, positions: Any, truth: Sequence[float] | np.ndarray) -> bool:
+    """Crosses at the true values of simulated data. Returns whether there were any."""
+    if known := bool(np.isfinite(truth).any()):
+        size = 6.5 if len(truth) <= 8 else 4
+        axes.plot(positions, truth, "x", color=RED, markersize=size, label="Truth", zorder=5)
+    return known
+
+
+def draw_check(axes: Axes, positions: Any, low: Any, high: Any, observed: Any) -> None:
+    """Observed values over the range simulated from a model; those outside it are red crosses."""
+    x, observed = np.asarray(positions), np.asarray(observed)
+    outside = (observed < low) | (observed > high)
+    axes.vlines(x, low, high, color=SKY, lw=min(9, 150 / len(x)), label="Simulated (95%)")
+    axes.plot(x[~outside], observed[~outside], "o", color=INK, markersize=4.5, label="Observed")
+    axes.plot(x[outside], observed[outside], "X", color=RED, markersize=8)
 
 
 def to_svg(figure: Figure) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fishcount.inference.comparison import compare_models
 from fishcount.inference.fit import Fit
-from fishcount.inference.sampling import seed_for
+from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import Cell, Draws, average, estimate_row, interval, summarise
 from fishcount.methods.encounter import checks, quantities
 from fishcount.methods.encounter.fitting import capture_log_likelihood
@@ -70,7 +70,7 @@ def analyse(
         "handoff": {},
     }
     for fit in fits:
-        rng = np.random.default_rng(seed_for(settings.sampler.seed, fit.spec.id, "checks"))
+        rng = rng_for(settings.sampler.seed, fit.spec.id, "checks")
         details["checks"] += checks.predictive_checks(fit, rng)
         if handoff := checks.prior_and_posterior(fit, rng):
             details["handoff"][fit.spec.model] = handoff

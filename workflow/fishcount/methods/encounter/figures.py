@@ -28,8 +28,7 @@ def trend(results: Results, years: Years, quantity: str, group: str, axis_label:
                 position = (year, row["median"])
                 axes.annotate(point(row), position, (6, 4), textcoords="offset points")
     truth = [results.truth.get(Cell(quantity, group, year), np.nan) for year in x]
-    if np.isfinite(truth).any():
-        axes.plot(x, truth, "x", color=style.RED, markersize=7, mew=1.6, label="Truth", zorder=5)
+    if style.draw_truth(axes, x, truth):
         style.legend(axes)
     # One barely sampled year must not flatten the others.
     medians = [row["median"] for row in rows if row and row["median"] is not None]
@@ -125,9 +124,8 @@ def catches_check(years: Years, model: str) -> Panel:
     ]
     x = [year for year, _ in found]
     figure, axes = style.chart(2.3)
-    low, high = ([check[key] for _, check in found] for key in ("low", "high"))
-    axes.vlines(x, low, high, color=style.SKY, lw=9, label="Simulated from the model (95%)")
-    axes.plot(x, [check["observed"] for _, check in found], "o", color=style.INK, label="Observed")
+    low, high, seen = ([check[key] for _, check in found] for key in ("low", "high", "observed"))
+    style.draw_check(axes, x, low, high, seen)
     axes.set(xlabel="Year", ylabel="Events with a catch", xlim=(x[0] - 0.5, x[-1] + 0.5))
     axes.set_ylim(bottom=0)
     style.year_ticks(axes.xaxis)

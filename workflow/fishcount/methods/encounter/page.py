@@ -9,7 +9,7 @@ from fishcount.methods.encounter.settings import TOTAL, Model
 from fishcount.methods.interface import Row
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Table
 from fishcount.report.numbers import chance, counted, estimate, listed, number, point, span, whole
-from fishcount.report.sections import checks_blocks
+from fishcount.report.sections import fit_section, key_estimate
 from fishcount.results import Results
 from fishcount.settings import AVERAGE
 
@@ -129,7 +129,7 @@ def _headline(study: _Study) -> str:
 def _key_figures(study: _Study) -> list[KeyFigure]:
     row = study.now(*study.answer)
     what = "Fish" if study.answer[0] == "abundance" else study.axis
-    keys = [KeyFigure(f"{what} in {study.when}", point(row), f"95% interval {span(row)}")]
+    keys = [key_estimate(f"{what} in {study.when}", row)]
     if change := study.latest.get("change"):
         low, median, high = (_percent(change[key]) for key in ("low", "median", "high"))
         keys.append(
@@ -339,8 +339,7 @@ def _handoff(study: _Study) -> Section:
 
 def _fit(study: _Study) -> Section:
     checks = [check for period in study.periods for check in period["checks"]]
-    verdict, table = checks_blocks(checks)
-    blocks = [verdict]
+    blocks: list[Block] = []
     if any(check["surprising"] and "with a catch" not in check["statistic"] for check in checks):
         blocks.append(
             "Catches that are more bunched than the model's suggest that fish school, which makes "
@@ -351,7 +350,7 @@ def _fit(study: _Study) -> Section:
         model = max(weights, key=weights.__getitem__)
         caption = f"Events with a catch, against simulations from the model {model}."
         blocks.append(Figure("check", caption, [figures.catches_check(study.years, model)]))
-    return Section("Does the model fit?", [*blocks, table])
+    return fit_section(checks, *blocks)
 
 
 def _comparison_notes(study: _Study) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fishcount.errors import FishcountError
 from fishcount.inference.fit import FitSpec, Tuning
+from fishcount.inference.summaries import random_subset
 from fishcount.methods.encounter.settings import LIKELIHOODS, Model, Settings
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.report.numbers import listed
@@ -107,7 +108,7 @@ def _segments(settings: Settings, events: pd.DataFrame, year: int) -> list[str]:
 
 
 def _with_scored(rows: pd.DataFrame) -> pd.DataFrame:
-    scored = np.random.default_rng(0).permutation(len(rows)) < MAX_SCORED_EVENTS
+    scored = np.isin(np.arange(len(rows)), random_subset(len(rows), MAX_SCORED_EVENTS))
     return rows.assign(scored=scored).reset_index(drop=True)
 
 

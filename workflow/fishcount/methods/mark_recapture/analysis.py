@@ -6,7 +6,7 @@ import numpy as np
 
 from fishcount.inference.comparison import compare_models
 from fishcount.inference.fit import Fit
-from fishcount.inference.sampling import seed_for
+from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import average, summarise
 from fishcount.methods.interface import Analysis, Period, Row
 from fishcount.methods.mark_recapture.checks import predictive_checks
@@ -31,7 +31,7 @@ def analyse(
     rows, draws = [], {}
     for fit in fits:
         name = fit.spec.model
-        rng = np.random.default_rng(seed_for(settings.sampler.seed, fit.spec.id, "analysis"))
+        rng = rng_for(settings.sampler.seed, fit.spec.id, "analysis")
         draws[name] = quantities(table, fit.posterior, settings.intervals, rng)
         rows += summarise(name, draws[name], notes_for(table, [settings.models[name]]))
         checks, details["recaptures"][name] = predictive_checks(table, fit, rng)

@@ -38,8 +38,7 @@ def by_occasion(
         look = {"fmt": "s", "markersize": 3.5, "elinewidth": 0.8, "color": style.ORANGE}
         axes.errorbar(x + _SHIFT, centre, 1.96 * se, label="Jolly-Seber", **look)
     truth = np.array([results.truth.get(Cell(quantity, name), np.nan) for name in occasions])
-    if np.isfinite(truth).any():
-        axes.plot(x, truth, "x", color=style.RED, label="Truth", zorder=5)
+    style.draw_truth(axes, x, truth)
 
     # A classical or an unidentified interval must not flatten the rest.
     tops = [rows[i]["q97.5"] for i in (x[firm] if firm.any() else x)]
@@ -62,10 +61,7 @@ def by_occasion(
 def recaptures_check(table: RecaptureTable, simulated: dict[str, Any]) -> Panel:
     x = np.arange(len(table.occasions) - 1)
     figure, axes = style.chart(2.3)
-    low, high = simulated["low"][1:], simulated["high"][1:]
-    width = min(9, 150 / len(x))
-    axes.vlines(x, low, high, color=style.SKY, lw=width, label="Simulated from the model (95%)")
-    axes.plot(x, table.marked[1:], "o", color=style.INK, markersize=4, label="Observed")
+    style.draw_check(axes, x, simulated["low"][1:], simulated["high"][1:], table.marked[1:])
     axes.set(ylabel="Marked fish caught", ylim=(0, None))
     _occasion_axis(axes, table.occasions[1:], "Occasion")
     style.legend(axes)

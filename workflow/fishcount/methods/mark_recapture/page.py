@@ -10,7 +10,7 @@ from fishcount.methods.mark_recapture.settings import CLASSICAL, Model
 from fishcount.methods.mark_recapture.table import RecaptureTable
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Table
 from fishcount.report.numbers import MISSING, counted, estimate, listed, number, point, span, whole
-from fishcount.report.sections import checks_blocks
+from fishcount.report.sections import fit_section, key_estimate
 from fishcount.results import Results
 from fishcount.settings import AVERAGE
 
@@ -69,13 +69,11 @@ def _key_figures(results: Results, table: RecaptureTable, latest: str | None) ->
     keys = []
     if latest is not None:
         row = results.estimate("abundance", latest)
-        keys.append(
-            KeyFigure(f"Fish at occasion {latest}", point(row), f"95% interval {span(row)}")
-        )
+        keys.append(key_estimate(f"Fish at occasion {latest}", row))
     if start := _latest_identified(results, table, "survival"):
         row, end = results.estimate("survival", start), table.occasions.index(start) + 1
         label = f"Survival from occasion {start} to {table.occasions[end]}"
-        keys.append(KeyFigure(label, point(row), f"95% interval {span(row)}"))
+        keys.append(key_estimate(label, row))
     releases = f"from {counted(table.released[:-1].sum(), 'release')} before the last occasion"
     return [*keys, KeyFigure("Recaptures", whole(table.marked.sum()), releases)]
 
@@ -207,10 +205,9 @@ def _working(results: Results, table: RecaptureTable) -> Section:
 def _fit(results: Results, table: RecaptureTable) -> Section:
     details = results.analyses["all"].details
     best = max(details["weights"], key=details["weights"].__getitem__)
-    verdict, checks = checks_blocks(details["checks"])
     panel = figures.recaptures_check(table, details["recaptures"][best])
     figure = Figure("check", f"Recaptures, against simulations from the model {best}.", [panel])
-    return Section("Does the model fit?", [verdict, figure, checks])
+    return fit_section(details["checks"], figure)
 
 
 def _describe(model: Model) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fishcount.inference.comparison import compare_models
 from fishcount.inference.fit import Fit
-from fishcount.inference.sampling import seed_for
+from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import (
     Cell,
     Draws,
@@ -50,7 +50,7 @@ def analyse(
     draws[AVERAGE] = average(draws if len(fits) == 1 else curves, weights)
     rows = [row for model, cells in draws.items() for row in _rows(model, cells)]
 
-    rng = np.random.default_rng(seed_for(settings.sampler.seed, "analysis"))
+    rng = rng_for(settings.sampler.seed, "analysis")
     best = max(weights, key=weights.__getitem__)
     checked = {fit.spec.model: predictive_checks(fit, rng) for fit in fits}
     details = {

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fishcount.inference.fit import Arrays, FitSpec
+from fishcount.inference.summaries import random_subset
 from fishcount.methods.regression.families import Response
 
 MAX_SCORED_ROWS = 1000
@@ -25,8 +26,7 @@ def response_at(
 
 def scored_rows(spec: FitSpec) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Predictor, response and trials, in the predictor's order."""
-    size = spec.data["N"]
-    rows = np.sort(np.random.default_rng(0).permutation(size)[:MAX_SCORED_ROWS])
+    rows = random_subset(spec.data["N"], MAX_SCORED_ROWS)
     predictor, y, trials = spec.extra["predictor"], spec.data["y"], spec.data["trials"]
     return np.array(predictor)[rows], np.array(y)[rows], np.array(trials)[rows]
 

@@ -7,7 +7,7 @@ from fishcount.methods.regression.analysis import MAX_FITTED
 from fishcount.methods.regression.fitting import MAX_SCORED_ROWS
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Table
 from fishcount.report.numbers import chance, counted, estimate, point, span
-from fishcount.report.sections import checks_blocks
+from fishcount.report.sections import fit_section, key_estimate
 from fishcount.results import Results
 from fishcount.settings import AVERAGE
 
@@ -86,7 +86,7 @@ def _key_figures(results: Results, details: dict[str, Any]) -> list[KeyFigure]:
         f"Fitted value at {_shown(last)}": results.estimate("fitted", last),
         f"Change from {_shown(first)}": results.estimate("change"),
     }
-    keys = [KeyFigure(name, point(row), f"95% interval {span(row)}") for name, row in rows.items()]
+    keys = [key_estimate(name, row) for name, row in rows.items()]
     if any(results.settings.models[name].degree for name in details["medians"]):
         between = f"from {_shown(first)} to {_shown(last)}"
         keys.append(KeyFigure("Chance of a decline", chance(_decline(results)), between))
@@ -155,10 +155,9 @@ def _estimates(results: Results, details: dict[str, Any]) -> Section:
 
 
 def _fit(results: Results, details: dict[str, Any]) -> Section:
-    verdict, table = checks_blocks(details["checks"])
     caption = (
         f"How far each row lies from the curve of the model {details['best']}. About 95% should "
         "be in the shaded band, with no pattern."
     )
     figure = Figure("residuals", caption, [figures.residuals(results, details)])
-    return Section("Does the model fit?", [verdict, figure, table])
+    return fit_section(details["checks"], figure)

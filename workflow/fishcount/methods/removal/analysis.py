@@ -8,7 +8,7 @@ import numpy as np
 
 from fishcount.inference.comparison import compare_models
 from fishcount.inference.fit import Arrays, Fit
-from fishcount.inference.sampling import seed_for
+from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import (
     Cell,
     Draws,
@@ -78,7 +78,7 @@ def analyse(
     survey, by_name = Survey(period.data["sites"]), {fit.spec.model: fit for fit in fits}
     scores = {model: fit.log_likelihood for model, fit in by_name.items()}
     comparison = compare_models(scores, settings.weighting)
-    rngs = {m: np.random.default_rng(seed_for(settings.sampler.seed, m, "sites")) for m in by_name}
+    rngs = {m: rng_for(settings.sampler.seed, m, "sites") for m in by_name}
     estimates = _Estimates(by_name, comparison.weights, rngs)
 
     _add_fished_sites(estimates, survey)

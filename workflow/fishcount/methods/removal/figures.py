@@ -40,7 +40,7 @@ def densities(study: Study) -> Panel:
             style.legend(axes)
     else:
         figure, axes = style.chart()
-        low, median, high = ([row[key] for row in rows] for key in ("q2.5", "median", "q97.5"))
+        low, median, high = style.interval_columns(rows)
         band: dict[str, Any] = {"step": "mid", "color": style.SKY, "alpha": 0.6, "lw": 0}
         axes.fill_between(place + 1, low, high, label="95% interval", **band)
         axes.plot(place + 1, median, label="Estimate")
@@ -145,11 +145,8 @@ def catches_by_pass(model: str, checks: Sequence[dict[str, Any]]) -> Panel:
         np.array([check[key] - check["median"] for check in own])
         for key in ("low", "high", "observed")
     )
-    outside = np.array([check["surprising"] for check in own])
     figure, axes = style.chart(2.3, small=True)
-    axes.vlines(x, low, high, color=style.SKY, lw=9, label="Simulated (95%)")
-    axes.plot(x[~outside], observed[~outside], "o", color=style.INK, label="Observed")
-    axes.plot(x[outside], observed[outside], "X", color=style.RED, markersize=8)
+    style.draw_check(axes, x, low, high, observed)
     axes.set(title=style.label(model), xlabel="Pass", ylabel="Fish above expected")
     axes.set_xlim(0.5, x[-1] + 0.5)
     style.year_ticks(axes.xaxis)

@@ -7,8 +7,8 @@ from fishcount.methods.removal import cautions, figures
 from fishcount.methods.removal.settings import CARLE_STRUB, ZIPPIN, Model
 from fishcount.methods.removal.study import Study, in_fish
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Table
-from fishcount.report.numbers import MISSING, counted, estimate, listed, point, span, whole
-from fishcount.report.sections import checks_blocks
+from fishcount.report.numbers import MISSING, counted, estimate, listed, point, whole
+from fishcount.report.sections import fit_section, key_estimate
 from fishcount.results import Results
 from fishcount.settings import AVERAGE
 
@@ -60,7 +60,7 @@ def _key_figures(study: Study) -> list[KeyFigure]:
     density = study.row("overall_density")
     keys = [
         KeyFigure("Fish in the fished sites", fish, f"95% interval {limits}"),
-        KeyFigure(f"Fish {study.per} in them", point(density), f"95% interval {span(density)}"),
+        key_estimate(f"Fish {study.per} in them", density),
     ]
     if capture := study.row("mean_capture_probability"):
         share, limits = _percent(capture)
@@ -220,8 +220,7 @@ def _fit(study: Study) -> Section:
         return Section(
             title, ["No site with fish has a second pass, so there is nothing to check."]
         )
-    verdict, table = checks_blocks(checks)
-    blocks = [verdict]
+    blocks: list[Block] = []
     options = study.results.settings.models
     constant = [name for name in study.models if options[name].catchability == "constant"]
     if failing := [name for name in constant if cautions.shows_falling(checks, name)]:
@@ -239,7 +238,7 @@ def _fit(study: Study) -> Section:
         blocks.append(
             Figure("check", caption, [figures.catches_by_pass(m, checks) for m in models])
         )
-    return Section(title, [*blocks, table])
+    return fit_section(checks, *blocks)
 
 
 def _describe(model: Model, calibrated: bool) -> str:

@@ -10,7 +10,7 @@ from fishcount.methods.spawner_counts.coverage import GAPS, curve_name
 from fishcount.methods.spawner_counts.settings import TOTAL, Model, Uncertain
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Table
 from fishcount.report.numbers import MISSING, estimate, listed, point, span, whole
-from fishcount.report.sections import checks_blocks
+from fishcount.report.sections import fit_section, key_estimate
 from fishcount.results import Results
 from fishcount.settings import AVERAGE
 
@@ -114,9 +114,7 @@ def _headline(study: _Study) -> str:
 
 def _key_figures(study: _Study) -> list[KeyFigure]:
     row, year = study.answer, study.years[-1]
-    keys = [
-        KeyFigure(f"{study.unit.capitalize()} in {year}", point(row), f"95% interval {span(row)}")
-    ]
+    keys = [key_estimate(f"{study.unit.capitalize()} in {year}", row)]
     if len(study.latest) == 1 and study.latest[0]["gap"] != "zeros":
         middle, reach = _peak_day(study, study.latest[0])
         keys.append(KeyFigure("Peak of the run", middle, f"95% interval {reach}"))
@@ -265,8 +263,7 @@ def _estimates(study: _Study) -> Section:
 
 def _fit(study: _Study) -> Section:
     checks = study.details["checks"]
-    verdict, table = checks_blocks(checks)
-    blocks = [verdict]
+    blocks: list[Block] = []
     high = {c["statistic"] for c in checks if c["surprising"] and c["observed"] > c["median"]}
     low = {c["statistic"] for c in checks if c["surprising"]} - high
     # Counts that hug the true curve also fall on one side of a fitted one, so this comes first.
@@ -280,7 +277,7 @@ def _fit(study: _Study) -> Section:
             "Counts stay above or below the curve for several surveys at a time, so real runs are "
             "lumpier than the model's curve. Intervals of often-surveyed runs may be too narrow."
         )
-    return Section("Does the model fit?", [*blocks, table])
+    return fit_section(checks, *blocks)
 
 
 def _describe(model: Model) -> str:

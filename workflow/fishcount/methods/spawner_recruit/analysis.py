@@ -8,7 +8,7 @@ from scipy.special import bdtr
 
 from fishcount.inference.comparison import Comparison, compare_models
 from fishcount.inference.fit import Fit
-from fishcount.inference.sampling import seed_for
+from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import (
     Cell,
     Draws,
@@ -62,7 +62,7 @@ def analyse(
             check
             for fit in current
             for check in checks.predictive_checks(
-                fit, np.random.default_rng(seed_for(settings.sampler.seed, fit.spec.id, "checks"))
+                fit, rng_for(settings.sampler.seed, fit.spec.id, "checks")
             )
         ],
     }

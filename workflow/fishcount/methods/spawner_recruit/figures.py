@@ -21,8 +21,7 @@ _BAND: dict[str, Any] = {"color": style.BLUE, "alpha": 0.18, "linewidth": 0}
 
 def _series(results: Results, quantity: str, years: Sequence[int]) -> np.ndarray:
     """The average's lower limits, medians and upper limits."""
-    rows = [results.estimate(quantity, "", year) or {} for year in years]
-    return np.array([[row.get(key) for row in rows] for key in ("q2.5", "median", "q97.5")], float)
+    return style.interval_columns([results.estimate(quantity, "", year) for year in years])
 
 
 def _finish(axes: Axes, x: str, y: str, columns: int = 3) -> None:
@@ -56,9 +55,8 @@ def run_and_forecast(results: Results, stock: Stock, likely: Mapping[str, float]
     axes.annotate(point(row), (year, median[-1]), color=style.RED, weight="bold", **where)
     if goal := results.settings.escapement_goal:
         axes.axhline(goal, color=style.GREEN, ls="--", linewidth=1, label="Escapement goal")
-    if results.truth:
-        truth = [results.truth.get(Cell("run", "", y), np.nan) for y in [*years, year]]
-        axes.plot([*years, year], truth, "x", color=style.PURPLE, ms=4, label="Truth")
+    truth = [results.truth.get(Cell("run", "", y), np.nan) for y in [*years, year]]
+    style.draw_truth(axes, [*years, year], truth)
     # A year with no data must not flatten the others.
     top = min(axes.get_ylim()[1], max(2 * np.nanmax(median), 1.05 * high[-1], 1.1 * (goal or 0)))
     axes.set(ylim=(0, top), xlim=(years[0] - 0.5, year + 0.5))

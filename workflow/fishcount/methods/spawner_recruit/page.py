@@ -19,7 +19,7 @@ from fishcount.report.numbers import (
     span,
     whole,
 )
-from fishcount.report.sections import checks_blocks
+from fishcount.report.sections import fit_section, key_estimate
 from fishcount.results import Results
 from fishcount.settings import AVERAGE
 
@@ -73,9 +73,7 @@ def build(results: Results) -> Page:
             _yield(results, stock, details),
             _covariates(results, stock, details),
             _history(results, stock),
-            Section(
-                "Does the model fit?", [*checks_blocks(details["checks"]), _parameters(results)]
-            ),
+            fit_section(details["checks"], _parameters(results)),
         ],
         left_out="escapement or age sample",
         comparison_notes=_comparison_notes(results, details),
@@ -91,7 +89,7 @@ def _key_figures(results: Results, stock: Stock, details: Details) -> list[KeyFi
     forecast, last = (results.estimate("run", "", when) for when in (year, year - 1))
     keys = [
         KeyFigure(f"Run in {year}, forecast", point(forecast), f"80% interval {low} to {high}"),
-        KeyFigure(f"Run in {year - 1}, estimated", point(last), f"95% interval {span(last)}"),
+        key_estimate(f"Run in {year - 1}, estimated", last),
     ]
     if short := results.estimate("below_goal", "", year):
         goal = f"a run below the goal of {whole(results.settings.escapement_goal)}"
