@@ -11,6 +11,7 @@ from fishcount import methods
 from fishcount.config import Config
 from fishcount.settings import StudySettings
 
+_WITHIN: dict[Any, str] = {dict: ".NAME.", list: "[]."}
 _INTRODUCTION = """\
 # Config reference
 
@@ -64,7 +65,7 @@ def _rows(
         one_of = f" One of {', '.join(f'`{choice}`' for choice in choices)}." if choices else ""
         yield f"| `{prefix}{name}` | {_default(field, blocks)} | {field.description}{one_of} |"
         if blocks and name not in (closed or ()):
-            within = {dict: ".NAME.", list: "[]."}.get(get_origin(field.annotation), ".")
+            within = _WITHIN.get(get_origin(field.annotation), ".")
             yield from _rows(blocks[0], f"{prefix}{name}{within}")
 
 
