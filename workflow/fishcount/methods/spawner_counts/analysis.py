@@ -7,7 +7,7 @@ import pandas as pd
 
 from fishcount.inference.comparison import compare_models
 from fishcount.inference.fit import Fit
-from fishcount.inference.sampling import seed_for
+from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import (
     Cell,
     Draws,
@@ -54,7 +54,7 @@ def analyse(
         "checks": [],
     }
     for fit in fits:
-        rng = np.random.default_rng(seed_for(settings.sampler.seed, fit.spec.id, "checks"))
+        rng = rng_for(settings.sampler.seed, fit.spec.id, "checks")
         details["checks"] += checks.predictive_checks(fit, rng)
     warnings = _gap_warnings(table) + _misfit_warnings(surveys, draws[AVERAGE])
     return Analysis(rows, comparison.rows, warnings, details)
@@ -68,7 +68,7 @@ def _quantities(settings: Settings, fit: Fit, table: pd.DataFrame) -> Draws:
             settings.residence_days,
             settings.observer_efficiency,
             fit.posterior["count_error"].shape,
-            np.random.default_rng(seed_for(settings.sampler.seed, "expansion")),
+            rng_for(settings.sampler.seed, "expansion"),
         )
         values["spawners"] = values["fish_days"] / divisor[..., None]
     sizes = list(values)

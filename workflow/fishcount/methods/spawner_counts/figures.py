@@ -54,14 +54,12 @@ def trend(
     figure, axes = style.chart(1.75 if small else 2.6, small=small)
     look: dict[str, Any] = {"markersize": 3.5 if small else 4, "color": style.BLUE}
     style.draw_intervals(axes, years, rows, capsize=0 if small else 3, label="Estimate", **look)
-    medians = np.array([row["median"] if row else None for row in rows], dtype=float)
+    medians = style.interval_columns(rows)[1]
     noted = np.array([bool(row and row["note"]) for row in rows])
     axes.plot(np.array(years)[noted], medians[noted], "o", mfc="white", zorder=4, **look)
     truth = [results.truth.get(Cell(quantity, group, year), np.nan) for year in years]
-    if np.isfinite(truth).any():
-        axes.plot(years, truth, "x", color=style.RED, markersize=4, label="Truth", zorder=5)
-        if not small:
-            style.legend(axes)
+    if style.draw_truth(axes, years, truth) and not small:
+        style.legend(axes)
     axes.set(ylabel=axis, ylim=(0, min(axes.get_ylim()[1], 3 * np.nanmax(medians))))
     axes.set(title=style.label(group, 30) if small else "", xlabel="" if small else "Year")
     axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fishcount.errors import FishcountError
 from fishcount.inference.fit import FitSpec, Tuning
-from fishcount.inference.summaries import spread_evenly
+from fishcount.inference.summaries import random_subset
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.spawner_counts.coverage import curve_name, curve_table
 from fishcount.methods.spawner_counts.priors import peak_days, prior_constants
@@ -62,7 +62,6 @@ def fit_spec(name: str, model: Model, surveys: pd.DataFrame, **constants: Any) -
         dims |= {"background": ["parameter"], "river_year_sd": ["parameter"]}
     if crossed:
         dims |= {"river_sd": ["parameter"], "year_sd": ["parameter"]}
-    shuffled = np.random.default_rng(0).permutation(len(surveys))
     return FitSpec(
         model=name,
         program="spawner_counts",
@@ -76,7 +75,7 @@ def fit_spec(name: str, model: Model, surveys: pd.DataFrame, **constants: Any) -
         inits=[_start(data, scales, crossed, seed) for seed in range(_STARTS)],
         tuning=_tuning(data),
         slow=len(surveys) > 1000,
-        extra={"scored": np.sort(spread_evenly(shuffled, MAX_SCORED_COUNTS)).tolist()},
+        extra={"scored": random_subset(len(surveys), MAX_SCORED_COUNTS).tolist()},
     )
 
 
