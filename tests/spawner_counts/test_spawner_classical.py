@@ -73,6 +73,12 @@ def test_a_peak_beyond_the_surveys_is_called_a_guess():
     assert "guess" in classical.gaussian_glm(DAY, bell(DAY, 1000, 20, 6)).note
 
 
+def test_a_peak_far_above_every_count_is_called_a_guess():
+    day, count = np.array([250.0, 255, 305, 310]), np.array([2.0, 30, 28, 1])
+    assert "guess" in classical.gaussian_glm(day, count).note
+    assert not classical.gaussian_glm(DAY, COUNT).note
+
+
 def test_residence_and_efficiency_keep_their_means_and_errors():
     rng, exact = np.random.default_rng(1), Uncertain(mean=1)
     stay, seen = Uncertain(mean=10, sd=2), Uncertain(mean=0.8, sd=0.1)

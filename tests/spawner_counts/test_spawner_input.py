@@ -43,6 +43,34 @@ def test_a_day_with_a_reach_missing_is_warned_of():
     assert "2020 day 282" in ledger.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("dates", "reaches", "phrase"),
+    [
+        (AUTUMN, ["a", "b", "a", "b"], "The reach changes"),
+        ([AUTUMN[0]] * 2 + [AUTUMN[1]] * 2, ["a", "b", "a", "c"], "lean low"),
+        ([AUTUMN[0]] * 3, ["a", "b", None], "If it is their total"),
+        ([AUTUMN[0], AUTUMN[0], "2021-10-01"], ["a", "b", "a"], "never counted in 2021"),
+    ],
+)
+def test_reaches_that_do_not_make_up_the_river_are_warned_of(dates, reaches, phrase):
+    _, ledger = read({"date": dates, "reach": reaches, "count": 5})
+    (warning,) = ledger.warnings
+    assert phrase in warning
+
+
+@pytest.mark.parametrize("counts", [[50, 5, 0, 0], [0, 0, 50, 5]])
+def test_zeros_across_new_year_stay_with_their_run(counts):
+    surveys, _ = read({"date": WINTER, "count": counts})
+    assert set(surveys["year"]) == {2020}
+
+
+def test_surveys_all_year_round_keep_calendar_years():
+    dates = pd.date_range("2020-01-01", periods=24, freq="MS")
+    surveys, ledger = read({"date": dates.astype(str), "count": 9 * dates.month.isin([2, 3, 4])})
+    assert list(surveys["year"]) == list(dates.year)
+    assert not ledger.warnings
+
+
 @pytest.mark.parametrize("settings", [{}, {"season_start": "07-01"}])
 def test_a_run_across_new_year_stays_whole(settings):
     surveys, ledger = read({"date": WINTER, "count": [5, 50, 40, 3]}, **settings)

@@ -39,6 +39,12 @@ def test_row_order_and_separate_files_change_nothing(table):
     assert planned(files, data=WITH_COVARIATE)[0] == planned(table, data=WITH_COVARIATE)[0]
 
 
+def test_a_covariate_that_looks_like_a_missing_code_is_warned_of(table):
+    assert "code for no value" not in planned(table, data=WITH_COVARIATE)[1]
+    table.loc[2000, "x1"] = -999
+    assert "code for no value" in planned(table, data=WITH_COVARIATE)[1]
+
+
 def test_ages_may_be_mapped_in_any_order(table):
     renamed = table.rename(columns={"age3": "1.1", "age4": "1.2", "age5": "1.3"})
     mapped = {"columns": {"ages": {5: "1.3", 3: "1.1", 4: "1.2"}}}

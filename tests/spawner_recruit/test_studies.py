@@ -136,3 +136,13 @@ def test_defaults_fit_skagit():
     assert results.diagnostics["ok"].all()
     published_forecast = 4769
     assert results.estimate("run", "", 2021)["median"] == pytest.approx(published_forecast, rel=0.1)
+
+
+def test_a_last_year_with_no_catch_is_not_passed_off_as_scored():
+    table = simulate(Population())[0].tail(14).astype({"catch": float})
+    table.loc[table.index[-1], "catch"] = np.nan
+    results = analyse("spawner_recruit", table, models={"one": {}}, hindcast_years=1)
+    assert "skips years" in results.estimate("run", "", 2025, "last_year")["note"]
+    html = render_report(results).html
+    assert "could be scored" in html
+    assert "which skip any year" in html

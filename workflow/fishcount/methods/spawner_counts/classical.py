@@ -82,6 +82,8 @@ def _gaussian(
     notes, errors = [], [None] * 3
     if not day.min() <= timing <= day.max():
         notes.append("The fitted peak is outside the surveyed days, so this is a guess.")
+    elif a - b**2 / (4 * c) > np.log(2):
+        notes.append("The fitted peak is over twice the largest count, so this is a guess.")
     if spare := len(day) - 3:
         sigma = np.sqrt(residuals @ residuals / spare)
         errors = list(sigma * np.linalg.norm(gradients @ np.linalg.pinv(jacobian), axis=1))

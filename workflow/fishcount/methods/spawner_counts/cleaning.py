@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fishcount.methods.interface import Tables
+from fishcount.methods.spawner_counts.coverage import curve_name
 from fishcount.methods.spawner_counts.settings import TOTAL, Settings
 from fishcount.report.numbers import counted, listed
 from fishcount.tables.reader import Reader
@@ -11,6 +12,7 @@ from fishcount.tables.roles import Role
 
 MAX_CURVES = 2000
 _FAR_DAYS = 60
+_YEAR_ROUND_DAYS = 270
 _SURVEY = ["river", "year", "day"]
 _ROLES = [
     Role("river", "label", required=False),
@@ -66,8 +68,8 @@ def _with_seasons(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.
             )
     rows = _in_seasons(rows, start)
     message = (
-        f"has fish soon after a count of the season before, so a run seems to be cut in two at "
-        f"{start} (month-day). Move `season_start` to a time with no fish."
+        f"comes soon after a count of the season before, so a run seems to be cut in two at "
+        f"{start} (month-day). Move `season_start` to a time with no surveys or no fish."
     )
     _warn_of_dates(reader, rows, _splits_a_run(rows), message)
     return rows
@@ -81,9 +83,14 @@ def _in_seasons(rows: pd.DataFrame, start: str) -> pd.DataFrame:
 
 
 def _splits_a_run(rows: pd.DataFrame) -> pd.Series:
-    seen = rows[rows["count"] > 0].sort_values("date")
-    steps = seen.groupby("river")[["date", "year"]].diff()
-    split = (steps["year"] > 0) & (steps["date"] <= pd.Timedelta(days=_FAR_DAYS))
+    """The zeros that open and close a run belong to it, unless surveys go on all year."""
+    far = pd.Timedelta(days=_FAR_DAYS)
+    ordered = rows.sort_values(["river", "date"])
+    spells = ordered.groupby((~(ordered.groupby("river")["date"].diff() <= far)).cumsum())
+    length = spells["date"].transform("max") - spells["date"].transform("min")
+    seasonal = (length.dt.days < _YEAR_ROUND_DAYS) & (spells["count"].transform("max") > 0)
+    steps = ordered[seasonal | (ordered["count"] > 0)].groupby("river")[["date", "year"]].diff()
+    split = (steps["year"] > 0) & (steps["date"] <= far)
     return split.reindex(rows.index, fill_value=False)
 
 
@@ -122,15 +129,41 @@ def _warn_of_dates(reader: Reader, rows: pd.DataFrame, mask: pd.Series, message:
 
 
 def _warn_of_missed_reaches(reader: Reader, rows: pd.DataFrame) -> None:
-    reaches = rows.groupby(_SURVEY)["reach"].nunique()
-    short = reaches[reaches < reaches.groupby(["river", "year"]).transform("max")]
+    named = rows["reach"].mask(rows["reach"] == "")
+    by_day = rows.assign(reach=named).groupby(_SURVEY)["reach"]
+    by_season = rows.assign(reach=named).groupby(["river", "year"])["reach"]
+    on_day, in_season = by_day.transform("nunique"), by_season.transform("nunique")
+    in_river = named.groupby(rows["river"]).transform("nunique")
+    # Where no day has two reaches, the names may be different words for the same water.
+    in_parts = on_day.groupby(rows["river"]).transform("max") > 1
+    if rivers := sorted(set(rows["river"][~in_parts & (in_river > 1)])):
+        reader.ledger.warnings.append(
+            f"The reach changes between surveys of {listed([r or 'the river' for r in rivers], 5)}"
+            ", and each count was taken as the whole river's. If the reaches are separate parts "
+            "of it, the estimates are too low: give one date to the parts of a survey."
+        )
+    short = rows[in_parts & (on_day.clip(lower=1) < in_season)].groupby(_SURVEY).size()
     if len(short):
         days = [f"{river} {year} day {day}".strip() for river, year, day in short.index]
         reader.ledger.warnings.append(
-            f"Fewer reaches were counted on some days than on others of the same season: "
+            f"Some of a season's reaches were not counted on some of its days: "
             f"{listed(days, 5)}. Each day's sum was used as the whole river's count, so those "
-            "estimates lean low. Add the missing counts, or remove those days."
+            "estimates lean low. Add the missing counts, give one date to a survey that took "
+            "several days, or remove those days."
         )
+    fewer = in_parts & (in_season < in_river)
+    seasons = rows[fewer & (in_season > 0)].groupby(["river", "year"]).size().index
+    if len(seasons):
+        reader.ledger.warnings.append(
+            f"Some reaches of other years were never counted in "
+            f"{listed([curve_name(*season) for season in seasons], 5)}. Those estimates cover only "
+            "the reaches counted, so take care in comparing years."
+        )
+    message = (
+        "has no reach, and was added to the named reaches of its day. If it is their total, "
+        "remove it; otherwise name its reach."
+    )
+    reader.warn(rows, named.isna() & (on_day > 0), "count", message)
 
 
 def _sum_reaches(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:

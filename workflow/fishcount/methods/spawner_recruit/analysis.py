@@ -108,6 +108,8 @@ def _naive_rows(stock: Stock) -> list[Row]:
         if naive := scoring.naive_forecast(stock.observed_run, window):
             low, centre, high = map(naive.quantile, (0.025, 0.5, 0.975))
             note = "Naive forecast; the interval is from its past errors."
+            if stock.observed_run.iloc[-window:].isna().any():
+                note += " It skips years that lack escapement or catch."
             rows.append(estimate_row(name, cell, note, mean=centre, low=low, high=high))
         else:
             rows.append(estimate_row(name, cell, "Too few years have escapement and catch."))

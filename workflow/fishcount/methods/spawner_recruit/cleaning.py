@@ -17,6 +17,7 @@ MAX_FISH = 1e10
 MAX_GAP = 15
 MAX_COVARIATES = 20
 _UNUSUAL_MULTIPLE = 20
+_MISSING_CODES = (-99, -999, -9999)
 _AGES_HINT = "Map each age to its header under `data`, as `columns: {ages: {4: age4, 5: age5}}`."
 
 
@@ -170,6 +171,10 @@ def _warn_of_unusual_values(reader: Reader, rows: pd.DataFrame, ages: list[str])
     reader.warn(rows, unusual, "escapement", message)
     message = f"is over {_UNUSUAL_MULTIPLE} times the median run. {advice}"
     reader.warn(rows, rows["catch"] > _UNUSUAL_MULTIPLE * run.median(), "catch", message)
+    for name, values in rows.filter(regex="^covariates:").items():
+        coded = values.isin(_MISSING_CODES)
+        message = "looks like a code for no value, but was used as a number. If so, empty the cell."
+        reader.warn(rows, coded & (values < values[~coded].min()), name, message)
     reader.warn(
         rows,
         rows[ages].sum(axis=1) >= 0.99 * run,

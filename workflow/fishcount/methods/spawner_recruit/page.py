@@ -66,7 +66,7 @@ def build(results: Results) -> Page:
     return Page(
         headline=headline,
         key_figures=_key_figures(results, stock, details),
-        answer=[Figure("run", caption, [main]), _track_record(details["skill"])],
+        answer=[Figure("run", caption, [main]), _track_record(results, details["skill"])],
         sections=[
             _forecasts(results, stock, details),
             _hindcasts(results, details),
@@ -100,7 +100,9 @@ def _key_figures(results: Results, stock: Stock, details: Details) -> list[KeyFi
     return keys
 
 
-def _track_record(skill: Details) -> str:
+def _track_record(results: Results, skill: Details) -> str:
+    if not skill and results.settings.hindcast_years:
+        return "This forecast has not been tested: none of the `hindcast_years` could be scored."
     if not skill:
         return (
             "This forecast has not been tested on past years. Set `hindcast_years: 10` to see how "
@@ -130,6 +132,8 @@ def _forecasts(results: Results, stock: Stock, details: Details) -> Section:
         for name in [AVERAGE, *weights, *NAIVE_MODELS]
     ]
     caption = f"Each model's forecast for {stock.next_year}, beside two simple rules"
+    if stock.observed_run.iloc[-5:].isna().any():
+        caption += ", which skip any year that lacks escapement or catch"
     table = Table(caption, ["Forecast", "Fish (95% interval)", "Weight"], rows, "estimates")
     return Section("The forecasts", [table])
 
