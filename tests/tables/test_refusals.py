@@ -138,7 +138,7 @@ def test_subtotals_in_an_unrelated_column(tmp_path):
         "A,1,\nB,2,\nC,0,total net loss",
         "A,1,\nTotal Creek,7,\nB,2,",
         "All,1,\nAll,2,\nAll,3,",
-        "A,1,\nB,2,\nC,4,\nD,1,\nAll,5,\nAll,6,",
+        "A,1,\nB,2,\nAll,4,\nC,1,\nD,5,\nAll,6,",
         "A,1,total\nB,2,total\nC,3,total\nD,4,partial",
     ],
 )

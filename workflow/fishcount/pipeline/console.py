@@ -13,6 +13,7 @@ _JOB_BLOCKS = {
     "job_finished",
     "run_info",
     "resources_info",
+    "workflow_started",
 }
 _CHATTER = (
     *("host: ", "Using shell", "Assuming unrestricted", "Building DAG", "Retrieving input"),

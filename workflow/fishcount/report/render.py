@@ -1,6 +1,7 @@
 """A study's results as one self-contained page."""
 
 import base64
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from fishcount.report.templating import TEMPLATES
 from fishcount.results import Results
 
 MAX_TABLE_ROWS = 200
+_NUMBER = re.compile(r"(over |under |[-+−])?[\d–]")
 
 
 @dataclass(frozen=True)
@@ -63,5 +65,5 @@ def render_report(results: Results, provenance: Mapping[str, Any] | None = None)
 def _is_numeric(table: Table, column: int) -> bool:
     """Whether to align a column on the right."""
     cells = [row[column] for row in table.rows[:MAX_TABLE_ROWS]]
-    numbers = sum(cell.lstrip("-+")[:1] in "0123456789–" and 0 < len(cell) < 45 for cell in cells)
+    numbers = sum(bool(_NUMBER.match(cell)) and len(cell) < 45 for cell in cells)
     return column > 0 and 2 * numbers >= len(cells)

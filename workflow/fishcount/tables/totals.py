@@ -83,8 +83,7 @@ def judge(
         else:
             among_totals = bool(certain) and labels[certain[-1]].column == label.column
             is_total = unidentified[row] or ((in_role or among_totals) and adds_up(row))
-            stands_out = last and labels.get(row - 1) != label
-            suspicious = stands_out and (in_role or adds_up(row))
+            suspicious = last and ((in_role and uses[label] == 1) or adds_up(row))
         if is_total:
             certain.append(row)
             subtotals += np.nan_to_num([amount[row] for amount in amounts])

@@ -103,7 +103,7 @@ def _headline(study: _Study) -> str:
     row = study.now(*study.answer)
     pooled = " taken together" if study.latest["year"] is None else ""
     if study.answer[0] == "abundance":
-        length = number(sum(study.results.settings.segments.values()))
+        length = number(sum(study.results.settings.segments.values())).removesuffix(".0")
         text = f"there were about {point(row)} fish in these {length} km"
     elif study.is_index:
         text = f"the catch-rate index was about {point(row)} {study.unit}"
@@ -178,7 +178,7 @@ def _answer(study: _Study) -> list[Block]:
         )
     if detection := study.results.settings.detection:
         basis += (
-            f" It assumes that sampling catches about {detection.mean:.0%}"
+            f" The estimate assumes that sampling catches about {detection.mean:.0%}"
             " of the fish in its path. That share comes from the `detection` setting alone: these "
             "data cannot confirm it, and if the true share were half as large there would be about "
             "twice as many fish."
@@ -236,7 +236,7 @@ def _where_and_when(study: _Study) -> Section:
     blocks.append(Figure("density", caption + legend, panels))
 
     quantity = study.answer[0]
-    recent = [year["year"] for year in study.years[-4:]]
+    recent = [year["year"] for year in study.years[-3:]]
     rows = [
         [name, *(estimate(results.estimate(quantity, name, year)) for year in recent)]
         for name in study.latest["segments"]
