@@ -1,0 +1,34 @@
+"""The whole workflow on CmdStan."""
+
+import json
+import os
+
+import pytest
+from support import lay_out_study, read_rows, run_snakemake
+
+CMDSTAN = os.environ.get("FISHCOUNT_TEST_CMDSTAN")
+
+
+def total_of(folder):
+    wanted = ("flat", "2021", "total")
+    rows = read_rows(folder / "results/river/estimates.csv")
+    (row,) = [row for row in rows if (row["model"], row["year"], row["group"]) == wanted]
+    return float(row["median"])
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not CMDSTAN, reason="set FISHCOUNT_TEST_CMDSTAN=$(.ci/build-cmdstan)")
+def test_auto_takes_cmdstan_compiles_once_and_repeats_its_draws(tmp_path, finished):
+    folder = lay_out_study(tmp_path / "a folder", years=(2020, 2021), models={"flat": {}})
+    env = {"CMDSTAN": CMDSTAN}
+    assert run_snakemake(folder, env=env).count("compiling encounter_flat") == 1
+    provenance = json.loads((folder / "results/river/provenance.json").read_text())
+    assert provenance["engine"] == "cmdstan"
+    first = total_of(folder)
+    assert first == pytest.approx(total_of(finished), rel=0.03)
+
+    (folder / "results/river/fits/flat/2021.nc").unlink()
+    printed = run_snakemake(folder, env=env)
+    assert "fitting flat/2021" in printed
+    assert "compiling" not in printed
+    assert total_of(folder) == first
