@@ -44,10 +44,15 @@ def cpu_seconds() -> Iterator[Callable[[], float]]:
 
 
 def time_stan(
-    name: str, spec: FitSpec, reported: Callable[[Arrays], Arrays] = dict, **sampler: Any
+    name: str,
+    spec: FitSpec,
+    reported: Callable[[Arrays], Arrays] = dict,
+    seeds: int = 1,
+    **sampler: Any,
 ) -> list[Timing]:
-    """One run on stanli, and one on CmdStan if there is one. `reported` picks the parameters.
+    """A run on stanli, and one on CmdStan if there is one. `reported` picks the parameters.
 
+    A run of under a second is noisy, so with several `seeds` it is the one of median speed.
     `spec.program` is relative to stan/, so a baseline is "../benchmarks/speed/NAME".
     """
     timings = []
@@ -58,11 +63,17 @@ def time_stan(
                 if engine == "cmdstan":
                     engines.compile_program(spec.program, executable)
                 compiling = clock()
-                attempt = first_attempt(spec, {"engine": engine, "chains": 4, "seed": 1} | sampler)
-                draws, _ = engines.sample(spec, spec.data, attempt, 1, executable)
-                seconds = clock() - compiling
-            draws.pop("log_lik", None)
-            timings.append(Timing(f"{name}, {engine}", reported(draws), seconds, compiling))
+            runs = []
+            for seed in range(1, seeds + 1):
+                attempt = first_attempt(
+                    spec, {"engine": engine, "chains": 4, "seed": seed} | sampler
+                )
+                with cpu_seconds() as clock:
+                    draws, _ = engines.sample(spec, spec.data, attempt, 1, executable)
+                    seconds = clock()
+                draws.pop("log_lik", None)
+                runs.append(Timing(f"{name}, {engine}", reported(draws), seconds, compiling))
+            timings.append(sorted(runs, key=lambda run: run.ess() / run.seconds)[seeds // 2])
     return timings
 
 

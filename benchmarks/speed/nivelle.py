@@ -60,7 +60,7 @@ def main() -> None:
     with cpu_seconds() as clock:
         (spec,) = plan(cast(Settings, settings), data).fits
         planning = clock()
-    ours = [with_sites(timing, spec, planning) for timing in time_stan("fishcount", spec)]
+    ours = [with_sites(timing, spec, planning) for timing in time_stan("fishcount", spec, seeds=9)]
     baseline = jags(Survey(data["sites"]), spec.data["density_scale"])
     print_table(baseline, ours)
     gap = max(

@@ -48,8 +48,8 @@ def reported(draws: Arrays) -> Arrays:
 
 def main() -> None:
     _, _, plan, _ = plan_study("spawner_counts", simulate()[0], models=_MODELS)
-    bases = time_stan("unconstrained", baseline(plan.fits[0]))
-    ours = [time_stan(spec.model, spec, reported) for spec in plan.fits]
+    bases = time_stan("unconstrained", baseline(plan.fits[0]), seeds=3)
+    ours = [time_stan(spec.model, spec, reported, seeds=3) for spec in plan.fits]
     for base, *others in zip(bases, *ours, strict=True):
         print_table(base, others)
 
