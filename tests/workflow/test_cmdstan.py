@@ -4,6 +4,7 @@ import json
 import os
 
 import pytest
+
 from support import lay_out_study, read_rows, run_snakemake
 
 CMDSTAN = os.environ.get("FISHCOUNT_TEST_CMDSTAN")
