@@ -1,10 +1,12 @@
 """Posterior predictive checks."""
 
-from typing import NotRequired
+from collections.abc import Callable
+from typing import NamedTuple, NotRequired
 
 import numpy as np
 
-from fishcount.inference.summaries import Interval, interval
+from fishcount.inference.fit import Arrays, Fit
+from fishcount.inference.summaries import Interval, interval, spread_evenly
 
 SURPRISING = 0.025
 
@@ -46,3 +48,39 @@ def predictive_check(
         "surprising": tail < SURPRISING,
         "consequence": if_above if above < below else if_below,
     }
+
+
+def misfit_check(
+    model: str, statistic: str, observed: np.ndarray, replicated: np.ndarray, consequence: str
+) -> Check:
+    """One-sided: data that are more regular than the model expects only leave intervals wide."""
+    check = predictive_check(model, statistic, observed, replicated)
+    tail = min(float(np.mean(replicated >= observed)), 0.5)
+    check["low"], check["consequence"] = 0.0, consequence
+    check["tail"], check["surprising"] = tail, tail < SURPRISING
+    return check
+
+
+class Statistic(NamedTuple):
+    """A summary of data along their last axis, and what a miss on each side does to the answer."""
+
+    name: str
+    of: Callable[[np.ndarray], np.ndarray]
+    if_above: str = ""
+    if_below: str = ""
+
+    def check(self, model: str, observed: np.ndarray, replicated: np.ndarray) -> Check:
+        values = self.of(observed), self.of(replicated)
+        return predictive_check(
+            model, self.name, *values, if_above=self.if_above, if_below=self.if_below
+        )
+
+
+def freeman_tukey(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """A distance along the last axis that small expected counts do not dominate."""
+    return np.sum((np.sqrt(counts) - np.sqrt(expected)) ** 2, axis=-1)
+
+
+def some_draws(fit: Fit, most: int) -> Arrays:
+    """The same (draw, ...) entries of every variable, from all the chains."""
+    return {name: spread_evenly(fit.flat(name), most) for name in fit.posterior}

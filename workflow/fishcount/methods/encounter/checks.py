@@ -1,15 +1,19 @@
 """Whether a fit agrees with its data, and with the prior that it inherited."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fishcount.inference.fit import Fit
 from fishcount.inference.nig import NormalInverseGamma
-from fishcount.inference.predictive import Check, predictive_check
-from fishcount.inference.summaries import interval, spread_evenly
+from fishcount.inference.predictive import (
+    Check,
+    Statistic,
+    freeman_tukey,
+    some_draws,
+)
+from fishcount.inference.summaries import interval
 from fishcount.methods.encounter.change import days_of
 from fishcount.methods.encounter.details import HandOff, extra_of
 from fishcount.methods.encounter.fitting import MAX_INHERITED_VARIANCE, as_rate, expected_present
@@ -42,19 +46,12 @@ _BY_EFFORT = (
 )
 
 
-class _Statistic(NamedTuple):
-    name: str
-    of: Callable[[np.ndarray], np.ndarray]
-    if_above: str
-    if_below: str
-
-
 def predictive_checks(
     fit: Fit, rng: np.random.Generator, events: pd.DataFrame | None = None
 ) -> list[Check]:
     """`events` are the scored ones, whose days and segments add further checks."""
     extra = extra_of(fit.spec)
-    some = {name: spread_evenly(fit.flat(name), _REPLICATES) for name in fit.posterior}
+    some = some_draws(fit, _REPLICATES)
     present, p = expected_present(fit.spec, some), some["detection"][:, None]
     observed = np.array(extra["scored"]["y"])
     if extra["likelihood"] == "binary":
@@ -67,32 +64,27 @@ def predictive_checks(
         replicated = rng.poisson(np.minimum(rate, 1e12))
     when = fit.spec.year or "baseline"
     return [
-        predictive_check(
-            fit.spec.model,
-            f"{statistic.name}, {when}",
-            statistic.of(observed),
-            statistic.of(replicated),
-            if_above=statistic.if_above,
-            if_below=statistic.if_below,
+        statistic._replace(name=f"{statistic.name}, {when}").check(
+            fit.spec.model, observed, replicated
         )
         for statistic in _statistics(fit, mean, events)
     ]
 
 
-def _statistics(fit: Fit, mean: np.ndarray, events: pd.DataFrame | None) -> list[_Statistic]:
+def _statistics(fit: Fit, mean: np.ndarray, events: pd.DataFrame | None) -> list[Statistic]:
     extra = extra_of(fit.spec)
     bunched = _BUNCHED + _TRY_SCHOOLING * (extra["likelihood"] == "poisson")
-    found = [_Statistic("events with a catch", lambda y: (y > 0).sum(axis=-1), _EVEN, bunched)]
+    found = [Statistic("events with a catch", lambda y: (y > 0).sum(axis=-1), _EVEN, bunched)]
     if extra["likelihood"] != "binary":
         found += [
-            _Statistic("events with two or more fish", lambda y: (y > 1).sum(axis=-1), "", ""),
-            _Statistic("largest catch", lambda y: y.max(axis=-1), bunched, _EVEN),
+            Statistic("events with two or more fish", lambda y: (y > 1).sum(axis=-1)),
+            Statistic("largest catch", lambda y: y.max(axis=-1), bunched, _EVEN),
         ]
     f = np.array(extra["scored"]["f"])
     if f.max() > 2 * f.min():
         longer = f > (np.median(f) if np.median(f) < f.max() else f.min())
         found.append(
-            _Statistic(
+            Statistic(
                 "tilt of the catches toward longer events",
                 # Roots, so that one large school does not decide it.
                 lambda y: (y**0.5 @ longer) / np.maximum((y**0.5).sum(axis=-1), 1),
@@ -101,10 +93,10 @@ def _statistics(fit: Fit, mean: np.ndarray, events: pd.DataFrame | None) -> list
             )
         )
     if events is not None and (day := days_of(events)) is not None:
-        found.append(_Statistic("scatter between days", _scatter(day, mean), _BY_DAY, ""))
+        found.append(Statistic("scatter between days", _scatter(day, mean), _BY_DAY))
     if events is not None and extra["structure"] == "season" and events["segment"].nunique() > 1:
         scatter = _scatter(events["segment"].factorize()[0], mean)
-        found.append(_Statistic("scatter between segments", scatter, _BY_SEGMENT, ""))
+        found.append(Statistic("scatter between segments", scatter, _BY_SEGMENT))
     return found
 
 
@@ -113,11 +105,11 @@ def _scatter(group: np.ndarray, mean: np.ndarray) -> Callable[[np.ndarray], np.n
     order = np.argsort(group, kind="stable")
     starts = np.flatnonzero(np.diff(group[order], prepend=-1))
 
-    def root_totals(values: np.ndarray) -> np.ndarray:
-        return np.sqrt(np.add.reduceat(values[..., order], starts, axis=-1, dtype=float))
+    def totals(values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values[..., order], starts, axis=-1, dtype=float)
 
-    expected = root_totals(mean)
-    return lambda y: ((root_totals(y) - expected) ** 2).sum(axis=-1)
+    expected = totals(mean)
+    return lambda y: freeman_tukey(totals(y), expected)
 
 
 def is_saturated(fit: Fit) -> bool:

@@ -3,14 +3,9 @@
 import numpy as np
 
 from fishcount.inference.fit import Fit
-from fishcount.inference.predictive import Check, predictive_check
+from fishcount.inference.predictive import Check, freeman_tukey, misfit_check, predictive_check
 from fishcount.inference.summaries import Interval, interval, spread_evenly
-from fishcount.methods.mark_recapture.doubts import (
-    REPLICATES,
-    draw_from,
-    freeman_tukey,
-    misfit_check,
-)
+from fishcount.methods.mark_recapture.doubts import REPLICATES, draw_from
 from fishcount.methods.mark_recapture.histories import Histories
 from fishcount.methods.mark_recapture.table import RecaptureTable
 

@@ -4,27 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishcount.inference.predictive import SURPRISING, Check, predictive_check
+from fishcount.inference.predictive import (
+    freeman_tukey,
+    misfit_check,
+)
 from fishcount.methods.interface import Analysis
 from fishcount.methods.mark_recapture.details import Details
 from fishcount.study.verdict import misfits
 
+__all__ = [
+    "REPLICATES",
+    "draw_from",
+    "freeman_tukey",
+    "misfit_check",
+    "stops_counting",
+    "with_signs",
+]
+
 REPLICATES = 2000
 _SIGN = 0.015
 _MOST_FOR_HYPERGEOMETRIC = 10**9 - 1
-
-
-def freeman_tukey(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    return np.sum((np.sqrt(counts) - np.sqrt(expected)) ** 2, axis=-1)
-
-
-def misfit_check(
-    model: str, statistic: str, observed: np.ndarray, replicated: np.ndarray, consequence: str
-) -> Check:
-    """One-sided, since a misfit smaller than the simulated ones is no cause for alarm."""
-    tail = float(np.mean(replicated >= observed))
-    check = predictive_check(model, statistic, observed, replicated)
-    return {**check, "tail": tail, "surprising": tail < SURPRISING, "consequence": consequence}
 
 
 def draw_from(

@@ -1,12 +1,10 @@
 """Whether a fit could have produced the data."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import special
 
 from fishcount.inference.fit import Fit
-from fishcount.inference.predictive import Check, predictive_check
+from fishcount.inference.predictive import Check, Statistic, predictive_check, some_draws
 from fishcount.inference.summaries import spread_evenly
 from fishcount.methods.regression import deviations
 from fishcount.methods.regression.details import Residuals
@@ -37,7 +35,7 @@ def predictive_checks(
 ) -> tuple[list[Check], Residuals]:
     """The checks, and the median residuals of some rows."""
     rows, model = scored(fit.spec), fit.spec.model
-    some = {name: spread_evenly(fit.flat(name), _REPLICATES) for name in fit.posterior}
+    some = some_draws(fit, _REPLICATES)
     response = on_curve = response_of(fit.spec, some, rows)
     if deviates := "deviation" in some:
         response = on_curve.shifted(some["deviation"][:, rows.place])
@@ -127,16 +125,11 @@ def _series_checks(
     pooled = _by_year if deviates else _summed
     observed, simulated = (pooled(response, y, starts) for y in (rows.y, replicated))
 
-    def check(name: str, of: Callable[[np.ndarray], np.ndarray], above: str, below: str) -> Check:
-        return predictive_check(
-            model, name, of(observed), of(simulated), if_above=above, if_below=below
-        )
-
     cure = f" {_ADD_DEVIATIONS}" * (yearly and not deviates)
     cause = "one year carries over to the next" if yearly else "neighbouring rows are alike"
     too_wide = "so the intervals may be too wide."
-    checks = [
-        check(
+    statistics = [
+        Statistic(
             RUNS,
             _lag_correlation,
             "The data lie in runs above and below the curve. Either the curve has the wrong "
@@ -147,25 +140,25 @@ def _series_checks(
     if yearly and not deviates and len(starts) < len(rows.y):
         above = f"The rows of a year rise and fall together, so {_TOO_SURE}{cure}"
         below = f"The years differ less than their rows suggest, {too_wide}"
-        checks.append(check(YEAR_SCATTER, _root_mean_square, above, below))
+        statistics.append(Statistic(YEAR_SCATTER, _root_mean_square, above, below))
     if deviates and len(starts) >= _FEWEST_YEARS:
         sudden = "A steady trend understates a sudden {}: read the yearly index, and ask whether "
         sudden += "the survey changed."
-        checks += [
-            check(
+        statistics += [
+            Statistic(
                 "largest step from one year to the next",
                 _largest_step,
                 f"The series jumps. {sudden.format('change')}",
                 f"The years follow a regular cycle, {too_wide}",
             ),
-            check(
+            Statistic(
                 LAST_STEP,
                 _last_step,
                 f"The last year is far above the one before. {sudden.format('rise')}",
                 f"The last year is far below the one before. {sudden.format('fall')}",
             ),
         ]
-    return checks
+    return [statistic.check(model, observed, simulated) for statistic in statistics]
 
 
 def _summed(response: Response, y: np.ndarray, starts: np.ndarray) -> np.ndarray:

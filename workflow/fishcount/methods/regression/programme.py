@@ -7,7 +7,8 @@ import pandas as pd
 
 from fishcount.inference.fit import Arrays, Fit, FitSpec
 from fishcount.inference.power import MIN_YEARS, Variation, outlook
-from fishcount.inference.summaries import mix, spread_evenly
+from fishcount.inference.predictive import some_draws
+from fishcount.inference.summaries import mix
 from fishcount.methods.regression.curves import index_at
 from fishcount.methods.regression.details import Programme
 from fishcount.methods.regression.families import Response
@@ -76,7 +77,7 @@ def _none(*notes: str) -> Programme:
 
 def _parts(fit: Fit, years: np.ndarray, sites: int) -> np.ndarray:
     """For each draw: process sd, autocorrelation, a site's sampling and counting sd, and level."""
-    some = {name: spread_evenly(fit.flat(name), _DRAWS) for name in fit.posterior}
+    some = some_draws(fit, _DRAWS)
     response = _today(fit.spec, some, years)
 
     def variance(response: Response) -> np.ndarray:

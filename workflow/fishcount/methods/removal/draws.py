@@ -1,15 +1,22 @@
 """Each site's density and abundance, drawn exactly given what Stan sampled."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import expit, log_expit
 
 from fishcount.inference.fit import Arrays, Fit
+from fishcount.inference.predictive import some_draws
 from fishcount.methods.removal.likelihood import Catches, Population, extra_of, log_share_missed
 from fishcount.methods.removal.rapid_index import Calibration
 
 _LARGEST_POISSON_MEAN = 1e15
+
+
+def thinned(fit: Fit, most: int) -> Fit:
+    """The fit with at most this many draws, as one chain."""
+    return replace(fit, posterior={name: x[None] for name, x in some_draws(fit, most).items()})
 
 
 def site_draws(fit: Fit, rng: np.random.Generator, sites: Sequence[int] | None = None) -> Arrays:

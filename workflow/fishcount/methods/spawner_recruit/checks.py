@@ -1,28 +1,17 @@
 """Whether a fit agrees with its data."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 
 from fishcount.inference.fit import Arrays, Fit
-from fishcount.inference.predictive import Check, predictive_check
-from fishcount.inference.summaries import spread_evenly
+from fishcount.inference.predictive import Check, Statistic, some_draws
 
 _REPLICATES = 1000
 _TOO_NARROW = "The intervals are probably too narrow."
 
 
-class _Statistic(NamedTuple):
-    name: str
-    of: Callable[[np.ndarray], np.ndarray]
-    if_above: str = ""
-    if_below: str = ""
-
-
 def predictive_checks(fit: Fit, rng: np.random.Generator) -> list[Check]:
     """Each draw's residuals, against fresh ones from the distribution that the model assumes."""
-    some = {name: spread_evenly(fit.flat(name), _REPLICATES) for name in fit.posterior}
+    some = some_draws(fit, _REPLICATES)
     data, innovation = fit.spec.data, some["innovation"]
     if "spawners" in some:
         parented = np.asarray(data["parented"]) - 1
@@ -36,37 +25,35 @@ def predictive_checks(fit: Fit, rng: np.random.Generator) -> list[Check]:
     if "mean_age" in some:
         groups.append((_of_ages(), some["mean_age"], _fresh_mean_ages(fit, some, rng)))
     return [
-        predictive_check(
-            fit.spec.model, name, of(found), of(fresh), if_above=if_above, if_below=if_below
-        )
+        statistic.check(fit.spec.model, found, fresh)
         for statistics, found, fresh in groups
-        for name, of, if_above, if_below in statistics
+        for statistic in statistics
     ]
 
 
-def _of_recruits(log_spawners: np.ndarray) -> list[_Statistic]:
+def _of_recruits(log_spawners: np.ndarray) -> list[Statistic]:
     extremity = (log_spawners - log_spawners.mean(axis=1, keepdims=True)) ** 2
     return [
-        _Statistic(
+        Statistic(
             "largest surprise in recruits",
             _largest,
             "One brood lies far from the curve. It may be a slip, and it widens the intervals "
             "and raises the corrected reference points.",
             "Broods fall into good and bad groups, so few will be near the typical one.",
         ),
-        _Statistic(
+        Statistic(
             "carry-over of surprises in recruits",
             _autocorrelation,
             f"Good and bad broods come in longer spells than the models allow. {_TOO_NARROW}",
             "Good and bad broods alternate, so a forecast leans the wrong way after each.",
         ),
-        _Statistic(
+        Statistic(
             "trend in recruits per spawner",
             _trend,
             "Productivity has risen, so today's yield and run are probably higher than estimated.",
             "Productivity has fallen, so today's yield and run are probably lower than estimated.",
         ),
-        _Statistic(
+        Statistic(
             "bend of the curve",
             lambda series: _correlation(series, extremity),
             "The curve bends more than the broods do, so recruits from very few or very many "
@@ -77,21 +64,21 @@ def _of_recruits(log_spawners: np.ndarray) -> list[_Statistic]:
     ]
 
 
-def _of_escapement() -> list[_Statistic]:
+def _of_escapement() -> list[Statistic]:
     above = "One escapement disagrees with the other data, so that year's estimates may be wrong."
     below = "The counts agree better than their errors imply, so intervals may be too wide."
-    return [_Statistic("largest miss in escapement", _largest, above, below)]
+    return [Statistic("largest miss in escapement", _largest, above, below)]
 
 
-def _of_ages() -> list[_Statistic]:
+def _of_ages() -> list[Statistic]:
     return [
-        _Statistic(
+        Statistic(
             "trend in age at return",
             _trend,
             "Fish now return older, so more are still at sea and the forecast is probably low.",
             "Fish now return younger, so fewer are still at sea and the forecast is probably high.",
         ),
-        _Statistic(
+        Statistic(
             "carry-over of age at return",
             _autocorrelation,
             "Age at return drifts, so the forecast may misjudge how many fish are still at sea.",

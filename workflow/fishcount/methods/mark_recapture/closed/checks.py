@@ -3,16 +3,11 @@
 import numpy as np
 from scipy.special import expit
 
-from fishcount.inference.predictive import Check, predictive_check
+from fishcount.inference.predictive import Check, freeman_tukey, misfit_check, predictive_check
 from fishcount.inference.summaries import Interval, interval
 from fishcount.methods.mark_recapture.closed.likelihood import LOG_WEIGHTS, NODES
 from fishcount.methods.mark_recapture.closed.samples import Samples
-from fishcount.methods.mark_recapture.doubts import (
-    REPLICATES,
-    draw_from,
-    freeman_tukey,
-    misfit_check,
-)
+from fishcount.methods.mark_recapture.doubts import REPLICATES, draw_from
 from fishcount.methods.mark_recapture.histories import Histories
 
 TIMING = "closure: mean occasion of the recaptures"
