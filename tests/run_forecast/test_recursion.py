@@ -56,18 +56,6 @@ def test_discounting_is_ridge_regression_with_fading_weights(data):
     assert filtered(x, y, 0.9).mean == pytest.approx(np.linalg.lstsq(design, target)[0])
 
 
-def test_a_moving_level_is_a_random_walk_in_the_marginal_likelihood(data):
-    x, y = data
-    belief, found = PRIOR, 0.0
-    for row, value in zip(x, y, strict=True):
-        centre, scale, freedom = belief.predict(row)
-        found += stats.t.logpdf(value, freedom, centre, scale)
-        belief = belief.updated(row, value).with_level_moved(0.2)
-    steps = np.minimum.outer(range(len(y)), range(len(y)))
-    shape = SD**2 * (np.eye(len(y)) + x @ np.diag(1 / PRECISION) @ x.T + 0.2 * steps)
-    assert found == pytest.approx(stats.multivariate_t(x @ MEAN, shape, df=COUNT).logpdf(y))
-
-
 def test_a_missing_year_teaches_nothing(data):
     x, y = data
     holed = filtered(x, np.where(np.arange(len(y)) == 7, np.nan, y))

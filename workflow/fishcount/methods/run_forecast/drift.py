@@ -59,17 +59,6 @@ class Belief:
             self.count + seen,
         )
 
-    def with_level_moved(self, share: float) -> "Belief":
-        """After a random step of the first coefficient, with this share of the errors' variance."""
-        column, pull = self.precision[..., 0], self.pull[..., 0]
-        lost = share / (1 + share * column[..., 0])
-        return Belief(
-            self.precision - lost[..., None, None] * column[..., :, None] * column[..., None, :],
-            self.pull - (lost * pull)[..., None] * column,
-            self.squares - lost * pull**2,
-            self.count,
-        )
-
     def aged(self, discount: float, prior: "Belief") -> "Belief":
         """A year on. It fades toward the prior, so a predictor that never varies does no harm."""
 

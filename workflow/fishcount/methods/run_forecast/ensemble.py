@@ -18,7 +18,7 @@ from fishcount.methods.run_forecast.settings import Predictor, Settings
 from fishcount.study.settings import AVERAGE
 
 SCORE_MEMORY = 0.95
-OWN_SCORE, SCORE_ELSEWHERE = 0.25, 1.0
+OWN_SCORE, SCORE_ELSEWHERE = 0.25, 0.35
 """What a river's own scores count for, and the mean of the other rivers'."""
 PRIOR_CORRELATION, CORRELATION_YEARS, CORRELATION_MEMORY = 0.35, 4, 0.97
 DRAWS = 4000

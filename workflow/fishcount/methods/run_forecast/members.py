@@ -27,13 +27,6 @@ PRECISIONS: dict[Predictor, float] = {
 COVARIATE_PRECISION = 5
 LEVEL_PRECISION = 1e-8
 """All but flat, so that the unit of the returns does not matter."""
-LEVEL_DRIFT = 0.3
-"""The level's yearly step has this times (1 - discount) of the errors' variance."""
-CUSHION = 0.3
-"""The share of an age's expected returns that joins its offset.
-
-The run is a sum, so an age that all but fails should not drag its level far down.
-"""
 PRIOR_SD, PRIOR_YEARS = 0.4, 3
 AGE_CORRELATION, CORRELATION_YEARS, CORRELATION_MEMORY = 0.3, 6, 0.97
 """The prior for the errors of one river's ages in one year, its worth, and the discount."""
@@ -75,9 +68,7 @@ def _fit_view(view: View, model: Model) -> tuple[StudentT, np.ndarray]:
     usual = (history.usual_shares + LEAST_SHARE) * history.usual_run[..., None]
     # A whole run is never zero, so it needs no offset.
     offset = lagged(usual, 1) * model.offset * history.has_ages
-    cushion = CUSHION * history.has_ages
-    ages, padding = _forecast_ages(np.log(history.returns + offset), terms, model.discount, cushion)
-    return ages, offset + padding
+    return _forecast_ages(np.log(history.returns + offset), terms, model.discount), offset
 
 
 def as_forecast(forecasts: StudentT, at: tuple[int, ...]) -> Forecast:
@@ -94,13 +85,12 @@ def paired_normals(size: int, *identity: object) -> np.ndarray:
 
 
 def _forecast_ages(
-    observed: np.ndarray, terms: list[tuple[Signal, float, float]], discount: float, cushion: float
-) -> tuple[StudentT, np.ndarray]:
-    """The forecasts of log(exp(observed) + padding), and that padding."""
+    observed: np.ndarray, terms: list[tuple[Signal, float, float]], discount: float
+) -> StudentT:
     level = Signal(np.ones(observed.shape), np.zeros(observed.shape))
     signals, means, precisions = zip((level, 0.0, LEVEL_PRECISION), *terms, strict=True)
     belief = prior = Belief.prior(np.array(means), np.array(precisions), PRIOR_SD, PRIOR_YEARS)
-    found, years_seen = [], np.zeros(observed.shape[1:])
+    found = []
     for year, y in enumerate(observed):
         x = np.stack([signal.value[year] for signal in signals], axis=-1)
         doubt = np.stack([signal.doubt[year] for signal in signals], axis=-1)
@@ -109,16 +99,10 @@ def _forecast_ages(
         centre, scale, freedom = belief.predict(x)
         # Stand-ins for unknown predictors widen the forecast, and make the year count for less.
         unknown = (abs(belief.mean) * np.nan_to_num(doubt)).sum(axis=-1) ** 2
-        scale, weight = np.sqrt(scale**2 + unknown), belief.variance / (belief.variance + unknown)
-        # The padded log is stretched so that it agrees with the plain one near the forecast.
-        stretch = 1 + cushion * (years_seen > 2)
-        padding, padded_centre = (stretch - 1) * np.exp(centre), centre + np.log(stretch)
-        found.append((padded_centre, scale / stretch, freedom, padding))
-        y = centre + stretch * (np.log(np.exp(y) + padding) - padded_centre)
-        belief = belief.updated(x, y, weight).with_level_moved(LEVEL_DRIFT * (1 - discount))
-        belief, years_seen = belief.aged(discount, prior), years_seen + np.isfinite(y)
-    *forecasts, padding = np.stack(found, axis=1)
-    return StudentT(*forecasts), padding
+        found.append((centre, np.sqrt(scale**2 + unknown), freedom))
+        weight = belief.variance / (belief.variance + unknown)
+        belief = belief.updated(x, y, weight).aged(discount, prior)
+    return StudentT(*np.stack(found, axis=1))
 
 
 def _add_ages(

@@ -13,7 +13,7 @@ LEAST_SHARE = 0.001
 """Added to every age's usual share, so that an age never yet seen has an offset too."""
 _OFFSET = 0.015
 _MEMORY = 0.9
-LINE_MEMORY = 0.85
+_LINE_MEMORY = 0.7
 _CYCLES = range(2, 7)
 
 
@@ -140,7 +140,7 @@ def _cycle_line(series: np.ndarray, cycle: np.ndarray) -> Signal:
     for length in np.unique(cycle):
         lines = np.empty(series.shape)
         for start in range(length):
-            lines[start::length] = fading_mean(series[start::length], LINE_MEMORY)
+            lines[start::length] = fading_mean(series[start::length], _LINE_MEMORY)
         known = np.where(cycle == length, lagged(lines, length), known)
     return _or_usual(known, series)
 

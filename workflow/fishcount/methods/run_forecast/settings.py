@@ -30,13 +30,13 @@ class Model(Strict):
         "page lists the predictors.",
     )
     discount: float = Field(
-        default=0.9,
+        default=0.93,
         ge=0.7,
         le=1,
         description="The weight of a year against the next. With 1, nothing drifts.",
     )
     offset: float = Field(
-        default=0.1,
+        default=0.03,
         ge=0.001,
         le=1,
         description="Added to an age's returns before logs are taken, as a share of its usual "
@@ -61,13 +61,17 @@ _SLOPES: dict[Predictor, tuple[float, ...]] = {
     "last_year_elsewhere": (0, 0, 0, 0.1, 0.1, 0.05),
 }
 """A column for each of the default models, which leaves out a predictor with 0."""
-_PRIOR_WEIGHTS = (1, 1, 0.3, 0.3, 3, 3)
+_DISCOUNTS = (0.93, 0.93, 0.85, 0.88, 0.97, 0.95)
+_OFFSETS = (0.03, 0.05, 0.6, 0.6, 0.03, 0.6)
+_PRIOR_WEIGHTS = (2, 2, 1, 1, 2, 4)
 
 
 def _default_models() -> dict[str, Model]:
     models = {
         name: Model(
             slopes={predictor: row[column] for predictor, row in _SLOPES.items() if row[column]},
+            discount=_DISCOUNTS[column],
+            offset=_OFFSETS[column],
             prior_weight=_PRIOR_WEIGHTS[column],
         )
         for column, name in enumerate(_MODELS)
