@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 from fishcount.api import analyse
+from fishcount.errors import FishcountError
 from fishcount.methods.run_forecast.simulate import Stock, simulate
 from fishcount.pipeline.render import render_report
 from support import CASES, needs_cases
@@ -77,7 +78,7 @@ def test_changing_any_later_year_leaves_a_hindcast_as_it_was(layout):
 def test_a_hindcast_is_the_forecast_that_would_have_been_made(rivers, results):
     then = run(rivers[rivers["year"] < 2015], hindcast_years=0)
     past = results.table("hindcast").query("year == 2015")
-    assert len(past) == 5 * 9
+    assert len(past) == 5 * 10
     for row in past.to_dict("records"):
         made = then.estimate("run", row["group"], 2015, row["model"])
         for column in ("q2.5", "median", "q97.5"):
@@ -100,12 +101,35 @@ def test_the_scores_of_the_simple_rules_follow_their_definitions(rivers, results
         assert score(results, "log_error", rule, "River 2") == pytest.approx(expected)
 
 
+def test_a_cyclic_stock_is_held_to_the_run_a_generation_ago():
+    # Each cycle line is a random walk, so nothing foretells more than its last run.
+    lines = np.random.default_rng(5).normal(0, 0.3, (10, 4)).cumsum(axis=0) + np.array(
+        [12, 9, 6, 7]
+    )
+    runs = pd.Series(np.exp(lines.ravel()), range(1985, 2025))
+    found = run(pd.DataFrame({"year": runs.index, "returns": runs.to_numpy()}))
+    expected = abs(np.log(runs.shift(4) / runs)).tail(20).mean()
+    assert score(found, "log_error", "last_generation") == pytest.approx(expected)
+    rule = found.estimate("run", "total", 2025, "last_generation")
+    assert rule["median"] == pytest.approx(runs[2021])
+    assert "no better than the run a generation ago." in render_report(found).headline
+
+
 def test_an_exact_sibling_ratio_is_recovered():
     young = np.random.default_rng(1).lognormal(8, 1, 41)
     rows = pd.DataFrame({"year": range(1985, 2025), "age4": young[1:], "age5": 3 * young[:-1]})
     models = {"plain": {"slopes": {"siblings": 1}, "offset": 0.01}}
     row = run(rows, models=models, hindcast_years=0).estimate("returns", "total, age 5", 2025)
     assert row["median"] == pytest.approx(3 * young[-1], rel=0.05)
+
+
+def test_rivers_whose_ages_differ_in_notation_are_named_and_can_be_run_apart(rivers):
+    rows = rivers.astype({"age": str})
+    rows = rows.where(rows["river"] == "River 2", european(rivers))
+    with pytest.raises(FishcountError, match=r"ages of River 2 are total ages.*`by"):
+        run(rows)
+    apart = run(rows, by=["river"], hindcast_years=0).estimates
+    assert len(apart.query("model == 'average' and quantity == 'run' and group == 'total'")) == 4
 
 
 def test_the_unit_does_not_matter(rivers, results):

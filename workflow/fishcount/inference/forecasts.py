@@ -104,6 +104,19 @@ def simple_forecasts(past_runs: pd.Series) -> dict[str, Forecast]:
     return {name: forecast for name, forecast in found.items() if forecast}
 
 
+def cycle_forecast(past_runs: pd.Series, length: int) -> Forecast | None:
+    """The run `length` places back, with the spread of that rule's past errors.
+
+    For a missing run, the one a cycle before it stands in. None with fewer than two past errors.
+    """
+    logs = pd.Series(np.log(np.append(past_runs.where(past_runs > 0), np.nan)))
+    guesses = logs.groupby(logs.index % length).ffill().shift(length)
+    errors = (logs - guesses).dropna()
+    if len(errors) < 2 or np.isnan(guesses.iloc[-1]):
+        return None
+    return Forecast.of(np.exp(guesses.to_numpy()[-1:]), np.sqrt([np.mean(errors**2)]))
+
+
 def hindcast_row(
     model: str, year: int, observed: float, forecast: Forecast, group: str = ""
 ) -> HindcastRow:

@@ -11,6 +11,7 @@ from fishcount.inference.forecasts import (
     QUANTILES,
     Forecast,
     HindcastRow,
+    cycle_forecast,
     hindcast_row,
     simple_forecasts,
     skill,
@@ -21,7 +22,7 @@ from fishcount.methods.run_forecast import checks
 from fishcount.methods.run_forecast.details import Details, Outlook, age_group
 from fishcount.methods.run_forecast.ensemble import Ensemble, even_draws
 from fishcount.methods.run_forecast.history import History
-from fishcount.methods.run_forecast.settings import ALL, PUBLISHED, TOTAL, Settings
+from fishcount.methods.run_forecast.settings import ALL, LAST_GENERATION, PUBLISHED, TOTAL, Settings
 from fishcount.study.settings import AVERAGE
 
 RECENT_YEARS = 10
@@ -92,7 +93,12 @@ def _targets(ensemble: Ensemble, year: int) -> Iterator[Target]:
     def target(group: str, chosen: list[int], forecasts: dict[str, Forecast]) -> Target:
         runs, published = history.runs[:, chosen].sum(axis=1), history.published[year, chosen].sum()
         earlier = pd.Series(runs[:year])
-        return Target(group, earlier, runs[year], published, forecasts | simple_forecasts(earlier))
+        rules = simple_forecasts(earlier)
+        # In a cyclic stock the other rules are too easy to beat.
+        cycle = int(np.bincount(ensemble.cycles[year, chosen]).argmax())
+        if cycle > 1 and (forecast := cycle_forecast(earlier, cycle)):
+            rules[LAST_GENERATION] = forecast
+        return Target(group, earlier, runs[year], published, forecasts | rules)
 
     for river in rivers:
         forecasts = {model: ensemble.run(model, year, river) for model in ensemble.models}

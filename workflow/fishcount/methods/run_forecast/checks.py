@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from fishcount.inference.predictive import Check, predictive_check
+from fishcount.inference.predictive import Check, misfit_check, predictive_check
 from fishcount.inference.sampling import rng_for
 from fishcount.methods.run_forecast.ensemble import Ensemble
 from fishcount.report.numbers import listed, number
@@ -47,11 +47,7 @@ def checks(ensemble: Ensemble) -> list[Check]:
         edge = ndtri(0.5 + level / 200)
         missed, expected = np.sum(abs(surprises) > edge), np.sum(abs(simulated) > edge, axis=(1, 2))
         statistic = f"runs outside their {level}% interval"
-        check = predictive_check(AVERAGE, statistic, missed, expected, if_above=_TOO_NARROW)
-        if missed < check["median"]:
-            # Intervals that were wider than needed are no reason to distrust the forecast.
-            check.update({"low": 0.0, "tail": 0.5, "surprising": False, "consequence": ""})
-        found.append(check)
+        found.append(misfit_check(AVERAGE, statistic, missed, expected, _TOO_NARROW))
     return found
 
 

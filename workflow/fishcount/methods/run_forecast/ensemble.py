@@ -13,7 +13,7 @@ from fishcount.methods.run_forecast import members
 from fishcount.methods.run_forecast.drift import StudentT
 from fishcount.methods.run_forecast.history import History, fading_correlation, fading_sum, lagged
 from fishcount.methods.run_forecast.members import Member, as_forecast, paired_normals
-from fishcount.methods.run_forecast.predictors import views
+from fishcount.methods.run_forecast.predictors import generations, views
 from fishcount.methods.run_forecast.settings import Predictor, Settings
 from fishcount.study.settings import AVERAGE
 
@@ -34,6 +34,7 @@ class Ensemble:
     """(model, year, river)"""
     predictors: list[Predictor]
     seed: int
+    generation: int | None = None
 
     @classmethod
     def of(cls, history: History, settings: Settings) -> "Ensemble":
@@ -53,7 +54,9 @@ class Ensemble:
         weights = _weights(history, list(fitted.values()), prior)
         if settings.weighting == "equal":
             weights = np.full(weights.shape, 1 / len(fitted))
-        return cls(history, fitted, weights, list(known), settings.sampler.seed)
+        return cls(
+            history, fitted, weights, list(known), settings.sampler.seed, settings.generation
+        )
 
     @property
     def models(self) -> list[str]:
@@ -92,6 +95,11 @@ class Ensemble:
             name: np.maximum(even_draws(as_forecast(member.ages, at)) - member.offset[at], 0)
             for name, member in self.members.items()
         }
+
+    @cached_property
+    def cycles(self) -> np.ndarray:
+        """(year, river): the steps in a generation."""
+        return generations(self.history, self.generation)
 
     @cached_property
     def surprises(self) -> np.ndarray:

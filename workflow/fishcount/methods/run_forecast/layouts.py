@@ -125,6 +125,7 @@ def _read_ages(reader: Reader, age_roles: list[Role]) -> Records:
     rows = _read_rows(reader, [*age_roles, _RETURNS])
     names = [role.name for role in age_roles]
     if names == ["age"]:
+        _refuse_rivers_of_two_notations(rows)
         known = ages_in_cells(rows["age"].dropna())
         ages = [known.get(text) for text in rows["age"]]
     else:
@@ -153,6 +154,21 @@ def _read_ages(reader: Reader, age_roles: list[Role]) -> Records:
         years[PUBLISHED_FORECAST] = by_year[PUBLISHED_FORECAST].sum(min_count=1)
     aged = rows[rows["age"] != ""].pivot(index=["river", "year"], columns="age", values="returns")
     return Records(years, aged.rename(columns=classes).reindex(years.index))
+
+
+def _refuse_rivers_of_two_notations(rows: pd.DataFrame) -> None:
+    is_european = {
+        river: any(age.ocean for age in ages.values())
+        for river, cells in rows.groupby("river")["age"]
+        if (ages := ages_in_cells(cells.dropna()))
+    }
+    if len(set(is_european.values())) > 1:
+        plain = [river for river, european in is_european.items() if not european]
+        raise FishcountError(
+            f"The ages of {listed(plain)} are total ages, and the other rivers' are European. "
+            "Forecast each river alone, with `by: [HEADER]` for the column of rivers; or, for a "
+            "total, write all as total ages (1.3 is 5) and add up the rows of one age."
+        )
 
 
 def _is_by_age(rows: pd.DataFrame) -> bool:

@@ -94,9 +94,9 @@ def _headline(results: Results[Settings, Details], details: Details, record: Rec
     year, rivers, outlook = details["year"], details["rivers"], details["outlooks"][TOTAL]
     row = results.estimate("run", TOTAL, year)
     assert row is not None
-    where = f" to {counted(len(rivers), 'river') if rivers[1:] else rivers[0]}" if rivers else ""
+    run = f"run to {len(rivers):,} rivers" if rivers[1:] else " ".join([*rivers, "run"])
     amount = f"{point(row)} {results.settings.unit}".strip()
-    text = f"The {year} run{where} is forecast at {amount} (95% interval {span(row)})"
+    text = f"The {year} {run} is forecast at {amount} (95% interval {span(row)})"
     if outlook["recent_years"] >= 3:
         change = row["median"] / outlook["recent_mean"] - 1
         side = f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
@@ -112,7 +112,7 @@ def _past_error(record: Record) -> list[KeyFigure]:
         return []
     ours = skills[AVERAGE]
     label = "Past error of the total" if record.rivers else "Past error"
-    return [KeyFigure(label, f"{ours['mape']:.0%}", f"mean of {counted(ours['years'], 'year')}")]
+    return [KeyFigure(label, f"{ours['mape']:,.0%}", f"mean of {counted(ours['years'], 'year')}")]
 
 
 def _rivers_table(results: Results[Settings, Details], details: Details) -> Table:
@@ -148,7 +148,7 @@ def _ages_section(results: Results[Settings, Details], details: Details) -> Sect
     note = (
         f"Ages under {_MINOR_SHARE:.0%} of their run are in estimates.csv only. The ages' medians "
         "usually add up to less than the run's, as each can be far above its median but only a "
-        "little below."
+        "little below. A lower limit of 0 means that the age may all but fail."
     )
     return Section("By age", [table, note])
 

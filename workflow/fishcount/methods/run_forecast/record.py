@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fishcount.inference.forecasts import HindcastRow, Skill, skill
 from fishcount.methods.run_forecast import figures
 from fishcount.methods.run_forecast.details import Details
-from fishcount.methods.run_forecast.settings import ALL, PUBLISHED, TOTAL, Settings
+from fishcount.methods.run_forecast.settings import ALL, LAST_GENERATION, PUBLISHED, TOTAL, Settings
 from fishcount.report.blocks import Block, Section, Table
 from fishcount.report.numbers import MISSING, counted, listed
 from fishcount.study.results import Results
@@ -14,6 +14,7 @@ from fishcount.study.settings import AVERAGE
 RIVALS = {
     "last_year": "last year's run",
     "five_year_mean": "the five-year mean",
+    LAST_GENERATION: "the run a generation ago",
     PUBLISHED: "the published forecasts",
 }
 
@@ -57,21 +58,24 @@ class Record:
         """How far to trust the forecast, and where it has added nothing."""
         ours, contests = self.skills[ALL][AVERAGE], self.contests[ALL]
         rules = [
-            f"{contest.theirs['mape']:.0%} for {RIVALS[rival]}"
+            f"{contest.theirs['mape']:,.0%} for {RIVALS[rival]}"
             for rival, contest in contests.items()
             if rival != PUBLISHED
         ]
+        too_high = sum(
+            row["median"] > row["observed"] for row in self.rows[ALL] if row["model"] == AVERAGE
+        )
         text = (
             f"Made afresh for {self.span} from earlier years alone, the forecast missed "
-            f"{'a river' if self.rivers else 'the run'} by {ours['mape']:.0%} on average, against "
-            f"{listed(rules)}. Its 80% interval held {ours['inside_80']:,} of "
-            f"{counted(ours['years'], 'run')}."
+            f"{'a river' if self.rivers else 'the run'} by {ours['mape']:,.0%} on average, against "
+            f"{listed(rules)}. Of {counted(ours['years'], 'run')}, it was too high for "
+            f"{too_high:,}, and its 80% interval held {ours['inside_80']:,}."
         )
         if published := contests.get(PUBLISHED):
             text += (
                 f" On the {counted(published.ours['years'], 'run')} with a published forecast, "
-                f"that missed by {published.theirs['mape']:.0%} and this by "
-                f"{published.ours['mape']:.0%}."
+                f"that missed by {published.theirs['mape']:,.0%} and this by "
+                f"{published.ours['mape']:,.0%}."
             )
         groups = [*self.rivers, TOTAL] if self.rivers else [ALL]
         for rival, name in RIVALS.items():
@@ -108,7 +112,7 @@ class Record:
             [
                 names.get(group, group),
                 *(
-                    f"{self.skills[group][model]['mape']:.0%}"
+                    f"{self.skills[group][model]['mape']:,.0%}"
                     if model in self.skills[group]
                     else MISSING
                     for model in (AVERAGE, *rivals)
@@ -129,7 +133,7 @@ class Record:
         rows = [
             [
                 "average (the forecast)" if model == AVERAGE else model,
-                f"{record['mape']:.0%}",
+                f"{record['mape']:,.0%}",
                 f"{record['log_error']:.2f}",
                 inside(model, record["inside_80"], record["years"]),
                 inside(model, record["inside_95"], record["years"]),

@@ -8,6 +8,7 @@ from fishcount.core.strict import Strict
 from fishcount.study.settings import Name, StudySettings
 
 TOTAL, ALL, PUBLISHED = "total", "all", "published"
+LAST_GENERATION = "last_generation"
 COVARIATE_LAG = 1
 
 Predictor = Literal[
@@ -80,7 +81,12 @@ def _default_models() -> dict[str, Model]:
 
 
 class Settings(StudySettings):
-    reserved_models: ClassVar[tuple[str, ...]] = ("last_year", "five_year_mean", PUBLISHED)
+    reserved_models: ClassVar[tuple[str, ...]] = (
+        "last_year",
+        "five_year_mean",
+        LAST_GENERATION,
+        PUBLISHED,
+    )
 
     models: dict[Name, Model] = Field(
         default_factory=_default_models,
