@@ -6,9 +6,9 @@ from arviz_stats.base import array_stats
 
 from fishcount import resources
 from fishcount.errors import FishcountError
-from fishcount.inference import engine_choice
+from fishcount.inference import engine_choice, engines
 from fishcount.inference.diagnostics import diagnose, rhat_and_ess
-from fishcount.inference.fit import FitSpec
+from fishcount.inference.fit import FitSpec, Tuning
 from fishcount.inference.netcdf import read_fit, write_fit
 from fishcount.inference.sampling import MAX_ATTEMPTS, first_attempt, fit_model
 
@@ -50,6 +50,24 @@ def test_too_few_draws_are_retried_with_more(spec_of):
     assert fit.diagnostics.ok
     assert fit.sampler["attempts"] > 1
     assert fit.posterior["x"].shape[1] > 150
+
+
+def test_paths_that_were_cut_too_short_are_retried_at_full_length(spec_of):
+    ridge = "parameters { real x; real y; } model { x ~ std_normal(); y ~ normal(x, 0.05); }"
+    spec = replace(spec_of(ridge, x=[]), tuning=Tuning(draws=2000, max_depth=2))
+    fit = fit_model(spec, first_attempt(spec, SAMPLER))
+    assert fit.diagnostics.ok
+    assert [fit.sampler[key] for key in ("attempts", "max_depth", "thin")] == [2, 10, 1]
+
+
+def test_chains_that_run_apart_to_save_memory_keep_their_own_starts_and_seeds(spec_of, monkeypatch):
+    monkeypatch.setattr(engines, "_MOST_BYTES", 1)
+    two_modes = "parameters { real x; } model { target += normal_lpdf(abs(x) | 50, 1); }"
+    spec = replace(spec_of(two_modes, x=[]), inits=[{"x": 50}, {"x": -50}])
+    draws, stats = engines.sample(spec, {}, first_attempt(spec, SAMPLER), 2, None)
+    assert draws["x"].mean(axis=1) == pytest.approx([50, -50, 50, -50], abs=0.2)
+    assert abs(np.corrcoef(draws["x"])[0, 2]) < 0.15
+    assert stats["diverging"].shape == draws["x"].shape
 
 
 def test_a_hopeless_fit_stops_retrying_and_says_that_it_missed(spec_of):

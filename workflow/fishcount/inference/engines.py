@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -26,6 +27,9 @@ _STATISTICS = {
     "divergent__": "diverging",
     "energy__": "energy",
 }
+_LARGE_VARIABLE = 100
+_MOST_BYTES = 350e6
+"""For stanli's own copy of the draws, which has every variable of the program."""
 
 
 @dataclass(frozen=True)
@@ -63,21 +67,43 @@ def _sample_stanli(
     import stanli
 
     model = stanli.Model(mir=_parsed(stan_source(spec.program)), data=to_json(data))
-    run = model.sample(
-        seed=attempt.seed,
-        chains=attempt.chains,
-        warmup=attempt.warmup,
-        samples=attempt.draws * attempt.thin,
-        thin=attempt.thin,
-        delta=attempt.adapt_delta,
-        max_depth=attempt.max_depth,
-        metric=attempt.metric,
-        inits=inits and np.array([model.unconstrain(start) for start in inits]),
-        parallel_chains=threads,
-        refresh=0,
+
+    def run_chains(chains: range) -> tuple[Arrays, Arrays]:
+        run = model.sample(
+            seed=attempt.seed + chains.start,
+            chains=len(chains),
+            warmup=attempt.warmup,
+            samples=attempt.draws * attempt.thin,
+            thin=attempt.thin,
+            delta=attempt.adapt_delta,
+            max_depth=attempt.max_depth,
+            metric=attempt.metric,
+            inits=inits and np.array([model.unconstrain(inits[c]) for c in chains]),
+            parallel_chains=threads,
+            refresh=0,
+        )
+        kept = [name for name in [*spec.dims, "log_lik"] if name in run.variables]
+        draws = {name: _as_stored(run.draws(name)) for name in kept}
+        return draws, {name: run[name].reshape(len(chains), -1) for name in _STATISTICS}
+
+    # A very large model runs a few chains at a time. Stanli holds a parameter twice, in 8 bytes,
+    # and most have a transformed twin.
+    together = max(1, int(_MOST_BYTES / (3 * 8 * model.n_unconstrained * attempt.draws)))
+    chains = range(attempt.chains)
+    draws, stats = zip(
+        *(run_chains(chains[first : first + together]) for first in chains[::together]), strict=True
     )
-    draws = {name: run.draws(name) for name in [*spec.dims, "log_lik"] if name in run.variables}
-    return draws, {name: run[name].reshape(attempt.chains, -1) for name in _STATISTICS}
+    return _joined(draws), _joined(stats)
+
+
+def _joined(parts: Sequence[Arrays]) -> Arrays:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _as_stored(draws: np.ndarray) -> np.ndarray:
+    """Long vectors keep seven digits, which halves their memory and their file."""
+    is_large = draws[0, 0].size > _LARGE_VARIABLE
+    return np.ascontiguousarray(draws, dtype=np.float32 if is_large else float)
 
 
 @cache
@@ -126,7 +152,7 @@ def _sample_cmdstan(
             if name in run.metadata.stan_vars:
                 joined = np.asarray(run.stan_variable(name), dtype=float)
                 if joined.size:
-                    draws[name] = joined.reshape(attempt.chains, -1, *joined.shape[1:])
+                    draws[name] = _as_stored(joined.reshape(attempt.chains, -1, *joined.shape[1:]))
         stats = run.method_variables()
     return draws, {name: stats[name].T for name in _STATISTICS}
 

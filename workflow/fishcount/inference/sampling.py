@@ -12,10 +12,9 @@ from fishcount.core.files import digest
 from fishcount.inference import engines
 from fishcount.inference.diagnostics import diagnose, too_many_divergences
 from fishcount.inference.engines import Attempt
-from fishcount.inference.fit import Arrays, Fit, FitSpec
+from fishcount.inference.fit import Arrays, Fit, FitSpec, Tuning
 
 MAX_ATTEMPTS = 3
-_LARGE_VARIABLE = 100
 
 LogLikelihood = Callable[[FitSpec, Arrays], np.ndarray | None]
 HandOff = Callable[[FitSpec, Fit | None], Mapping[str, Any]]
@@ -59,11 +58,11 @@ def fit_model(
         posterior, stats = engines.sample(spec, spec.data | inherited, attempt, threads, executable)
         seconds += time.perf_counter() - start
         pointwise = posterior.pop("log_lik", None)
-        posterior = {name: _as_stored(draws) for name, draws in posterior.items()}
         diagnostics = diagnose(posterior, stats["diverging"], seconds)
         if diagnostics.ok or attempts == MAX_ATTEMPTS:
             break
-        attempt = _stricter(attempt, too_many_divergences(stats["diverging"]))
+        attempt = _stricter(attempt, stats)
+        posterior.clear()  # or the next attempt would need room for both
     if pointwise is None and log_likelihood:
         pointwise = log_likelihood(spec, posterior)
     return Fit(
@@ -78,16 +77,16 @@ def fit_model(
     )
 
 
-def _as_stored(draws: np.ndarray) -> np.ndarray:
-    """Long vectors keep seven digits, which halves their memory and their file."""
-    is_large = draws[0, 0].size > _LARGE_VARIABLE
-    return np.ascontiguousarray(draws, dtype=np.float32 if is_large else float)
-
-
-def _stricter(attempt: Attempt, diverged: bool) -> Attempt:
-    attempt = replace(attempt, seed=attempt.seed + 1)
-    if diverged:
+def _stricter(attempt: Attempt, stats: Arrays) -> Attempt:
+    # A method may keep paths short to save time. If most then ran to that limit, it goes first.
+    usual_depth = Tuning().max_depth
+    cut_short = np.median(stats["tree_depth"]) == attempt.max_depth < usual_depth
+    depth = usual_depth if cut_short else attempt.max_depth
+    attempt = replace(attempt, seed=attempt.seed + 1, max_depth=depth)
+    if too_many_divergences(stats["diverging"]):
         return replace(attempt, adapt_delta=max(0.98, 1 - (1 - attempt.adapt_delta) / 5))
+    if cut_short:
+        return attempt
     if attempt.chains * attempt.draws < 4000:
         return replace(attempt, draws=attempt.draws * 2)
     return replace(attempt, thin=attempt.thin * 3)  # a longer run in a file of the same size
