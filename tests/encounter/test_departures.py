@@ -185,7 +185,7 @@ def test_a_year_with_no_catch_gives_a_bound_and_not_the_prior():
     results = analyse("encounter", survey, models=ONE_MODEL)
     assert build(results).headline == (
         "In 2021 no fish were caught in 30 sampling events. That suggests fewer than 0.10 fish "
-        "caught per event, unless they school. Too few fish were caught to tell a change since "
+        "caught per event, unless they school. Too few fish were caught to show a change since "
         "2020."
     )
     assert results.diagnostics["ok"].all()

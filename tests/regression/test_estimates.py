@@ -121,7 +121,7 @@ def test_report_with_hostile_names():
     rows = successes()[0].set_axis(["$x_1$", "<script>", "n"], axis="columns")
     columns = {"predictor": "$x_1$", "response": "<script>", "trials": "n"}
     report = render_report(analyse("regression", rows, data={"columns": columns}))
-    assert report.headline.startswith("<script> / n is very likely lower where $x_1$ is 40")
+    assert report.headline.startswith("The ratio <script> / n is very likely lower at high $x_1$")
     assert "<script>" not in report.html
     assert "$x_1$" in report.figures["curve"]
 

@@ -5,12 +5,15 @@ import io
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import openpyxl
 import pytest
 
 from browser import needs_chromium, visit
 from fishcount.api import analyse
 from fishcount.methods.encounter.simulate import simulate
 from fishcount.pipeline.render import render_report
+from fishcount.report.overview import render_overview
+from fishcount.report.workbook import workbook_bytes
 from fishcount.tables.export import csv_text
 
 NAMES = ["<script>", "=1+1", "$x_1$", 'a"; rm b', "_川é", "{{ 7 * 7 }}"]
@@ -55,6 +58,49 @@ def test_users_text_is_inert_in_a_spreadsheet(results):
     groups = {row["group"] for row in csv.DictReader(io.StringIO(text))}
     assert "'=1+1" in groups
     assert not any(group.startswith("=") for group in groups)
+
+
+def answer_of(median, state="", when=""):
+    row = {"year": 2024, "mean": median, "median": median, "q2.5": median / 2, "q97.5": 2 * median}
+    told = {"headline": "", "warnings": [], "trusted": True, "parts": {}, "state": state}
+    return told | {"measure": "Fish", "estimates": [row], "when": when}
+
+
+@pytest.mark.parametrize(
+    ("answers", "headline"),
+    [
+        (
+            {
+                "a": answer_of(4, "no clear change with rainfall"),
+                "b": answer_of(4, "possibly falls"),
+            },
+            "b: possibly falls. a: no clear change with rainfall.",
+        ),
+        (
+            {"a": answer_of(20), "b": answer_of(40)},
+            "Fish, 2024, with 95% intervals: b about 40 (20 to 80) and a about 20 (10 to 40).",
+        ),
+        (
+            {name: answer_of(20 + 2 * n, when="2025 forecast") for n, name in enumerate("abcde")},
+            "Fish, 2025 forecast, with 95% intervals: the highest of 5 is e about 28 (14 to 56) "
+            "and the lowest a about 20 (10 to 40).",
+        ),
+    ],
+)
+def test_an_overview_leads_with_falls_or_else_with_numbers(results, answers, headline):
+    whole = replace(results, settings=results.settings.model_copy(update={"by": ["lake"]}))
+    assert render_overview(whole, answers, {}, {}).headline == headline
+
+
+def test_the_workbook_has_the_main_figure_with_labels_as_text(results, report):
+    labels = ["1.3", "007", "=A1", "2020-1"]
+    content = workbook_bytes(results, report.answer, dict.fromkeys(labels, answer_of(12.5)))
+    header, *rows = openpyxl.load_workbook(io.BytesIO(content))["Summary"]
+    assert [cell.value for cell in header][:4] == ["Part", "Measure", "Year", "Estimate"]
+    assert [[cell.value for cell in row] for row in rows] == [
+        [label, "Fish", 2024, 12.5, 6.25, 25] for label in labels
+    ]
+    assert {row[0].data_type for row in rows} == {"s"}
 
 
 def test_skipped_rows_and_a_missed_fit_are_said_before_the_answer(results):

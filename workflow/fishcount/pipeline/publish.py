@@ -38,7 +38,7 @@ def publish(paths: StudyPaths) -> list[Path]:
     texts |= {paths.figures / f"{name}.svg": svg for name, svg in report.figures.items()}
     files = {path: text.encode() for path, text in texts.items()}
     if not results.part:
-        files[paths.workbook] = workbook_bytes(results, report.answer)
+        files[paths.workbook] = workbook_bytes(results, report.answer, report.summaries)
     for path, content in files.items():
         write_bytes(path, content)
     write_json(paths.provenance, provenance, indent=2)

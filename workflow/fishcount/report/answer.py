@@ -1,6 +1,6 @@
 """A study's answer in brief, as the console, the index and a page of parts show it."""
 
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 
 class Answer(TypedDict):
@@ -12,4 +12,5 @@ class Answer(TypedDict):
     measure: str
     estimates: list[Any]
     state: str
-    """With the two above, the page's `Summary`."""
+    when: NotRequired[str]
+    """These four are the page's `Summary`."""

@@ -42,6 +42,8 @@ class Table:
     """For each row, the page that its first cell leads to."""
     most_rows: int = MAX_TABLE_ROWS
     """The page shows this many, and says so."""
+    note: str = ""
+    """Small print below the table, folded with it."""
 
 
 Block = str | Figure | Table
@@ -71,6 +73,8 @@ class Summary:
     """By year, or one alone. The last is the answer. Empty when the data give none."""
     state: str = ""
     """A few words, such as `very likely fallen since 2023`; see `report.change`."""
+    when: str = ""
+    """The time of the last estimate, if its year does not say it: `2025 forecast`, `occasion 5`."""
 
 
 @dataclass(frozen=True)

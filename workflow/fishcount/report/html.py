@@ -3,7 +3,7 @@
 import base64
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import matplotlib
@@ -15,7 +15,7 @@ from fishcount.report.templating import TEMPLATES
 from fishcount.study.results import Results
 
 _DOUBT = "Treat this as rough: the models failed their checks."
-_NUMBER = re.compile(r"(over |under |[-+−])?[\d–]")
+_NUMBER = re.compile(r"(over |under |best$|none$|[-+−])?[\d–]")
 
 Build = Callable[[Results], Page]
 
@@ -27,6 +27,8 @@ class Report:
     figures: dict[str, str]
     """File stem to SVG text."""
     answer: Answer
+    summaries: Mapping[str, Answer] = field(default_factory=dict)
+    """For a study with `by`, each part's answer."""
 
 
 def render_study(
@@ -44,7 +46,8 @@ def render_study(
             sections.provenance_section(results, provenance, place),
         ]
         headline = page.headline if results.is_trusted else f"{page.headline} {_DOUBT}"
-        return replace(page, headline=headline, sections=[*page.sections, *shared])
+        own = [sections.with_verdict(results, section) for section in page.sections]
+        return replace(page, headline=headline, sections=[*own, *shared])
 
     return render_page(results, whole_page, place)
 
@@ -85,6 +88,7 @@ def render_page(results: Results, build: Build, place: str) -> Report:
         "measure": summary.measure,
         "estimates": list(summary.estimates),
         "state": summary.state,
+        "when": summary.when,
     }
     return Report(html, page.headline, figures, answer)
 
@@ -92,5 +96,6 @@ def render_page(results: Results, build: Build, place: str) -> Report:
 def _is_numeric(table: Table, column: int) -> bool:
     """Whether to align a column on the right."""
     cells = [row[column] for row in table.rows[:MAX_TABLE_ROWS]]
+    cells = [cell for cell in cells if cell]
     numbers = sum(bool(_NUMBER.match(cell)) and len(cell) < 45 for cell in cells)
     return column > 0 and 2 * numbers >= len(cells)

@@ -20,10 +20,7 @@ def rounded(value: float, width: float) -> str:
     """A value to the precision that an interval of this width supports: 2 to 4 digits."""
     if value == 0 or width <= 0:
         return number(value, 4) if value != round(value) else whole(value)
-    places = -_magnitude(width / 4)
-    digits = min(4, max(2, places + 1 + _magnitude(value)))
-    # A value near zero, in an interval that is not, needs no more decimals than the interval.
-    return _to_places(value, min(digits - 1 - _magnitude(value), max(places + 2, 0)))
+    return _to_places(value, _places(value, width))
 
 
 def whole(value: float | None) -> str:
@@ -57,6 +54,43 @@ def estimate(row: Mapping[str, Any] | None) -> str:
     return f"{point(row)} ± {number(row['sd'], 2)}" if row["sd"] else point(row)
 
 
+def in_fish(row: Mapping[str, Any] | None, caught: float = 0) -> tuple[str, str]:
+    """The median and interval of a count, in whole fish, and never rounded to below the catch."""
+    if row is None or row["median"] is None:
+        return MISSING, MISSING
+    width = row["q97.5"] - row["q2.5"]
+
+    def fish(value: float) -> str:
+        places = min(0, _places(value, width)) if value >= 100 and width > 0 else 0
+        return whole(max(round(value, places), min(caught, value)))
+
+    return fish(row["median"]), f"{fish(row['q2.5'])} to {fish(row['q97.5'])}"
+
+
+def in_percent(row: Mapping[str, Any] | None) -> tuple[str, str]:
+    """The median and interval of a share, with decimals only if the interval is narrow."""
+    if row is None or row["median"] is None:
+        return MISSING, MISSING
+    places = max(0, -_magnitude(max(100 * (row["q97.5"] - row["q2.5"]) / 3, 1e-4)))
+    low, median, high = (f"{row[key]:.{places}%}" for key in ("q2.5", "median", "q97.5"))
+    return median, f"{low} to {high}"
+
+
+def bracketed(value: str, interval: str) -> str:
+    """A table cell, from `in_fish` or the like."""
+    return value if MISSING in (value, interval) else f"{value} ({interval})"
+
+
+def with_interval(value: str, interval: str, unit: str = "") -> str:
+    """For a sentence: `440 fish (95% interval 320 to 640)`."""
+    return f"{value} {unit}".strip() + f" (95% interval {interval})"
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters alone."""
+    return text[:1].upper() + text[1:]
+
+
 def chance(probability: float) -> str:
     """A probability from a few thousand draws, which cannot show certainty."""
     if probability > 0.99:
@@ -65,10 +99,12 @@ def chance(probability: float) -> str:
 
 
 def listed(items: Sequence[Any], most: int = 8) -> str:
-    """`a, b and c`; a long list ends with how many more there are."""
+    """`a, b and c`, or `a, 1; b, 2`. A long list ends with how many more there are."""
     words = [str(item) for item in items]
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    if any(", " in word for word in words):
+        return "; ".join(words)
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
@@ -78,6 +114,13 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 def _magnitude(value: float) -> int:
     return math.floor(math.log10(abs(value)))
+
+
+def _places(value: float, width: float) -> int:
+    places = -_magnitude(width / 4)
+    digits = min(4, max(2, places + 1 + _magnitude(value)))
+    # A value near zero, in an interval that is not, needs no more decimals than the interval.
+    return min(digits - 1 - _magnitude(value), max(places + 2, 0))
 
 
 def _to_places(value: float, places: int) -> str:

@@ -1,5 +1,6 @@
 """The page of a study with `by`: every part's answer at a glance, linked to its own page."""
 
+import re
 import textwrap
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,12 +12,13 @@ from fishcount.report import sections, style
 from fishcount.report.answer import Answer
 from fishcount.report.blocks import Block, Figure, Page, Panel, Section, Table
 from fishcount.report.html import Report, render_page
-from fishcount.report.numbers import MISSING, counted, estimate, listed, point, span
+from fishcount.report.numbers import MISSING, capitalised, counted, estimate, listed, point, span
 from fishcount.study.results import Results
 
 _MOST_PANELS = 18
 _MOST_DOTS = 40
 _MOST_STATES = 4
+_FALL = re.compile(r"(likely|probably|possibly) (fall|declin|below)|none (caught|seen)")
 
 
 def render_overview(
@@ -30,34 +32,60 @@ def render_overview(
     def build(_: Results) -> Page:
         by = listed(results.settings.by)
         apart = (
-            f"Each {by} is estimated on its own. The parts are not added up, since they may share "
-            "the same water."
+            f"Each {by} is estimated on its own. They are not added up, since they may share the "
+            "same water." + " Follow a name for its full report." * bool(pages)
         )
         shared = [sections.data_section(results), sections.provenance_section(results, provenance)]
         return Page(
             headline=_headline(results, answers),
             answer=[_table(results, answers, pages), *_figure(answers), apart],
-            sections=[_in_words(answers, pages), _unfitted(results), *shared],
+            sections=[_in_words(results, answers, pages), _unfitted(results), *shared],
         )
 
     report = render_page(results, build, results.name)
     parts = {label: answer["headline"] for label, answer in answers.items()}
     parts |= {label: f"no estimate. {problem}" for label, problem in results.unfitted.items()}
-    return replace(report, answer={**report.answer, "parts": parts})
+    return replace(report, answer={**report.answer, "parts": parts}, summaries=answers)
 
 
 def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
+    """Who has changed, gravest first; or, where no part has a state, how many there are."""
     states: dict[str, list[str]] = {}
     for label, answer in answers.items():
         if answer["state"]:
             states.setdefault(answer["state"], []).append(label)
     shown = sorted(states, key=_gravity)[:_MOST_STATES]
-    sentences = [f"{state[0].upper()}{state[1:]}: {listed(states[state], 6)}." for state in shown]
-    total = len(answers) + len(results.unfitted)
-    if sum(len(states[state]) for state in shown) < total:
-        count = f"{len(answers):,} of " * bool(results.unfitted) + counted(total, "part")
-        sentences.append(f"There are estimates for {count}, by {listed(results.settings.by)}.")
-    return " ".join(sentences)
+    sentences = [f"{listed(states[state], 6)}: {state}." for state in shown]
+    if others := sum(map(len, states.values())) - sum(len(states[state]) for state in shown):
+        sentences.append(f"The table has {others:,} more.")
+    sentences += _levels({k: a for k, a in answers.items() if a["estimates"] and not a["state"]})
+    if results.unfitted:
+        sentences.append(f"There is no estimate for {listed(list(results.unfitted), 4)}.")
+    return " ".join(sentences) or f"There is a report for each {listed(results.settings.by)}."
+
+
+def _levels(answers: Mapping[str, Answer]) -> list[str]:
+    """The estimates of a few parts, or the range of many."""
+    sentences = []
+    for measure in _measures(answers)[:2]:
+        own = {label: answer for label, answer in answers.items() if answer["measure"] == measure}
+        times = {_when(answer) for answer in own.values()}
+        shared = times.pop() if len(times) == 1 else ""
+        named = [
+            f"{label}{f' ({_when(a)})' if _when(a) and not shared else ''} "
+            f"about {estimate(a['estimates'][-1])}"
+            for label, a in sorted(own.items(), key=lambda p: -p[1]["estimates"][-1]["median"])
+        ]
+        if len(named) > _MOST_STATES:
+            named = [f"the highest of {len(named):,} is {named[0]}", f"the lowest {named[-1]}"]
+        what = ", ".join(filter(None, [capitalised(measure), shared, "with 95% intervals"]))
+        sentences.append(f"{what}: {listed(named)}.")
+    return sentences
+
+
+def _when(answer: Answer) -> str:
+    latest = answer["estimates"][-1] if answer["estimates"] else {}
+    return answer.get("when") or str(latest.get("year") or "")
 
 
 def _gravity(state: str) -> tuple[bool, bool, bool]:
@@ -66,7 +94,7 @@ def _gravity(state: str) -> tuple[bool, bool, bool]:
 
 
 def _is_fall(state: str) -> bool:
-    return any(word in state for word in ("fall", "declin", "below"))
+    return bool(_FALL.search(state))
 
 
 def _measures(answers: Mapping[str, Answer]) -> list[str]:
@@ -81,7 +109,7 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
         rows.append(
             [
                 label,
-                str((latest and latest["year"]) or ""),
+                _when(answer),
                 answer["measure"] if len(measures) > 1 else "",
                 estimate(latest),
                 answer["state"],
@@ -90,10 +118,13 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
         )
     rows += [[label, "", "", MISSING, "", "no estimate"] for label in results.unfitted]
     value = f"{measures[0] if len(measures) == 1 else 'Estimate'} (95% interval)"
-    header = [" / ".join(results.settings.by), "Year", "Measure", value, "State", "Warnings"]
+    by, when = " / ".join(results.settings.by), "Year"
+    if any(answer.get("when") for answer in answers.values()):
+        when = "When"
+    header = [capitalised(by), when, "Measure", capitalised(value), "State", "Warnings"]
     used = [column for column in range(len(header)) if any(row[column] for row in rows)]
     return Table(
-        "Each part's answer",
+        "At a glance",
         [header[column] for column in used],
         [[row[column] for column in used] for row in rows],
         csv="estimates",
@@ -108,17 +139,17 @@ def _figure(answers: Mapping[str, Answer]) -> list[Block]:
     if series:
         gravest = sorted(known, key=lambda label: _gravity(known[label]["state"]))[:_MOST_PANELS]
         panels = [_series(label, known[label]) for label in known if label in gravest]
-        caption = "Each part by year, with 95% intervals. The scales differ."
+        caption = "Year by year, with 95% intervals. The scales differ."
         left_out = len(known) - len(panels)
     elif known:
         measure = _measures(known)[0]
         alike = [label for label in known if known[label]["measure"] == measure][:_MOST_DOTS]
         panels = [_dots({label: known[label]["estimates"][-1] for label in alike}, measure)]
-        caption, left_out = "Each part's estimate, with its 95% interval.", len(known) - len(alike)
+        caption, left_out = "The estimates, with 95% intervals.", len(known) - len(alike)
     else:
         return []
     if left_out:
-        caption += f" The table has {counted(left_out, 'more part')}."
+        caption += f" The table has {left_out:,} more."
     return [Figure("parts", caption, panels)]
 
 
@@ -133,12 +164,10 @@ def _series(label: str, answer: Answer) -> Panel:
         axes.plot(years, median, color=colour)
     else:
         style.draw_intervals(axes, years, rows, color=colour)
-        axes.set_xlim(min(years) - 0.5, max(years) + 0.5)
     axes.set_ylim(bottom=None if (low < 0).any() else 0)
     axes.set_title(f"{style.label(label, 36)}\n{style.label(answer['state'], 40)}".strip())
     axes.set_ylabel(textwrap.fill(style.label(answer["measure"], 48), 24))
-    style.year_ticks(axes.xaxis, 5)
-    style.plain_ticks(axes.yaxis)
+    style.by_year(axes, years, 5)
     alt = f"{label}: {answer['measure']} by year, lately {point(rows[-1])} ({span(rows[-1])})."
     return Panel(figure, alt)
 
@@ -152,19 +181,16 @@ def _dots(rows: Mapping[str, Any], measure: str) -> Panel:
         axes.set_xscale("log")
     elif (low >= 0).all():
         axes.set_xlim(left=0)
-    axes.set_yticks(places, [style.label(label) for label in rows])
-    axes.set_ylim(len(rows) - 0.5, -0.5)
+    style.by_name(axes, list(rows))
     axes.set_xlabel(measure)
-    style.plain_ticks(axes.xaxis)
     return Panel(figure, f"{measure} for each of {counted(len(rows), 'part')}, as in the table.")
 
 
-def _in_words(answers: Mapping[str, Answer], pages: Mapping[str, str]) -> Section:
+def _in_words(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, str]) -> Section:
     rows = [[label, answer["headline"]] for label, answer in answers.items()]
     links = [pages.get(label, "") for label in answers]
-    table = Table(
-        "Each part's headline", ["Part", "Answer"], rows, folded=len(rows) > 12, links=links
-    )
+    header = [capitalised(" / ".join(results.settings.by)), "Answer"]
+    table = Table("The headline of each report", header, rows, folded=len(rows) > 12, links=links)
     return Section("In words", [table] if rows else [])
 
 

@@ -43,8 +43,8 @@ def power_section(outlook: Outlook | None, *notes: str, unit: str = "site") -> S
         "The test is told how much one year carries over to the next. An analysis that must "
         "estimate this from the same few years notices less, so read the figures as the best case."
     )
-    table = Table("The chance of noticing a steady fall", header, rows, "power")
-    return Section(TITLE, [advice(outlook, unit), table, method, *notes])
+    table = Table("The chance of noticing a steady fall", header, rows, "power", note=method)
+    return Section(TITLE, [advice(outlook, unit), table, *notes])
 
 
 def advice(outlook: Outlook, unit: str = "site") -> str:

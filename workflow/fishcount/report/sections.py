@@ -10,12 +10,18 @@ from fishcount.report.blocks import Block, KeyFigure, Page, Section, Table
 from fishcount.report.numbers import counted, estimate, listed, number, point, rounded, span, whole
 from fishcount.study.results import Results
 from fishcount.study.verdict import fails
+from fishcount.tables.ledger import FileRecord
 
+FIT_TITLE = "Does the model fit?"
 _WEIGHTINGS = {"pseudo_bma_plus": "pseudo-BMA+", "pseudo_bma": "pseudo-BMA"}
 
 
 def key_estimate(label: str, row: Mapping[str, Any] | None) -> KeyFigure:
-    return KeyFigure(label, point(row), f"95% interval {span(row)}")
+    return key_figure(label, point(row), span(row))
+
+
+def key_figure(label: str, value: str, interval: str) -> KeyFigure:
+    return KeyFigure(label, value, f"95% interval {interval}")
 
 
 def fit_section(checks: Sequence[Check], *explanations: Block) -> Section:
@@ -27,8 +33,8 @@ def fit_section(checks: Sequence[Check], *explanations: Block) -> Section:
         "range that holds 95% of the simulations."
     )
     if surprises:
-        named = [f"{check['statistic']} ({check['model']})" for check in surprises]
-        verdict += f" Outside it: {listed(named, 5)}."
+        named = [f"{check['statistic']} (`{check['model']}`)" for check in surprises]
+        verdict += f" Outside it: {listed(named, 4)}."
         if 10 * len(surprises) <= len(checks) + 9 and not fails(checks):
             verdict += " About one in twenty may miss by chance."
     rows = []
@@ -41,8 +47,18 @@ def fit_section(checks: Sequence[Check], *explanations: Block) -> Section:
         outcome = "outside" if check["surprising"] else "inside"
         rows.append([check["statistic"], check["model"], observed, f"{low} to {high}", outcome])
     header = ["Check", "Model", "Observed", "Simulated (95%)", "Result"]
-    table = Table("Every predictive check", header, rows, folded=len(rows) > 8)
-    return Section("Does the model fit?", [verdict, *explanations, table])
+    table = Table("Every predictive check", header, rows, folded=True)
+    return Section(FIT_TITLE, [verdict, *explanations, table])
+
+
+def with_verdict(results: Results, section: Section) -> Section:
+    """The section on fit, opened by its answer: a miss matters only in a model with weight."""
+    if section.title != FIT_TITLE or not any(a.checks for a in results.analyses.values()):
+        return section
+    verdict = "Well enough: the models that carry most of the weight pass their checks as a whole."
+    if results.misfits:
+        verdict = "Not in full: the warning at the top says what failed, and what follows from it."
+    return Section(FIT_TITLE, [verdict, *section.blocks])
 
 
 def truth_section(results: Results) -> Section:
@@ -77,16 +93,16 @@ def comparison_section(results: Results, page: Page) -> Section:
             f"that one is left out. The average mixes the models by their {weighting} weights, "
             "so its interval includes the doubt about which model is right."
         )
-        blocks += [_verdict(period) for period in periods if len(period) > 1][-3:]
+        blocks.append(_verdict([period for period in periods if len(period) > 1][-1]))
+        if unreliable := [f"`{row['model']}`" for row in rows if not row["reliable"]]:
+            blocks.append(
+                f"Scores of {listed(list(dict.fromkeys(unreliable)))} are unreliable"
+                f"{' in some years' * (len(periods) > 1)}, because a single {page.left_out} sways "
+                "the fit too much (High k in the table counts them). Treat those scores, and "
+                "weights made from them, as rough."
+            )
     elif rows:
         blocks.append("There is one model, so it has all the weight.")
-    if unreliable := [row for row in rows if not row["reliable"]]:
-        named = [_name(row) + f" ({row['high_k']:,})" for row in unreliable]
-        blocks.append(
-            f"Some scores are unreliable, because a single {page.left_out} sways the fit too much "
-            f"for the approximation (Pareto k is above its threshold). Treat those scores, and "
-            f"weights made from them, as rough. Number affected: {listed(named)}."
-        )
     blocks += page.comparison_notes
     if page.model_descriptions:
         described = list(page.model_descriptions.items())
@@ -104,7 +120,7 @@ def comparison_section(results: Results, page: Page) -> Section:
         for row in rows
     ]
     if cells:
-        blocks.append(Table("Scores and weights", header, cells, "comparison", len(cells) > 8))
+        blocks.append(Table("Scores and weights", header, cells, "comparison", folded=True))
     return Section("Which model predicts best?", blocks)
 
 
@@ -115,9 +131,9 @@ def _name(row: Mapping[str, Any]) -> str:
 def _verdict(period: Sequence[Mapping[str, Any]]) -> str:
     best, *others = sorted(period, key=lambda row: -row["elpd"])
     # With few observations the standard error is itself unsound, and can even be zero.
-    close = [row["model"] for row in others if -row["elpd_diff"] <= max(2 * row["se_diff"], 4)]
+    close = [f"`{r['model']}`" for r in others if -r["elpd_diff"] <= max(2 * r["se_diff"], 4)]
     when = "The" if best["year"] is None else f"In {best['year']} the"
-    text = f"{when} best score is that of {best['model']} (weight {best['weight']:.0%})"
+    text = f"{when} model `{best['model']}` predicts best (weight {best['weight']:.0%})"
     if not close:
         return f"{text}, more than two standard errors ahead of every other model."
     return (
@@ -129,17 +145,9 @@ def _verdict(period: Sequence[Mapping[str, Any]]) -> str:
 def data_section(results: Results) -> Section:
     ledger = results.ledger
     blocks: list[Block] = [f"Data: {results.settings.credit}"] if results.settings.credit else []
-    rows = [
-        [
-            file.path,
-            whole(file.rows_kept),
-            "; ".join(f"{why}: {count:,}" for why, count in file.rows_dropped.items()) or "none",
-            _columns_read(file.roles),
-        ]
-        for file in ledger.files
-    ]
+    rows = [[file.path, whole(file.rows_kept), _how_read(file)] for file in ledger.files]
     if rows:
-        blocks.append(Table("Files read", ["File", "Rows used", "Rows left out", "Columns"], rows))
+        blocks.append(Table("Files read", ["File", "Rows used", "How it was read"], rows))
     blocks += ledger.notes
     if ledger.skipped:
         rows = [
@@ -151,14 +159,16 @@ def data_section(results: Results) -> Section:
     return Section("Data", blocks)
 
 
-def _columns_read(roles: Mapping[str, str]) -> str:
+def _how_read(file: FileRecord) -> str:
     headers: dict[str, list[str]] = {}
-    for role, header in roles.items():
+    for role, header in file.roles.items():
         headers.setdefault(role.partition(":")[0], []).append(header)
-    return "; ".join(
+    columns = "; ".join(
         role if named == [role] else f"{role} = {', '.join(named)}"
         for role, named in headers.items()
     )
+    dropped = "; ".join(f"{count:,} ({why})" for why, count in file.rows_dropped.items())
+    return f"Columns: {columns}. " * bool(columns) + f"Rows left out: {dropped or 'none'}."
 
 
 def diagnostics_section(results: Results) -> Section:
@@ -199,8 +209,8 @@ def provenance_section(results: Results, provenance: Mapping[str, Any], place: s
     return Section(
         "Provenance",
         [
-            f"results/{place or results.name}/provenance.json holds every setting and seed, and "
-            "the versions that made each result.",
+            f"`results/{place or results.name}/provenance.json` holds every setting and seed, "
+            "and the versions that made each result.",
             Table("Software and inputs", ["Item", "Value"], rows, folded=True),
         ],
     )

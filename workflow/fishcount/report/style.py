@@ -1,6 +1,7 @@
 """The shared figure style. Charts are drawn small, so that their text is legible on a phone."""
 
 import io
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -21,6 +22,14 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = COLOURS = (
 )
 INK, GREY = "#1c2733", "#7b8794"
 MARKERS = ("o", "s", "^", "D", "v", "P")
+WIDTH, SMALL_WIDTH = 4.4, 3.3
+"""In inches. At these widths a phone shows the text at 10 px or more."""
+_LETTER, _LEGEND_KEY = 0.062, 0.42
+"""In inches: a letter of a legend, and an entry's marker with its gaps."""
+
+_TAG = re.compile(r"(?:(?<=>)\n *)?(<[^>]*>)")
+_POSITIONS = re.compile(r' (d|x|y)="[^"]*"')
+_DECIMALS = re.compile(r"(\.\d\d)\d+")
 
 STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -51,13 +60,20 @@ STYLE: dict[Any, Any] = {
 
 def chart(height: float = 2.9, *, small: bool = False) -> tuple[Figure, Axes]:
     """A chart that stands alone, or a small one for a row of panels. Heights are in inches."""
-    figure = Figure(figsize=(3.3 if small else 4.8, height), layout="constrained")
+    figure = Figure(figsize=(SMALL_WIDTH if small else WIDTH, height), layout="constrained")
     return figure, figure.add_subplot()
 
 
 def legend(axes: Axes, columns: int = 3) -> None:
-    """A legend below the chart, where it hides no data."""
-    axes.figure.legend(loc="outside lower center", ncols=columns, columnspacing=1.2)
+    """A legend below the chart, where it hides no data, in up to this many columns."""
+    widths = [_LEGEND_KEY + _LETTER * len(name) for name in axes.get_legend_handles_labels()[1]]
+    room = axes.figure.bbox.width / axes.figure.dpi
+    while columns > 1 and sum(c.max(initial=0) for c in np.array_split(widths, columns)) > room:
+        columns -= 1
+    if widths:  # as few columns as give the same number of lines
+        columns = -(-len(widths) // -(-len(widths) // columns))
+    spacing: dict[str, Any] = {"columnspacing": 1.2, "handlelength": 1.7, "handletextpad": 0.5}
+    axes.figure.legend(loc="outside lower center", ncols=columns, **spacing)
 
 
 def label(text: str, most: int = 28) -> str:
@@ -82,6 +98,22 @@ def plain_ticks(axis: Any) -> None:
 def year_ticks(axis: Any, most: int = 7) -> None:
     axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
+
+
+def by_year(axes: Axes, years: Sequence[float] | np.ndarray, most: int = 7) -> None:
+    """Years across, and plain numbers up. Call it after setting the scale."""
+    axes.set_xlim(min(years) - 0.5, max(years) + 0.5)
+    year_ticks(axes.xaxis, most)
+    plain_ticks(axes.yaxis)
+
+
+def by_name(axes: Axes, names: Sequence[str], most: int = 22, **text: Any) -> None:
+    """Names down the side, the first on top at 0. Call it after setting the scale."""
+    axes.set_yticks(range(len(names)), [label(name, most) for name in names], **text)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    if axes.get_xscale() == "linear":
+        axes.locator_params(axis="x", nbins=4)
+    plain_ticks(axes.xaxis)
 
 
 def interval_columns(rows: Sequence[Mapping[str, Any] | None]) -> np.ndarray:
@@ -131,4 +163,10 @@ def to_svg(figure: Figure) -> str:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has the glyph
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type")))
     svg = text.getvalue()
-    return svg[svg.index("<svg") :]
+    return _TAG.sub(_shortened, svg[svg.index("<svg") :])
+
+
+def _shortened(tag: re.Match[str]) -> str:
+    """Positions to a hundredth of a point, and no layout of the source: a fifth less to send."""
+    text = " ".join(tag[1].split())
+    return _POSITIONS.sub(lambda found: _DECIMALS.sub(r"\1", found[0]), text)

@@ -17,7 +17,13 @@ TEMPLATES = Environment(
 
 def _prose(text: str) -> Markup:
     """Escaped text, with `a_setting` in backticks shown as code."""
-    return Markup(re.sub(r"`([a-z][^`\n]{0,120})`", r"<code>\1</code>", str(escape(text))))
+    return Markup(re.sub(r"`(\w[^`\n]{0,120})`", r"<code>\1</code>", str(escape(text))))
+
+
+def _breakable(text: str) -> Markup:
+    """Escaped text in which a long file or model name may break, so that its table fits a phone."""
+    return Markup("<wbr>").join(re.split(r"(?<=\w{3}[_/])(?=\w{3})", text))
 
 
 TEMPLATES.filters["prose"] = _prose
+TEMPLATES.filters["breakable"] = _breakable

@@ -3,7 +3,7 @@
 import datetime
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -34,13 +34,17 @@ _HEADERS = {
 }
 
 
-def workbook_bytes(results: Results, answer: Answer) -> bytes:
+def workbook_bytes(
+    results: Results, answer: Answer, parts: Mapping[str, Answer] | None = None
+) -> bytes:
     """Text is written as text, so that a site called 007, 1-2 or =A1 stays as it is."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
         # A fixed date, so that the same results give the same file.
         book.set_properties({"title": results.title, "created": datetime.datetime(2000, 1, 1)})
         _write_answer(book, results, answer)
+        if summary := _summary(parts or {"": answer}):
+            _write_table(book, "Summary", _filled(summary), summary)
         for name, rows in results.rows.items():
             columns = [column for column in results.columns(name) if column != PART]
             columns = [PART, *columns] if results.settings.by else columns
@@ -48,6 +52,27 @@ def workbook_bytes(results: Results, answer: Answer) -> bytes:
                 title = _readable(name)[:27] + (f" {number}" if number > 1 else "")
                 _write_table(book, title, columns, rows[start : start + _ROWS_A_SHEET])
     return buffer.getvalue()
+
+
+def _summary(answers: Mapping[str, Answer]) -> list[dict[str, Any]]:
+    """The report's main figure as numbers, in the report's unit."""
+    return [
+        {
+            PART: part,
+            "measure": answer["measure"],
+            "year": row["year"],
+            "when": answer.get("when", "") * (row is answer["estimates"][-1]),
+            "estimate": row["median"],
+            "q2.5": row["q2.5"],
+            "q97.5": row["q97.5"],
+        }
+        for part, answer in answers.items()
+        for row in answer["estimates"]
+    ]
+
+
+def _filled(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    return [column for column in rows[0] if any(row[column] not in ("", None) for row in rows)]
 
 
 def _readable(name: str) -> str:

@@ -62,9 +62,8 @@ def trend(
     # One barely sampled year must not flatten the others.
     medians = [row["median"] for row in rows if row and row["median"] is not None]
     top = min(axes.get_ylim()[1], 6 * max([*medians, *(ceilings or {}).values()], default=np.inf))
-    axes.set(xlabel="Year", ylabel=axis_label, ylim=(0, top), xlim=(x[0] - 0.5, x[-1] + 0.5))
-    style.year_ticks(axes.xaxis)
-    style.plain_ticks(axes.yaxis)
+    axes.set(xlabel="Year", ylabel=axis_label, ylim=(0, top))
+    style.by_year(axes, x)
     values = "; ".join(f"{year}: {estimate(row)}" for year, row in zip(x, rows, strict=True))
     return Panel(figure, f"{axis_label} by year. {values}.")
 
@@ -123,9 +122,7 @@ def density_panels(
                     axes.plot(year, row["median"], mfc="white", markersize=4.5, zorder=5, **look)
             described.append(f"{name} {estimate(rows[-1])}")
         axes.set(title=style.label(title, 34), yscale="log", ylim=limits, ylabel=axis_label)
-        axes.set_xlim(x[0] - 0.5, x[-1] + 0.5)
-        style.year_ticks(axes.xaxis, 5)
-        style.plain_ticks(axes.yaxis)
+        style.by_year(axes, x, 5)
         if len(lines) > 1:
             style.legend(axes)
         made.append(Panel(figure, f"{title}, by year. In {x[-1]}: {'; '.join(described)}."))
@@ -148,9 +145,8 @@ def prior_to_posterior(years: Years, model: str, axis_label: str) -> Panel:
     for place, year in zip(x, updates, strict=True):
         if year["handoff"][model]["conflict"]:
             axes.axvspan(place - 0.4, place + 0.4, color="#fff1d6", zorder=0)
-    axes.set(xlabel="Year", ylabel=axis_label, yscale="log", xlim=(x[0] - 0.5, x[-1] + 0.5))
-    style.year_ticks(axes.xaxis)
-    style.plain_ticks(axes.yaxis)
+    axes.set(xlabel="Year", ylabel=axis_label, yscale="log")
+    style.by_year(axes, x)
     style.legend(axes)
     steps = "; ".join(
         f"{year['year']}: from {number(year['handoff'][model]['prior']['median'], 2)} to "
@@ -173,8 +169,7 @@ def catches_check(years: Years, model: str = "") -> Panel:
     figure, axes = style.chart(2.3)
     low, high, seen = np.array([[c["low"], c["high"], c["observed"]] for c in checks]).T
     style.draw_check(axes, x, low, high, seen)
-    axes.set(xlabel="Year", ylabel="Events with a catch", xlim=(x[0] - 0.5, x[-1] + 0.5))
-    axes.set_ylim(bottom=0)
-    style.year_ticks(axes.xaxis)
+    axes.set(xlabel="Year", ylabel="Events with a catch", ylim=(0, None))
+    style.by_year(axes, x)
     style.legend(axes)
     return Panel(figure, "Events with a catch each year, observed and simulated from the model.")

@@ -3,13 +3,20 @@
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.encounter import figures, sections
 from fishcount.methods.encounter.details import Change, Details
-from fishcount.methods.encounter.sections import percent
 from fishcount.methods.encounter.settings import TOTAL, Model, Settings, baseline_name
 from fishcount.methods.encounter.view import Study
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Summary
-from fishcount.report.change import change_words
-from fishcount.report.numbers import chance, counted, listed, number, point, span
-from fishcount.report.sections import key_estimate
+from fishcount.report.change import TOO_FEW, by_how_much, change_words, ratio_span, too_few
+from fishcount.report.numbers import (
+    capitalised,
+    chance,
+    counted,
+    listed,
+    number,
+    point,
+    with_interval,
+)
+from fishcount.report.sections import key_figure
 from fishcount.study.results import Results
 
 _LIKELY = 0.9
@@ -53,7 +60,7 @@ def _level(study: Study) -> str:
             "school."
         )
     subject = "the catch-rate index was" if study.is_index else "there were"
-    return f"In {when} {subject} about {point(row)} {unit} (95% interval {span(row)})."
+    return f"In {when} {subject} about {with_interval(*study.amount(row), unit)}."
 
 
 def _words(study: Study, change: Change) -> str:
@@ -70,7 +77,7 @@ def _change(study: Study) -> str:
         return ""
     since, decline = change["since"], change["decline"]
     if change.get("too_few_fish"):
-        return f"Too few fish were caught to tell a change since {since}."
+        return too_few(since)
     scope = ""
     if change.get("left_out"):
         scope = "in the segments fished in both years, "
@@ -79,11 +86,13 @@ def _change(study: Study) -> str:
     if words := _words(study, change):
         # A model that fails its checks cannot be trusted for the chance either.
         sure = f" ({chance(max(decline, 1 - decline))} chance)" * study.results.is_trusted
-        text = f"the {'index' if study.is_index else 'number'} has {words} since {since}{sure}."
+        text = (
+            f"{'the index has' if study.is_index else 'numbers have'} {words} since {since}{sure}"
+        )
+        text += f", {by_how_much(change['median'])}." if study.latest["caught"] else "."
     else:
         text = f"there is no clear change since {since} ({chance(decline)} chance of a fall)."
-    text = scope + text
-    return text[0].upper() + text[1:]
+    return capitalised(scope + text)
 
 
 def _summary(study: Study) -> Summary:
@@ -93,7 +102,7 @@ def _summary(study: Study) -> Summary:
     if not study.latest["caught"]:
         return Summary(study.measure, [], f"none caught in {study.when}")
     if change and change.get("too_few_fish"):
-        state = "too few fish to tell a change"
+        state = TOO_FEW
     elif change:
         state = f"{_words(study, change) or 'no clear change'} since {change['since']}"
     return Summary(study.measure, [row for row in rows if row], state)
@@ -102,7 +111,7 @@ def _summary(study: Study) -> Summary:
 def _assumption(study: Study) -> str:
     if detection := study.results.settings.detection:
         return (
-            f"sampling catches about {detection.mean:.0%} of the fish in its path, in every year, "
+            f"sampling catching about {detection.mean:.0%} of the fish in its path, in every year, "
             "as the `detection` setting says. These data cannot confirm that: if the true share "
             "is half as large, there are twice as many fish."
         )
@@ -114,16 +123,14 @@ def _assumption(study: Study) -> str:
 
 def _key_figures(study: Study) -> list[KeyFigure]:
     label, latest = f"{study.measure} in {study.when}", study.latest
-    keys = [key_estimate(label, study.now(*study.answer))]
+    keys = [key_figure(label, *study.amount(study.now(*study.answer)))]
     if not latest["caught"]:
         keys = [KeyFigure(label, f"under {number(study.ceiling(latest), 2)}", "none were caught")]
     for change in (latest.get("change"), latest.get("long_change")):
         if change and not change.get("too_few_fish"):
-            reach = f"95% interval {percent(change['low'])} to {percent(change['high'])}"
+            size, reach = ratio_span(change["low"], change["median"], change["high"])
             reach += ", like for like" * bool(change.get("seasons_moved") or change.get("left_out"))
-            keys.append(
-                KeyFigure(f"Change since {change['since']}", percent(change["median"]), reach)
-            )
+            keys.append(key_figure(f"Change since {change['since']}", size, reach))
     if not latest["caught"]:
         return keys
     segments, seasons = (sorted(set(names)) for names in zip(*latest["sampled"], strict=True))

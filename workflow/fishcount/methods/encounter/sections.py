@@ -3,7 +3,8 @@
 from fishcount.methods.encounter import figures
 from fishcount.methods.encounter.view import Study
 from fishcount.report.blocks import Block, Figure, Section, Table
-from fishcount.report.numbers import MISSING, chance, estimate, listed, number, whole
+from fishcount.report.change import ratio_span, signed_percent
+from fishcount.report.numbers import MISSING, bracketed, chance, estimate, listed, number, whole
 from fishcount.report.sections import fit_section
 from fishcount.study.settings import AVERAGE
 
@@ -29,14 +30,14 @@ def where_and_when(study: Study) -> Section:
             f"Segment {name}": {season: (nested, f"{name}/{season}") for season in seasons}
             for name in segments
         }
-        caption = f"Density by segment and season, from the model {nested}."
+        caption = f"Density by segment and season, from the model `{nested}`."
     else:
         years = study.years
         layout = {f"Segment {name}": {"density": (AVERAGE, name)} for name in segments}
         caption = "Density by segment, averaged over the models."
         if seasonal := study.best("season"):
             layout["Whole river"] = {season: (seasonal, season) for season in seasons}
-            caption += f" Seasons are from the model {seasonal}."
+            caption += f" Seasons are from the model `{seasonal}`."
     panels = figures.density_panels(results, years, layout, study.axis)
     blocks.append(Figure("density", caption + legend, panels))
 
@@ -60,18 +61,19 @@ def estimates(study: Study) -> Section:
         name = str(year) if year else f"Baseline: {listed(period['years'])}"
         change, moved, fell = period.get("change"), MISSING, MISSING
         if change and not change.get("too_few_fish"):
-            moved, fell = percent(change["median"]), chance(change["decline"])
+            moved = bracketed(*ratio_span(change["low"], change["median"], change["high"]))
+            fell = chance(change["decline"])
         rows.append(
             [
                 name,
-                estimate(results.estimate(*study.answer, year))
+                bracketed(*study.amount(results.estimate(*study.answer, year)))
                 if period["caught"]
                 else f"under {number(study.ceiling(period), 2)}",
                 moved,
                 fell,
-                number(study.expanded(period["caught"], period), 2),
                 whole(period["caught"]),
                 whole(period["events"]),
+                number(study.expanded(period["caught"], period), 2),
             ]
         )
         by_model += [
@@ -79,24 +81,16 @@ def estimates(study: Study) -> Section:
             for model, weight in period["weights"].items()
             if period["caught"]
         ]
-    header = [
-        "Year",
-        f"{study.measure} (95% interval)",
-        "Change",
-        "Chance of a fall",
-        "Simple ratio",
-        "Caught",
-        "Events",
-    ]
+    header = ["Year", study.measure, "Change", "Chance of a fall", "Caught", "Events"]
     return Section(
         "Year by year",
         [
-            Table("The whole river", header, rows, "estimates"),
+            Table("The whole river (95% interval)", [*header, "Simple ratio"], rows, "estimates"),
             "The change is from the year before, on the segments and seasons fished in both. "
             "The simple ratio scales up the year's catch by effort and detection, with no model "
             "and no regard to where the effort went. It is a check on the order of size.",
             Table(
-                "Each model's estimate",
+                "Each model's estimate (95% interval)",
                 ["Year", "Model", header[1], "Weight"],
                 by_model,
                 "estimates",
@@ -122,7 +116,7 @@ def handoff(study: Study) -> Section:
         "catches are few; it is not this year's density.",
         Figure(
             "prior_to_posterior",
-            f"Prior and posterior of the typical density, from the model {model}, with 95% "
+            f"Prior and posterior of the typical density, from the model `{model}`, with 95% "
             "intervals. A shaded year conflicts with its prior.",
             [panel],
         ),
@@ -131,7 +125,7 @@ def handoff(study: Study) -> Section:
     for year in study.years:
         for lower, word, lean in ((True, "lower", "high"), (False, "higher", "low")):
             names = [
-                name
+                f"`{name}`"
                 for name, step in year["handoff"].items()
                 if step["conflict"] and step["lower"] == lower
                 if year["weights"][name] >= _SOME_WEIGHT or name == model
@@ -165,6 +159,4 @@ def fit(study: Study) -> Section:
     return fit_section(checks, *blocks)
 
 
-def percent(ratio: float) -> str:
-    size = number(round(abs(100 * (ratio - 1))), 2).removesuffix(".0")
-    return f"{'+' if ratio >= 1 else '−'}{size}%"
+percent = signed_percent  # its earlier name

@@ -7,7 +7,7 @@ from functools import cached_property
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.encounter.details import Details
 from fishcount.methods.encounter.settings import TOTAL, Settings
-from fishcount.report.numbers import listed
+from fishcount.report.numbers import capitalised, in_fish, listed, point, span
 from fishcount.study.results import Results
 from fishcount.study.settings import AVERAGE
 
@@ -53,7 +53,7 @@ class Study:
 
     @property
     def axis(self) -> str:
-        return self.unit[0].upper() + self.unit[1:]
+        return capitalised(self.unit)
 
     @property
     def answer(self) -> tuple[str, str]:
@@ -67,6 +67,11 @@ class Study:
     @property
     def length(self) -> float:
         return sum((self.results.settings.segments or {}).values())
+
+    def amount(self, row: Estimate | None) -> tuple[str, str]:
+        """The headline quantity and its interval: in whole fish, unless there are very few."""
+        is_whole = self.answer[0] == "abundance" and row is not None and (row["q2.5"] or 0) >= 3
+        return in_fish(row) if is_whole else (point(row), span(row))
 
     def expanded(self, caught: float, period: Details) -> float:
         """A catch scaled up to the headline quantity by effort and detection, with no model."""

@@ -12,7 +12,7 @@ from fishcount.methods.mark_recapture.quantities import UNIDENTIFIED
 from fishcount.methods.mark_recapture.settings import CLASSICAL
 from fishcount.methods.mark_recapture.table import RecaptureTable
 from fishcount.report import style
-from fishcount.report.blocks import Panel
+from fishcount.report.blocks import Figure, Panel
 from fishcount.report.numbers import estimate, listed
 from fishcount.study.results import Results
 from fishcount.study.settings import AVERAGE
@@ -30,7 +30,7 @@ def by_occasion(
     figure, axes = style.chart(2.5 if small else 3.0, small=small)
     looks: list[tuple[np.ndarray, dict[str, Any]]] = [
         (firm, {"label": "Bayesian", "color": style.BLUE, "zorder": 3}),
-        (~firm, {"label": "Not identified", "color": style.GREY, "mfc": "white"}),
+        (~firm, {"label": "Not measured", "color": style.GREY, "mfc": "white"}),
     ]
     for chosen, look in looks:
         if chosen.any():
@@ -60,6 +60,11 @@ def by_occasion(
     style.legend(axes, 2 if small else 4)
     values = [f"{name}: {estimate(row)}" for name, row in zip(occasions, rows, strict=True)]
     return Panel(figure, f"{axis_label} by occasion. {listed(values, 12)}.")
+
+
+def check_figure(table: RecaptureTable | Samples, simulated: Interval, model: str) -> Figure:
+    caption = f"Recaptures, against simulations from the model `{model}`."
+    return Figure("check", caption, [recaptures_check(table, simulated)])
 
 
 def recaptures_check(table: RecaptureTable | Samples, simulated: Interval) -> Panel:
@@ -92,18 +97,14 @@ def side_by_side(results: Results, rows: dict[str, Estimate], classical: Collect
     if np.isfinite(truth).any():
         axes.plot(truth, range(len(rows)), "x", color=style.RED, label="Truth")
         style.legend(axes)
-    axes.set_yticks(range(len(rows)), [style.label(name, 22) for name in rows])
-    axes.set(
-        xlabel="Fish", xlim=(0, 1.08 * np.nanmax([*tops, *truth])), ylim=(len(rows) - 0.5, -0.5)
-    )
-    axes.locator_params(axis="x", nbins=4)
-    style.plain_ticks(axes.xaxis)
+    axes.set(xlabel="Fish", xlim=(0, 1.08 * np.nanmax([*tops, *truth])))
+    style.by_name(axes, list(rows))
     values = [f"{name}: {estimate(row)}" for name, row in rows.items()]
     return Panel(figure, f"Number of fish. {listed(values, 12)}.")
 
 
 def _occasion_axis(axes: Axes, occasions: list[str], label: str) -> None:
-    step = -(-len(occasions) * (max(map(len, occasions)) + 2) // 40)
+    step = -(-len(occasions) * (max(map(len, occasions)) + 2) // 36)
     axes.set_xticks(range(0, len(occasions), step), occasions[::step])
     axes.set(xlabel=label, xlim=(-0.5, len(occasions) - 0.5))
     style.plain_ticks(axes.yaxis)

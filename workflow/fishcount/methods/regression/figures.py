@@ -1,5 +1,7 @@
 """The charts of a regression report."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -34,7 +36,7 @@ def curve(results: Results[Settings, Details], details: Details) -> Panel:
     _draw_band(axes, grid, details["fitted"], 0.35, "Fitted, 95%")
     _draw_band(axes, grid, details["predicted"], 0.12, "New data, 95%")
     has_truth = _draw_truth(axes, view)
-    _finish(axes, view, view.response)
+    _response_axes(axes, view)
     if min(details["predicted"]["low"]) >= 0:
         _keep_in_view(axes, max(view.observed.max(), *details["fitted"]["median"]))
     style.legend(axes, 3 if has_truth else 4)
@@ -52,7 +54,7 @@ def index(view: View) -> Panel:
     means = _yearly_means(view)
     axes.plot(means.index, means, "x", color=style.ORANGE, markersize=size, label="Plain mean")
     _draw_truth(axes, view)
-    _finish(axes, view, view.response)
+    _response_axes(axes, view)
     if view.observed.min() >= 0:
         _keep_in_view(axes, max(means.max(), np.nanmax(style.interval_columns(levels)[1])))
     style.legend(axes)
@@ -70,7 +72,7 @@ def each_model(results: Results[Settings, Details], details: Details) -> Panel:
         _draw_data(axes, view, style.GREY)
     for i, (model, median) in enumerate(details["medians"].items()):
         axes.plot(details["grid"], median, _LINES[i % 4], label=style.label(model, 20))
-    _finish(axes, view, view.response)
+    _response_axes(axes, view)
     style.legend(axes, 2 if len(details["medians"]) == 4 else 3)
     return Panel(figure, "The fitted curve of each model, over the data.")
 
@@ -128,9 +130,17 @@ def _keep_in_view(axes: Axes, highest: float) -> None:
     axes.set_ylim(-0.02 * top if bottom < top / 2 else bottom, top)
 
 
+def _response_axes(axes: Axes, view: View) -> None:
+    _finish(axes, view, view.response + view.per_site)
+    if view.is_share:
+        axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.6g}%")
+
+
 def _finish(axes: Axes, view: View, y_label: str) -> None:
     x = view.rows["predictor"]
-    axes.set(xlabel=style.label(view.predictor, 60), ylabel=style.label(y_label, 36))
+    axes.set(
+        xlabel=style.label(view.predictor, 60), ylabel=textwrap.fill(style.label(y_label, 64), 34)
+    )
     style.plain_ticks(axes.yaxis)
     if (x % 1 == 0).all() and x.abs().max() < 10_000:
         style.year_ticks(axes.xaxis)

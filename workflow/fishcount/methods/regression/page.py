@@ -8,7 +8,8 @@ from fishcount.methods.regression.settings import Settings
 from fishcount.methods.regression.stan_data import rows_share_years
 from fishcount.methods.regression.view import Fitted, View, shown
 from fishcount.report.blocks import Block, Figure, Page, Section, Table
-from fishcount.report.numbers import chance, counted, estimate, whole
+from fishcount.report.change import trend_span
+from fishcount.report.numbers import bracketed, chance, counted, estimate, whole
 from fishcount.report.power import power_section
 from fishcount.report.sections import fit_section
 from fishcount.study.results import Results
@@ -78,10 +79,9 @@ def _answer(view: View) -> list[Block]:
     falling, rising = view.details["at_end"]["falling"], view.details["at_end"]["rising"]
     if falling >= _LIKELY > view.decline() or rising >= _LIKELY > view.details["rise"]:
         blocks.append(
-            "The change from end to end hides a turn: the fitted curve is "
-            f"{'falling' if falling > rising else 'rising'} at its right-hand end. A polynomial "
-            "can bend there for reasons that lie elsewhere in the data, so believe it only if the "
-            "last points agree."
+            f"At its right-hand end the curve is {'falling' if falling > rising else 'rising'}, "
+            "which the change from end to end does not show. A curve can bend there for reasons "
+            "that lie elsewhere in the data, so believe it only if the last points agree."
         )
     return [*blocks, "The curve describes these data. It is no forecast beyond their range."]
 
@@ -101,20 +101,24 @@ def _estimates(view: View) -> Section:
         f"Coefficient k multiplies the k-th power of ({view.predictor} − "
         f"{predictor.mean():.8g}) / {predictor.std():.6g}, on the scale of the model's link."
     )
-    return Section(
-        "Estimates", [*blocks, scale, Table("Parameters", header, rows, "estimates", len(rows) > 8)]
-    )
+    table = Table("Parameters", header, rows, "estimates", folded=True, note=scale)
+    return Section("Estimates", [*blocks, table])
 
 
 def _changes(view: View) -> Table:
     has_trend = bool(view.yearly and view.results.estimate("trend"))
     rows = []
     for name in [*view.models, AVERAGE]:
-        row = [name, estimate(view.results.estimate("change", model=name))]
+        row = [name, bracketed(*view.change(view.results.estimate("change", model=name)))]
         if has_trend and (trend := view.results.estimate("trend", model=name)):
-            row.append(f"{wording.per_cent(trend['median'])} ({wording.per_cent_span(trend)})")
+            row.append(bracketed(*trend_span(trend)))
         rows.append([*row, chance(view.decline(name))])
-    header = ["Model", "Change (95% interval)", *["A year"] * has_trend, "Chance of a decline"]
+    header = [
+        "Model",
+        f"Change{' in percentage points' * view.is_share} (95% interval)",
+        *["A year"] * has_trend,
+        "Chance of a fall",
+    ]
     return Table("Change from first to last", header, rows, "estimates")
 
 
@@ -123,11 +127,13 @@ def _levels(view: View) -> Table:
     columns = {view.predictor: [shown(group) for group in groups]}
     caption, curve = "Fitted values", f"{view.response} (95% interval)"
     if view.has_index:
-        caption, curve = f"Yearly index: {view.response}", "On the curve"
-        columns["Level (95% interval)"] = [estimate(row) for row in view.series("index")]
+        caption, curve = f"Each year's {view.response}{view.per_site}", "On the curve"
+        columns["Level (95% interval)"] = [
+            bracketed(*view.level(row)) for row in view.series("index")
+        ]
         if any(relative := view.series("relative_index")):
-            columns["Relative to the first year"] = [estimate(row) for row in relative]
-    columns[curve] = [estimate(row) for row in view.series("fitted")]
+            columns["Relative to the first year"] = ["1", *map(estimate, relative[1:])]
+    columns[curve] = [bracketed(*view.level(row)) for row in view.series("fitted")]
     if view.sites > 1:
         surveyed = view.rows.groupby("predictor")["site"].nunique()
         columns["Sites surveyed"] = [whole(surveyed[float(group)]) for group in groups]
@@ -144,7 +150,7 @@ def _fit(view: View) -> Section:
         return fit_section(checks)  # a lone row all but sets its year's level
     caption = (
         f"How far rows lie from {'the level of their year in' if deviates else 'the curve of'} the "
-        f"model {view.details['best']}. About 95% should be in the shaded band, with no pattern."
+        f"model `{view.details['best']}`. About 95% should be in the shaded band, with no pattern."
     )
     panel = figures.residuals(view.results, view.details)
     return fit_section(checks, Figure("residuals", caption, [panel]))

@@ -9,6 +9,7 @@ import pandas as pd
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.regression.details import Details
 from fishcount.methods.regression.settings import Family, Settings
+from fishcount.report.numbers import in_percent, point, span
 from fishcount.study.results import Results
 from fishcount.study.settings import AVERAGE
 
@@ -65,6 +66,12 @@ class View:
         return self.rows["site"].nunique() if "site" in self.rows else 1
 
     @property
+    def per_site(self) -> str:
+        """What to add to the response's name, where a level is a count at the mean site."""
+        is_count = self.best.family in ("poisson", "negative_binomial")
+        return " per site" * (self.sites > 1 and is_count and "effort" not in self.rows)
+
+    @property
     def has_slope(self) -> bool:
         return any(model.degree for model in self.models.values())
 
@@ -80,6 +87,19 @@ class View:
     def observed(self) -> np.ndarray:
         """Each row's response, per trial or unit of effort."""
         return (self.rows["response"] / self.rows["trials"] / self.rows.get("effort", 1)).to_numpy()
+
+    @property
+    def is_share(self) -> bool:
+        return self.best.family == "binomial"
+
+    def level(self, row: Estimate | None) -> tuple[str, str]:
+        """A level of the response, and its interval."""
+        return in_percent(row) if self.is_share else (point(row), span(row))
+
+    def change(self, row: Estimate | None) -> tuple[str, str]:
+        """A difference of levels, and its interval. That of shares is in percentage points."""
+        size, reach = self.level(row)
+        return size.replace("%", ""), reach.replace("%", "")
 
     def series(self, quantity: str) -> list[Estimate | None]:
         return [self.results.estimate(quantity, group) for group in self.details["groups"]]

@@ -1,6 +1,5 @@
 """The answer in words: the headline, its key figures, and what it rests on."""
 
-import math
 import re
 
 from fishcount.inference.summaries import Estimate
@@ -8,16 +7,21 @@ from fishcount.methods.regression.details import Chances
 from fishcount.methods.regression.planning import is_too_few
 from fishcount.methods.regression.view import View, shown
 from fishcount.report.blocks import KeyFigure, Summary
-from fishcount.report.change import change_words, sureness
-from fishcount.report.numbers import MISSING, chance, counted, point, span
-from fishcount.report.sections import key_estimate
+from fishcount.report.change import change_words, sureness, trend_span, yearly_percent
+from fishcount.report.numbers import (
+    MISSING,
+    capitalised,
+    chance,
+    counted,
+    with_interval,
+)
+from fishcount.report.sections import key_figure
 
 STATED = 0.975
 """A trend is stated only when its 95% interval leaves out zero."""
 _RECENT_STATED = 0.99
 """Higher, because it is a second look at the same data."""
 _WORTH_A_WORD = 0.9
-_DIGITS = 5
 _FIRST_CALENDAR_YEAR = 1000
 _PLURAL = re.compile(r"([aeiouy]\w*[^siu]s|fish|fry|parr|salmon|trout)$")
 _TAKE_THE = ("count", "catch", "number", "share", "proportion", "response")
@@ -29,24 +33,21 @@ def headline(view: View) -> str:
         return f"Too few were counted to show a trend: {total:.0f} in {rows}."
     subject, is_plural = _subject(view.response)
     if not view.has_slope:
-        level = view.results.estimate("fitted", view.last)
-        return (
-            f"{subject} average{'s' * (not is_plural)} {point(level)} (95% interval "
-            f"{span(level)}). No trend was fitted."
-        )
+        level = with_interval(*_level(view, view.last))
+        return f"{subject} average{'s' * (not is_plural)} {level}. No trend was fitted."
     if not view.yearly:
         return f"{subject} {'are' if is_plural else 'is'} {_along_the_predictor(view)}"
     when = f"from {_year(view.first)} to {_year(view.last)}"
     if words := _change(view, _overall(view)):
-        before, after = (point(view.results.estimate("fitted", g)) for g in (view.first, view.last))
-        per_site = " per site" * (view.sites > 1 and _is_a_plain_count(view))
         text = (
             f"{subject} {'have' if is_plural else 'has'} {words} {when}, by "
-            f"{_size(view, 'risen' in words)}: from about {before} to {after}{per_site}."
+            f"{_size(view, 'risen' in words)}. {_course(view)}"
         )
     else:
         text = f"{subject} show{'s' * (not is_plural)} no clear trend {when}: {_amount(view)}."
         text += _leaning(view)
+        if "through" in (course := _course(view)):
+            text += f" {course}"
     if lately := _turn(view):
         rate = _rate(view.results.estimate("recent_trend"), "risen" in lately)
         text += (
@@ -58,12 +59,42 @@ def headline(view: View) -> str:
 def _along_the_predictor(view: View) -> str:
     how = sureness(_one_chance(_overall(view)), view.is_trusted, likely=STATED)
     side = "lower" if view.decline() > view.details["rise"] else "higher"
-    before, after = (point(view.results.estimate("fitted", g)) for g in (view.first, view.last))
+    before, after = (_level(view, group)[0] for group in (view.first, view.last))
     return (
-        f"{f'{how} {side}' if how else 'neither clearly higher nor lower'} where {view.predictor} "
-        f"is {shown(view.last, _DIGITS)} than where it is {shown(view.first, _DIGITS)}: about "
-        f"{after} against {before}, {_difference(view, 'difference')}."
+        f"{f'{how} {side}' if how else 'neither clearly higher nor lower'} at high "
+        f"{view.predictor} than at low: about {after} where {view.predictor} is "
+        f"{_place(view, view.last)}, against {before} where it is {_place(view, view.first)}, "
+        f"{_difference(view, 'difference')}."
     )
+
+
+def _place(view: View, group: str) -> str:
+    """A value of the predictor, to a thousandth of its range."""
+    width = float(view.last) - float(view.first)
+    return shown(str(round(float(group), 3 - len(str(int(width))) if width >= 1 else 9)), 5)
+
+
+def _level(view: View, group: str, quantity: str = "fitted") -> tuple[str, str]:
+    return view.level(view.results.estimate(quantity, group))
+
+
+def _course(view: View) -> str:
+    """From end to end, and by way of a peak or a dip that stands clear of both."""
+    rows = [row for row in view.series("fitted") if row]
+    ends, way = (rows[0], rows[-1]), ""
+    peak, dip = (pick(rows, key=lambda row: row["median"]) for pick in (max, min))
+    if all(peak["q2.5"] > end["q97.5"] for end in ends):
+        way = f", through a peak of {view.level(peak)[0]} in {_year(peak['group'])},"
+    elif all(dip["q97.5"] < end["q2.5"] for end in ends):
+        way = f", through a low of {view.level(dip)[0]} in {_year(dip['group'])},"
+    before, after = (view.level(end)[0] for end in ends)
+    return f"The trend line runs from about {before}{view.per_site}{way} to {after}."
+
+
+def _in_units(view: View, change: Estimate | None) -> tuple[str, str]:
+    size, reach = view.change(change)
+    points = "percentage point" if size.lstrip("-") == "1" else "percentage points"
+    return f"{size} {points}" if view.is_share else size, reach
 
 
 def _overall(view: View) -> Chances:
@@ -98,18 +129,21 @@ def _subject(label: str) -> tuple[str, bool]:
     noun = re.split(r" (?:of|per|in|at) | ?\(", label.replace("_", " "))[0].casefold().strip()
     is_plural = bool(_PLURAL.search(noun)) and "/" not in noun
     first_word = label.split(" ")[0]
+    if " / " in label:
+        return f"The ratio {label}", False
     if first_word.casefold() in _TAKE_THE:
         return f"The {first_word.casefold()}{label[len(first_word) :]}", is_plural
-    is_plain = first_word.isalpha() and first_word.islower() and len(first_word) > 1
-    return label[0].upper() + label[1:] if is_plain else label, is_plural
+    return _opening(label), is_plural
+
+
+def _opening(label: str) -> str:
+    """With a capital, unless it starts with a symbol such as `y` or `pH`."""
+    word = label.split(" ")[0]
+    return capitalised(label) if word.isalpha() and word.islower() and len(word) > 1 else label
 
 
 def _year(group: str) -> str:
     return shown(group) if float(group) >= _FIRST_CALENDAR_YEAR else f"year {shown(group)}"
-
-
-def _is_a_plain_count(view: View) -> bool:
-    return view.best.family in ("poisson", "negative_binomial") and "effort" not in view.rows
 
 
 def _size(view: View, is_rise: bool) -> str:
@@ -119,19 +153,18 @@ def _size(view: View, is_rise: bool) -> str:
     if change and not is_rise:
         low, high = -change["q97.5"], -change["q2.5"]
         change = change | {"median": -change["median"], "q2.5": low, "q97.5": high}
-    return f"{point(change)} (95% interval {span(change)})"
+    return with_interval(*_in_units(view, change))
 
 
 def _amount(view: View) -> str:
     trend = view.results.estimate("trend")
     if not trend:
         return _difference(view, "change")
-    return f"{per_cent(trend['median'])} a year (95% interval {per_cent_span(trend)})"
+    return with_interval(yearly_percent(trend["median"]), per_cent_span(trend), "a year")
 
 
 def _difference(view: View, noun: str) -> str:
-    change = view.results.estimate("change")
-    return f"a {noun} of {point(change)} (95% interval {span(change)})"
+    return f"a {noun} of {with_interval(*_in_units(view, view.results.estimate('change')))}"
 
 
 def _rate(trend: Estimate | None, is_rise: bool) -> str:
@@ -139,22 +172,17 @@ def _rate(trend: Estimate | None, is_rise: bool) -> str:
     if trend is None:
         return MISSING
     slopes = [trend["median"], trend["q2.5"], trend["q97.5"]]
-    middle, low, high = (per_cent(slope).lstrip("+-") for slope in slopes)
+    middle, low, high = (yearly_percent(slope).lstrip("+-") for slope in slopes)
     return (
         f"{middle} a year (95% interval {low if is_rise else high} to {high if is_rise else low})"
     )
 
 
-def per_cent(slope: float | None) -> str:
-    """A slope on the log scale, as a signed change per unit."""
-    if slope is None:
-        return MISSING
-    change = 100 * math.expm1(min(slope, 20))
-    return f"{change:+,.{0 if abs(change) >= 9.95 else 1 if abs(change) >= 0.095 else 2}f}%"
+per_cent = yearly_percent  # its earlier name
 
 
 def per_cent_span(trend: Estimate) -> str:
-    return f"{per_cent(trend['q2.5'])} to {per_cent(trend['q97.5'])}"
+    return trend_span(trend)[1]
 
 
 def key_figures(view: View) -> list[KeyFigure]:
@@ -162,7 +190,7 @@ def key_figures(view: View) -> list[KeyFigure]:
     if is_too_few(view.rows, view.best.family):
         return []
     if not view.yearly:
-        first, last = shown(view.first, _DIGITS), shown(view.last, _DIGITS)
+        first, last = f"{view.predictor} {_place(view, view.first)}", _place(view, view.last)
     keys = []
     trends = {
         f"Yearly change since {first}": "trend",
@@ -170,15 +198,22 @@ def key_figures(view: View) -> list[KeyFigure]:
     }
     for label, quantity in trends.items():
         if view.yearly and view.has_slope and (row := results.estimate(quantity)):
-            detail = f"95% interval {per_cent_span(row)}"
-            keys.append(KeyFigure(label, per_cent(row["median"]), detail))
+            keys.append(key_figure(label, *trend_span(row)))
     if not keys:
-        keys.append(key_estimate(f"Change from {first}", results.estimate("change")))
-    label, quantity = ("Level in", "index") if view.has_index else ("Fitted value at", "fitted")
-    keys.append(key_estimate(f"{label} {last}", results.estimate(quantity, view.last)))
+        size, reach = _in_units(view, results.estimate("change"))
+        keys.append(
+            key_figure(f"Change from {first} to {last}", size.replace("percentage ", ""), reach)
+        )
+    when = f"in {last}" if view.yearly else f"at {view.predictor} {last}"
+    label = f"{_opening(view.response)}{view.per_site} {when}"
+    if view.has_index:
+        keys.append(key_figure(label, *_level(view, view.last, "index")))
+    else:
+        keys.append(key_figure(f"{label}, on the curve", *_level(view, view.last)))
     if view.has_slope:
-        odds = chance(view.decline())
-        keys.append(KeyFigure("Chance of a decline", odds, f"from {first} to {last}"))
+        keys.append(
+            KeyFigure("Chance of a fall", chance(view.decline()), f"from {first} to {last}")
+        )
     return keys
 
 
@@ -207,7 +242,7 @@ def assumption(view: View) -> str:
 def summary(view: View) -> Summary:
     if is_too_few(view.rows, view.best.family):
         return Summary(view.response, [], "too few to show a trend")
-    measure = view.response + " per site" * (view.sites > 1 and _is_a_plain_count(view))
+    measure = view.response + view.per_site
     words = _change(view, _overall(view))
     if not view.yearly:
         last = view.results.estimate("fitted", view.last)

@@ -12,7 +12,7 @@ from fishcount.methods.removal.cautions import pass_of
 from fishcount.methods.removal.details import LeastDepleted
 from fishcount.methods.removal.study import Study
 from fishcount.report import style
-from fishcount.report.blocks import Panel
+from fishcount.report.blocks import Figure, Panel
 from fishcount.report.numbers import estimate, number, whole
 
 MOST_NAMED_SITES = 60
@@ -21,6 +21,11 @@ _WIDE_RANGE = 12
 """A log axis is used when the densest site is this many times the median."""
 _LOG_DEPTH = 50
 """A log axis ends at most this many times below the median."""
+
+
+def density_figure(study: Study) -> Figure:
+    caption = "Density at each site, averaged over the models, with 95% intervals."
+    return Figure("density", caption, [densities(study)])
 
 
 def densities(study: Study) -> Panel:
@@ -37,9 +42,9 @@ def densities(study: Study) -> Panel:
         for chosen, look in kinds[: 1 + predicted.any()]:
             some = [rows[i] for i in place[chosen]]
             style.draw_intervals(axes, place[chosen], some, horizontal=True, **look)
-        axes.set_yticks(place, [style.label(name, 30) for name in names], fontsize=7.5)
-        axes.set(xlabel=unit, ylabel="Site", ylim=(len(names) - 0.4, -0.6))
+        axes.set(xlabel=unit, ylabel="Site")
         _scale(axes, "x", rows)
+        style.by_name(axes, names, 30, fontsize=7.5)
         if predicted.any():
             style.legend(axes)
     else:

@@ -5,15 +5,23 @@ import numpy as np
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.removal import cautions, figures
 from fishcount.methods.removal.settings import CARLE_STRUB, DELURY, LESLIE, ZIPPIN, Model
-from fishcount.methods.removal.study import Study, in_fish
+from fishcount.methods.removal.study import Study
 from fishcount.report.blocks import Block, Figure, KeyFigure, Section, Table
-from fishcount.report.numbers import MISSING, counted, estimate, listed, whole
-from fishcount.report.sections import fit_section
+from fishcount.report.numbers import (
+    MISSING,
+    bracketed,
+    counted,
+    estimate,
+    in_fish,
+    in_percent,
+    listed,
+    whole,
+)
+from fishcount.report.sections import FIT_TITLE, fit_section, key_figure
 from fishcount.study.settings import AVERAGE
 
 _MOST_MODELS_DRAWN = 4
-_MOST_SITES_OF_A_YEAR = 12
-"""A longer table of one year's sites is folded."""
+_MOST_SITES_OPEN = 12
 _FEW_SITES = 5
 _DISPUTED = 1.1
 _LEARNED_WIDTH = 0.5
@@ -50,8 +58,7 @@ def capture_key(study: Study) -> list[KeyFigure]:
     capture = study.row("mean_capture_probability")
     if not (capture and study.survey.shows_capture and _is_learned(capture)):
         return []
-    share, limits = _percent(capture)
-    return [KeyFigure("Caught in the first pass", share, f"95% interval {limits}")]
+    return [key_figure("Share caught in the first pass", *in_percent(capture))]
 
 
 def basis(study: Study) -> str:
@@ -69,7 +76,7 @@ def basis(study: Study) -> str:
     falling = sum(weights[name] for name in weights if models[name].catchability == "falling")
     ratio = study.row("later_pass_ratio")
     if falling > 0.75 and survey.shows_falling and ratio and _is_learned(ratio):
-        share, limits = _percent(ratio)
+        share, limits = in_percent(ratio)
         text += (
             f" It allows for later passes catching less well: about {share} as well as the first "
             f"({limits})."
@@ -81,17 +88,12 @@ def _is_learned(row: Estimate) -> bool:
     return row["q97.5"] - row["q2.5"] < _LEARNED_WIDTH
 
 
-def _percent(row: Estimate) -> tuple[str, str]:
-    return f"{row['median']:.0%}", f"{row['q2.5']:.0%} to {row['q97.5']:.0%}"
-
-
 def _titled(title: str, study: Study) -> str:
     return title if study.year is None else f"{title} in {study.year}"
 
 
 def fish_cell(row: Estimate | None, caught: float = 0) -> str:
-    fish, limits = in_fish(row, caught)
-    return fish if fish == MISSING else f"{fish} ({limits})"
+    return bracketed(*in_fish(row, caught))
 
 
 def _classical_cell(row: Estimate | None) -> str:
@@ -106,12 +108,12 @@ def _classical_cell(row: Estimate | None) -> str:
 def sites(study: Study) -> Section:
     names = study.survey.names
     order = list(range(len(names)))
-    caption = "Each fished site"
-    if many := len(names) > figures.MOST_NAMED_SITES:
+    caption = "Each fished site (95% interval)"
+    if len(names) > figures.MOST_NAMED_SITES:
         rank = {name: place for place, (name, _) in enumerate(study.ranked)}
         order.sort(key=lambda site: rank[names[site]])
         caption += ", densest first"
-    folded = many or (study.year is not None and len(names) > _MOST_SITES_OF_A_YEAR)
+    folded = len(names) > _MOST_SITES_OPEN
     classical, titles = (CARLE_STRUB, ZIPPIN), ("Carle-Strub", "Zippin")
     if study.survey.effort is not None:
         classical, titles = (LESLIE, DELURY), ("Leslie", "DeLury")
@@ -130,7 +132,7 @@ def sites(study: Study) -> Section:
                 *(_classical_cell(study.row("abundance", name, m)) for m in classical),
             ]
         )
-    header = ["Site", "Fish (95%)", f"Fish {study.per} (95%)", "Catches", *titles]
+    header = ["Site", "Fish", f"Fish {study.per}", "Catch by pass", *titles]
     blocks: list[Block] = [
         "Fish is the number that the site held. Density is what to expect of water like it, so its "
         f"interval is wider. {listed(titles)} are the classical counts, ± one standard error, "
@@ -157,10 +159,8 @@ def across_sites(study: Study) -> Section:
             model,
             f"{study.details['weights'].get(model, 1):.0%}",
             fish_cell(study.row("total_abundance", model=model), study.survey.least_total),
-            *(
-                estimate(study.row(quantity, model=model))
-                for quantity in ("mean_density", "mean_capture_probability")
-            ),
+            estimate(study.row("mean_density", model=model)),
+            bracketed(*in_percent(study.row("mean_capture_probability", model=model))),
         ]
         for model in [*study.models, AVERAGE][: None if len(study.models) > 1 else 1]
     ]
@@ -214,7 +214,7 @@ def index(study: Study) -> Section:
     if np.isfinite(survey.index).sum() > figures.MOST_POINTS:
         caption += " Only a sample of them is drawn."
     blocks: list[Block] = [Figure("calibration", caption, [figures.calibration(study, curve)])]
-    density = f"Fish {study.per} (95%)"
+    density = f"Fish {study.per} (95% interval)"
     if len(survey.index_only):
         rows = [
             [
@@ -225,7 +225,7 @@ def index(study: Study) -> Section:
             ]
             for name, index in zip(*survey.index_only[["site", "index"]].T.to_numpy(), strict=True)
         ]
-        header = ["Site", "Index", density, "Fish (95%)"]
+        header = ["Site", "Index", density, "Fish"]
         blocks.append(Table("Sites with only an index", header, rows, "estimates", len(rows) > 20))
     rows = [[whole(row["index"]), estimate(study.in_page_unit(row))] for row in curve]
     table = Table("Density for each index", ["Index", density], rows, "index_calibration", True)
@@ -233,12 +233,10 @@ def index(study: Study) -> Section:
 
 
 def fit(study: Study) -> Section:
-    title, checks = "Does the model fit?", study.details["checks"]
+    checks = study.details["checks"]
     if not checks:
-        return Section(
-            title,
-            [f"{_titled('No site with fish has a second pass', study)}, so there is no check."],
-        )
+        why = _titled("No site with fish has a second pass", study)
+        return Section(FIT_TITLE, [f"{why}, so there is no check."])
     blocks: list[Block] = []
     if study.year is not None:
         failed = [misfit.period for misfit in study.results.misfits]

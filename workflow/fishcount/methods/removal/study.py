@@ -1,6 +1,5 @@
 """A removal study's results, as the page and its figures ask for them."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar, cast
@@ -10,7 +9,7 @@ from fishcount.methods.interface import Row
 from fishcount.methods.removal.details import Details
 from fishcount.methods.removal.settings import Settings
 from fishcount.methods.removal.survey import Survey, by_year
-from fishcount.report.numbers import MISSING, whole
+from fishcount.report.numbers import in_fish, whole
 from fishcount.study.results import Results
 from fishcount.study.settings import AVERAGE
 
@@ -80,18 +79,9 @@ class Study:
     def total(self) -> tuple[str, str]:
         return in_fish(self.row("total_abundance"), self.survey.least_total)
 
+    @property
+    def on_average(self) -> str:
+        return " at an average visit" if (self.survey.weights < 1).any() else ""
+
     def catches(self, site: int) -> str:
         return " + ".join(map(whole, self.survey.counts[site, : self.survey.passes[site]]))
-
-
-def in_fish(row: Estimate | None, caught: float = 0) -> tuple[str, str]:
-    """The median and interval of a count: whole fish, rounded, and never below the catch."""
-    if row is None or row["median"] is None:
-        return MISSING, MISSING
-    places = -math.floor(math.log10(max((row["q97.5"] - row["q2.5"]) / 10, 1)))
-    places = max(places, 2 - len(str(round(row["median"]))))  # a long tail must not blur the median
-    low, median, high = (
-        whole(max(round(value, min(places, 0)), caught))
-        for value in (row["q2.5"], row["median"], row["q97.5"])
-    )
-    return median, f"{low} to {high}"

@@ -1,17 +1,52 @@
-"""A year's change, and the trend, in a manager's words."""
+"""A year's fish, their change and the trend, in a manager's words."""
 
-import math
 from dataclasses import dataclass
 
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.removal.study import Study
-from fishcount.report.change import change_words
-from fishcount.report.numbers import chance, counted
+from fishcount.report.blocks import KeyFigure
+from fishcount.report.change import (
+    TOO_FEW,
+    by_how_much,
+    change_words,
+    ratio_span,
+    too_few,
+    trend_span,
+)
+from fishcount.report.numbers import capitalised, chance, counted, point, span, whole, with_interval
 
 _FEWEST_FISH = 10
 """In the two years together, for a change to be put in words."""
 _LIKELY, _VERY_LIKELY = 0.95, 0.975
 """The headline returns every year, and a lower bar would move in most steady ones."""
+
+
+def fish_held(study: Study) -> str:
+    """The headline's first sentence."""
+    survey, density = study.survey, study.row("overall_density")
+    where = "fished site" if survey.place_count == 1 else f"{survey.place_count:,} fished sites"
+    when = "" if study.year is None else f"in {study.year} "
+    if not survey.caught.any():
+        text = f"no fish were caught at the {where}, though some may have been missed."
+    elif study.is_prior:
+        text = (
+            f"the {where} held at least the {whole(survey.least_total)} fish caught"
+            f"{study.on_average}. Without a second pass, the data cannot tell how many were missed."
+        )
+    elif survey.mixes_years:
+        level = with_interval(point(density), span(density), f"fish {study.per}")
+        text = f"over several years, the {where} held about {level}."
+    else:
+        text = f"the {where} held about {with_interval(*study.total, f'fish{study.on_average}')}"
+        is_whole = survey.place_count == 1 and study.multiplier == 1
+        text += "." if is_whole else f", or {point(density)} {study.per}."
+    return capitalised(when + text)
+
+
+def catch_key(study: Study) -> KeyFigure:
+    label = "Fish caught" if study.year is None else f"Fish caught in {study.year}"
+    where = f"at {counted(study.survey.place_count, 'fished site')}"
+    return KeyFigure(label, whole(study.survey.caught.sum()), where)
 
 
 @dataclass(frozen=True)
@@ -57,7 +92,7 @@ class Change:
         if self.since is None:
             return ""
         if not self.has_fish:
-            return "too few fish to show a change"
+            return TOO_FEW
         if self.decline is None:
             return "change unknown"
         return f"{self.words or 'no clear change'} since {self.since}"
@@ -67,7 +102,7 @@ class Change:
         if self.since is None:
             return ""
         if not self.has_fish:
-            return f"Too few were caught to show a change since {self.since}."
+            return too_few(self.since)
         if self.decline is None:
             return f"The change since {self.since} is unknown."
         places, where = self.study.details["compared"]["places"], ""
@@ -79,10 +114,7 @@ class Change:
         text = f"Numbers have {self.words} since {self.since}{where}"
         if self.ratio is None or not self.study.details["compared"]["caught_now"]:
             return f"{text}."
-        ratio = self.ratio["median"]
-        if ratio >= 2:
-            return f"{text}, to about {ratio:,.{1 if ratio < 10 else 0}f} times as many."
-        return f"{text}, by about {abs(ratio - 1):.0%}."
+        return f"{text}, {by_how_much(self.ratio['median'])}."
 
     @property
     def caveat(self) -> str:
@@ -101,14 +133,7 @@ class Change:
 
 
 def percent_change(ratio: Estimate) -> tuple[str, str]:
-    low, median, high = (_signed(x - 1) for x in (ratio["q2.5"], ratio["median"], ratio["q97.5"]))
-    return median, f"{low} to {high}"
-
-
-def trend_span(trend: Estimate) -> tuple[str, str]:
-    slopes = trend["q2.5"], trend["median"], trend["q97.5"]
-    low, median, high = (_signed(math.expm1(slope), 1) for slope in slopes)
-    return median, f"{low} to {high}"
+    return ratio_span(ratio["q2.5"], ratio["median"], ratio["q97.5"])
 
 
 def trend_direction(trend: Estimate | None, trusted: bool) -> str:
@@ -127,9 +152,5 @@ def trend_sentence(trend: Estimate | None, since: int | None, trusted: bool) -> 
     return (
         f"The trend since {since} is {'very likely' if trusted else 'possibly'} "
         f"{'down' if trend['median'] < 0 else 'up'}, by about "
-        f"{abs(math.expm1(trend['median'])):.1%} a year."
+        f"{trend_span(trend)[0].lstrip('+-')} a year."
     )
-
-
-def _signed(share: float, places: int = 0) -> str:
-    return f"{round(share, places + 2) + 0.0:+,.{places}%}"

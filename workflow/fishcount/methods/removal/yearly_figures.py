@@ -37,8 +37,7 @@ def overall(years: Sequence[Study], usual_places: set[str]) -> Panel:
         style.legend(axes)
     unit = f"Fish {years[0].per}"
     axes.set(xlabel="Year", ylabel=unit, ylim=(0, None))
-    style.year_ticks(axes.xaxis)
-    style.plain_ticks(axes.yaxis)
+    style.by_year(axes, x)
     ends = f"{estimate(rows[0])} in {x[0]} to {estimate(rows[-1])} in {x[-1]}"
     return Panel(figure, f"{unit} by year, from {ends}.")
 
@@ -67,7 +66,7 @@ def each_place(years: Sequence[Study]) -> Figure | None:
 def _charts(visits: _Visits, unit: str) -> Panel:
     columns = 2 if len(visits) == 4 else min(len(visits), 3)
     lines = math.ceil(len(visits) / columns)
-    figure = Chart(figsize=(4.8, 0.5 + 1.15 * lines), layout="constrained")
+    figure = Chart(figsize=(style.WIDTH, 0.5 + 1.15 * lines), layout="constrained")
     span = [year for own in visits.values() for year, _ in own]
     for number, (place, own) in enumerate(visits.items(), 1):
         axes = figure.add_subplot(lines, columns, number)
@@ -75,12 +74,11 @@ def _charts(visits: _Visits, unit: str) -> Panel:
         low, median, high = style.interval_columns(rows)
         axes.vlines(x, low, high, color=style.SKY, lw=1.5)
         axes.plot(x, median, ".-", color=style.BLUE, lw=0.8, markersize=4 if len(x) < 15 else 0)
-        axes.set(xlim=(min(span) - 0.5, max(span) + 0.5), ylim=(0, None))
-        axes.set_title(style.label(place, 48 // columns), fontsize=8)
+        axes.set_ylim(0, None)
+        axes.set_title(style.label(place, 45 // columns), fontsize=8)
         axes.tick_params(labelsize=7)
         axes.yaxis.set_major_locator(MaxNLocator(3))
-        style.plain_ticks(axes.yaxis)
-        style.year_ticks(axes.xaxis, 3)
+        style.by_year(axes, span, 3)
     figure.supylabel(unit, fontsize=8.5)
     latest = [f"{place} {estimate(own[0][1])}" for place, own in visits.items()]
     return Panel(figure, f"{unit} by year at each site. At the latest visit: {listed(latest, 9)}.")

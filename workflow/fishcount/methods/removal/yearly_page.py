@@ -10,15 +10,17 @@ from fishcount.methods.removal.programme import MIN_FISH_A_YEAR, TREND_MODEL
 from fishcount.methods.removal.study import Study
 from fishcount.methods.removal.wording import (
     Change,
+    catch_key,
+    fish_held,
     percent_change,
     trend_direction,
     trend_sentence,
-    trend_span,
 )
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Summary, Table
-from fishcount.report.numbers import MISSING, chance, counted, estimate, point, whole
+from fishcount.report.change import trend_span
+from fishcount.report.numbers import MISSING, bracketed, chance, estimate, whole
 from fishcount.report.power import power_section
-from fishcount.report.sections import key_estimate
+from fishcount.report.sections import key_estimate, key_figure
 
 _MOST_YEARS_OPEN = 10
 
@@ -32,7 +34,7 @@ def build(years: Sequence[Study]) -> Page:
     parts = sections.sites, sections.index, sections.fit, sections.across_sites
     return Page(
         headline=" ".join(
-            filter(None, [_latest(latest), change.sentence, trend_words * bool(direction)])
+            filter(None, [fish_held(latest), change.sentence, trend_words * bool(direction)])
         ),
         key_figures=_key_figures(latest, change, trend, years[0]),
         answer=[
@@ -62,48 +64,22 @@ def _density(year: Study) -> Estimate | None:
     return None if year.is_prior else year.row("overall_density")
 
 
-def _latest(study: Study) -> str:
-    survey = study.survey
-    where = "fished site" if survey.place_count == 1 else f"{survey.place_count:,} fished sites"
-    if not survey.caught.any():
-        return f"In {study.year} no fish were caught at the {where}."
-    if study.is_prior:
-        return (
-            f"In {study.year} the {where} held at least the "
-            f"{counted(survey.least_total, 'fish', 'fish')} caught. Without a second pass, the "
-            "data cannot tell how many were missed."
-        )
-    fish, limits = study.total
-    text = f"In {study.year} the {where} held about {fish} fish (95% interval {limits})"
-    if survey.place_count == 1 and study.multiplier == 1:
-        return f"{text}."
-    return f"{text}, or {point(study.row('overall_density'))} {study.per}."
-
-
 def _key_figures(
     latest: Study, change: Change, trend: Estimate | None, first: Study
 ) -> list[KeyFigure]:
     keys = [key_estimate(f"Fish {latest.per} in {latest.year}", _density(latest))]
     if latest.is_prior or not latest.survey.caught.any():
-        where = f"at {counted(latest.survey.place_count, 'fished site')}"
-        keys = [
-            KeyFigure(f"Fish caught in {latest.year}", whole(latest.survey.caught.sum()), where)
-        ]
+        keys = [catch_key(latest)]
     if change.ratio and change.has_fish:
-        size, limits = percent_change(change.ratio)
-        keys.append(KeyFigure(f"Change since {change.since}", size, f"95% interval {limits}"))
+        keys.append(key_figure(f"Change since {change.since}", *percent_change(change.ratio)))
     if trend:
-        size, limits = trend_span(trend)
-        keys.append(
-            KeyFigure(f"Trend since {first.year}", f"{size} a year", f"95% interval {limits}")
-        )
+        keys.append(key_figure(f"Yearly change since {first.year}", *trend_span(trend)))
     return [*keys, *sections.capture_key(latest)][:3]
 
 
 def _over_time(years: Sequence[Study]) -> list[Block]:
     if len(years) == 1:
-        caption = "Density at each site, averaged over the models, with 95% intervals."
-        return [Figure("density", caption, [figures.densities(years[0])])]
+        return [figures.density_figure(years[0])]
     known = [year for year in years if not year.is_prior]
     if not known:
         return []
@@ -131,19 +107,17 @@ def _by_year(years: Sequence[Study]) -> Section:
         rows.append(
             [
                 str(year.year),
-                whole(year.survey.place_count),
-                whole(year.survey.caught.sum()),
                 sections.fish_cell(total, year.survey.least_total),
                 estimate(_density(year)),
-                "{} ({})".format(*percent_change(change.ratio))
-                if shown and change.ratio
-                else MISSING,
+                bracketed(*percent_change(change.ratio)) if shown and change.ratio else MISSING,
                 chance(change.decline or 0) if shown else MISSING,
+                whole(year.survey.caught.sum()),
+                whole(year.survey.place_count),
             ]
         )
-    header = ["Year", "Sites", "Caught", "Fish (95%)", f"Fish {years[-1].per} (95%)"]
-    header += ["Change (95%)", "Chance of a fall"]
-    caption = "Each year, and its change on the sites that it shares with the one before"
+    header = ["Year", "Fish", f"Fish {years[-1].per}", "Change", "Chance of a fall"]
+    header += ["Caught", "Sites"]
+    caption = "Each year, and its change on the sites shared with the one before (95% interval)"
     table = Table(caption, header, rows, "estimates", folded=len(rows) > _MOST_YEARS_OPEN)
     return Section("Year by year", [table])
 

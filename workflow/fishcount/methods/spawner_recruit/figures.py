@@ -119,7 +119,7 @@ def yield_profile(results: Results, curve: CurveBand) -> Panel:
     axes.fill_between(spawners, low, high, **_BAND)
     axes.plot(spawners, median, color=style.BLUE, label="Yield")
     if (best := results.estimate("s_msy")) and best["median"]:
-        axes.axvline(best["median"], color=style.RED, linewidth=1, label="S at MSY")
+        axes.axvline(best["median"], color=style.RED, linewidth=1, label="Peak")
     _mark_goal(axes, results)
     axes.set(xlim=(0, spawners[-1]), ylim=(0, 1.05 * high.max() or 1), title="Sustained yield")
     _finish(axes, "Spawners", "Catch a year")
@@ -174,8 +174,8 @@ def covariate_effects(effects: Mapping[str, Estimate]) -> Panel:
     figure, axes = style.chart(0.8 + 0.3 * len(effects))
     axes.axvline(0, color=style.GREY, linewidth=1)
     style.draw_intervals(axes, np.arange(len(effects)), percent, horizontal=True)
-    axes.set_yticks(range(len(effects)), [style.label(name, 20) for name in effects])
-    axes.set(xlabel="Change in recruits (%)", ylim=(len(effects) - 0.5, -0.5))
+    style.by_name(axes, list(effects))
+    axes.set_xlabel("Change in recruits (%)")
     values = "; ".join(
         f"{name}: {row['median']:+.0f}%" for name, row in zip(effects, percent, strict=True)
     )

@@ -54,7 +54,8 @@ def key_figures(
     low, high = (rounded(likely[end], likely["high"] - likely["low"]) for end in ("low", "high"))
     forecast, last = (results.estimate("run", "", when) for when in (year, stock.years[-1]))
     keys = [
-        KeyFigure(f"Run in {year}, forecast", point(forecast), f"80% interval {low} to {high}"),
+        key_estimate(f"Run in {year}, forecast", forecast),
+        KeyFigure("80% interval", f"{low} to {high}", "four years in five"),
         key_estimate(f"Run in {stock.years[-1]}, estimated", last),
     ]
     if short := results.estimate("below_goal", "", year):
@@ -96,6 +97,8 @@ def forecasts(results: Results[Settings, Details], stock: Stock, details: Detail
     members = details.get("forecast_weights", {})
     shares = {name: w * members.get(MODELS_ALONE, 1) for name, w in details["weights"].items()}
     weights = {name: f"{weight:.0%}" for name, weight in (shares | members).items()}
+    if MODELS_ALONE in weights:
+        weights[MODELS_ALONE] += " in all"
     rows = [
         [
             _NAMES.get(name, name),
@@ -124,15 +127,15 @@ def hindcasts(results: Results[Settings, Details], details: Details) -> Section:
     rows = [
         [
             _NAMES.get(name, name),
-            f"{record['mape']:.1%}",
-            f"{record['bias']:+.1%}",
+            f"{record['mape']:.0%}",
+            f"{record['bias']:+.0%}",
             number(record["crps"]),
             f"{record['inside_80']} of {record['years']}",
             f"{record['inside_95']} of {record['years']}",
         ]
         for name, record in sorted(skill.items(), key=lambda pair: pair[0] != AVERAGE)
     ]
-    header = ["Forecast", "MAPE", "Bias", "CRPS (fish)", "In 80%", "In 95%"]
+    header = ["Forecast", "Mean miss", "Bias", "CRPS (fish)", "In 80%", "In 95%"]
     caption = (
         "Each year's run, forecast from the earlier years alone, with 80% and 95% intervals. "
         "These include the error of counting the run, which the forecast above does not."
@@ -142,7 +145,7 @@ def hindcasts(results: Results[Settings, Details], details: Details) -> Section:
         [
             Figure("hindcast", caption, [figures.hindcasts(results.rows["hindcast"])]),
             Table("Scores of the hindcasts", header, rows, "hindcast"),
-            "MAPE is the mean error as a share of the observed run, and a positive bias means that "
+            "The mean miss (MAPE) is a share of the observed run, and a positive bias means that "
             "forecasts ran high. CRPS scores the whole range of a forecast; lower is better. The "
             "last columns count the years in which the observed run fell inside the interval.",
         ],

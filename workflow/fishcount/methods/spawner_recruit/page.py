@@ -10,11 +10,11 @@ from fishcount.methods.spawner_recruit.record import Record
 from fishcount.methods.spawner_recruit.settings import Model, Settings
 from fishcount.methods.spawner_recruit.stock import Stock
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Summary, Table
-from fishcount.report.numbers import counted, estimate, number, point, span
-from fishcount.report.sections import fit_section, key_estimate
+from fishcount.report.numbers import counted, estimate, in_percent, number, point, span
+from fishcount.report.sections import fit_section, key_estimate, key_figure
 from fishcount.study.results import Results
 
-_MEASURE = "Spawners at MSY (corrected)"
+_MEASURE = "Spawners for the greatest yield"
 _PARAMETERS = (
     *("productivity", "capacity", *YIELD_POINTS),
     *("covariate_effect", "phi", "theta", "process_variance", "observation_variance"),
@@ -61,13 +61,17 @@ def _of_stock(results: Results[Settings, Details], stock: Stock, details: Detail
             "are right on average. After a turn for the worse at sea the forecast is too high; "
             "if spawners or catch are undercounted, so is the run."
         ),
-        summary=Summary("Run (fish)", [row for row in runs if row], f"{stock.next_year} forecast"),
+        summary=Summary(
+            "Run (fish)", [row for row in runs if row], when=f"{stock.next_year} forecast"
+        ),
     )
 
 
 def _of_broods(results: Results[Settings, Details], broods: Broods, details: Details) -> Page:
     answer: list[Block]
-    productivity = key_estimate("Productivity", results.estimate("productivity"))
+    productivity = key_estimate(
+        "Recruits per spawner at low density", results.estimate("productivity")
+    )
     best, most = results.estimate("s_msy_corrected"), details["experience"]["most_spawners"]
     if best and 0 < best["median"] <= most:
         headline = (
@@ -83,8 +87,8 @@ def _of_broods(results: Results[Settings, Details], broods: Broods, details: Det
         answer = [Figure("curve", "A typical brood, with a 95% interval.", [panel])]
     answer.append(
         f"The curve is fitted to {counted(len(broods.years), 'brood')}, {broods.years[0]} to "
-        f"{broods.years[-1]}; the Data section lists any that were incomplete or left out. A run "
-        "forecast needs ages by year of return, or the run_forecast method."
+        f"{broods.years[-1]}; the Data section lists any that were incomplete or left out. These "
+        "data give no run forecast, which needs ages by year of return."
     )
     return Page(
         headline=headline,
@@ -128,10 +132,10 @@ def _no_peak(best: Estimate | None, most_spawners: float) -> tuple[str, str]:
 
 def _yield_keys(results: Results[Settings, Details], details: Details) -> list[KeyFigure]:
     middle = details["ranges"][1]
-    aim = f"{LIKELY:.0%} chance of {middle['share']:.0%} of MSY"
+    aim = f"spawners, for an {LIKELY:.0%} chance of at least {middle['share']:.0%} of MSY"
     return [
-        key_estimate("Spawners at MSY, corrected", results.estimate("s_msy_corrected")),
-        key_estimate("Harvest rate at MSY, corrected", results.estimate("u_msy_corrected")),
+        key_estimate("Spawners for the greatest yield (MSY)", results.estimate("s_msy_corrected")),
+        key_figure("Harvest rate at MSY", *in_percent(results.estimate("u_msy_corrected"))),
         KeyFigure("Escapement range", yield_page.span_of(middle), aim),
     ]
 

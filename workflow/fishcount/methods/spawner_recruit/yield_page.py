@@ -9,7 +9,7 @@ from fishcount.methods.spawner_recruit.record import Record
 from fishcount.methods.spawner_recruit.settings import Settings
 from fishcount.methods.spawner_recruit.stock import Stock
 from fishcount.report.blocks import Block, Figure, Section, Table
-from fishcount.report.numbers import chance, estimate, listed, number
+from fishcount.report.numbers import bracketed, chance, estimate, in_percent, listed, number
 from fishcount.study.results import Results
 from fishcount.study.settings import AVERAGE
 
@@ -17,7 +17,7 @@ _NOTABLE_RATIO = 1.25
 _REFERENCE_POINTS = {
     "msy": "Maximum sustained yield, MSY (catch a year)",
     "s_msy": "Spawners at MSY",
-    "u_msy": "Harvest rate at MSY (share of the run)",
+    "u_msy": "Harvest rate at MSY",
     "s_gen": "Spawners that reach those at MSY in one unfished generation (Sgen)",
     "productivity": "Productivity (recruits per spawner at low density)",
     "capacity": "Capacity (most recruits)",
@@ -34,32 +34,36 @@ def reference_points(
     panels = [figures.recruitment(results, record, curve), figures.yield_profile(results, curve)]
     caption = (
         "Recruits are the adults that a year's spawners produce, and yield is what exceeds the "
-        "spawners. Curves are for a typical brood in average conditions, with 95% intervals."
+        "spawners. These are the median curves, of a typical brood in average conditions, with "
+        "95% intervals."
     )
-    blocks += [
-        Figure("recruitment", caption, panels),
-        _points(results, "", "Reference points of the median curve"),
-    ]
+    blocks += [Figure("recruitment", caption, panels), _points(results)]
     if corrected := results.estimate("s_msy_corrected"):
         blocks.append(
-            _points(results, "_corrected", "Corrected reference points, of the mean curve")
-        )
-        blocks.append(
             "The median curve is that of a typical brood. The mean curve lies higher, since a few "
-            "very good broods add much of the long-run catch; Alaska's reports use it. Canada's "
-            "Wild Salmon Policy uses Sgen as its lower benchmark."
+            "very good broods add much of the long-run catch. Alaska's reports use it, and so "
+            "does this report's escapement range. Canada's Wild Salmon Policy uses Sgen as its "
+            "lower benchmark."
         )
         blocks += _disagreement(results, details) + _cautions(details, corrected["median"])
     return Section(title, blocks)
 
 
-def _points(results: Results[Settings, Details], ending: str, caption: str) -> Table:
+def _points(results: Results[Settings, Details]) -> Table:
+    curves = {"_corrected": "Mean curve (corrected)", "": "Median curve"}
+    curves = {end: title for end, title in curves.items() if results.estimate(f"s_msy{end}")}
+
+    def cell(name: str, ending: str) -> str:
+        row = results.estimate(name + ending)
+        return bracketed(*in_percent(row)) if name == "u_msy" else estimate(row)
+
     rows = [
-        [label, estimate(row)]
+        [label, *(cell(name, ending) for ending in curves)]
         for name, label in _REFERENCE_POINTS.items()
-        if (row := results.estimate(name + ending))
+        if results.estimate(name)
     ]
-    return Table(caption, ["Quantity", "Estimate (95% interval)"], rows, "estimates")
+    header = ["Quantity", *curves.values()]
+    return Table("Reference points (95% interval)", header, rows, "estimates")
 
 
 def _disagreement(results: Results[Settings, Details], details: Details) -> list[str]:
@@ -67,7 +71,7 @@ def _disagreement(results: Results[Settings, Details], details: Details) -> list
     best = {row["model"]: row["median"] for row in rows if row}
     if max(best.values()) <= _NOTABLE_RATIO * min(best.values()):
         return []
-    each = [f"{number(x, 2)} ({m}, weight {details['weights'][m]:.0%})" for m, x in best.items()]
+    each = [f"{number(x, 2)} (`{m}`, weight {details['weights'][m]:.0%})" for m, x in best.items()]
     return [
         f"The models disagree on the corrected spawners at MSY: {listed(each)}. Data seldom "
         "settle the curve's form, so weigh them by what is known of the species too."
@@ -118,7 +122,7 @@ def goal_setting(results: Results[Settings, Details], details: Details) -> list[
     header += [f"At the goal of {number(goal, 4)}"] if goal else []
     caption = (
         "The chance that an escapement, kept up year after year, yields at least this much of the "
-        f"maximum on the mean curve. {range_sentence(ranges[1])}"
+        f"maximum (MSY) on the mean curve. {range_sentence(ranges[1])}"
     )
     return [
         Figure("yield_profile", caption, [figures.yield_chances(results, ranges[1])]),
