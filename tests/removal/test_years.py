@@ -95,7 +95,7 @@ def test_a_species_that_vanishes_is_said_to_have_fallen():
     results = analyse("removal", rows, models=ONE_MODEL)
     assert results.diagnostics["ok"].all()
     assert render_report(results).headline == (
-        "In 2021 no fish were caught at the fished site. "
+        "In 2021 no fish were caught at the fished site, though some may have been missed. "
         "Numbers have very likely fallen since 2020."
     )
 
