@@ -157,12 +157,24 @@ def test_what_only_the_user_knows_is_a_commented_line_that_works(tmp_path):
     assert study_in(tmp_path).residence_days.mean == 10
 
 
+def test_a_word_among_the_counts_is_offered_as_a_missing_code(tmp_path, capsys):
+    rows = passes_across().astype({"Run 3": object})
+    rows.loc[2, "Run 3"] = "n/f"
+    rows.to_csv(tmp_path / "a.csv", index=False)
+    _, text = init(tmp_path, tmp_path / "a.csv")
+    assert "no estimate for BNT" in capsys.readouterr().out
+    (tmp_path / "new/config.yaml").write_text(text.replace("# missing:", "missing:"))
+    main(["check", str(tmp_path / "new")])
+    assert "in 2 of 2 parts" in capsys.readouterr().out
+
+
 def test_it_says_when_it_cannot_tell(tmp_path, capsys):
     (tmp_path / "removal.csv").write_text("alpha,beta\nx,1.5\ny,2.5\n")
     code, text = init(tmp_path, tmp_path / "removal.csv")
     assert code == 1
     assert yaml.safe_load(text)["studies"]["new"]["method"] == "FILL IN"
     assert "Not read: alpha, beta" in text
+    assert "beta: numbers from 1.5 to 2.5" in text
     assert "do not show which method" in capsys.readouterr().out
 
 

@@ -51,9 +51,11 @@ def _parts(name: str, settings: "StudySettings", reader: "Reader") -> Iterator[s
     """The first parts in full, and the rest by what sets them apart."""
     from fishcount.pipeline.preparation import prepare_parts
     from fishcount.tables.describe import describe
+    from fishcount.tables.problems import first_few
 
     fits, ready, parts = 0, 0, 0
     said: set[str] = set()
+    unfitted = []
     for parts, part in enumerate(prepare_parts(settings, reader), 1):
         rows = sum(file.rows_kept for file in part.ledger.files[:1])
         yield f"Part {part.label}: {rows:,} rows"
@@ -69,6 +71,9 @@ def _parts(name: str, settings: "StudySettings", reader: "Reader") -> Iterator[s
             fits, ready = fits + len(plan.fits), ready + 1
             lines += [f"warning: {warning}" for warning in plan.warnings]
         else:
+            unfitted.append(part.label)
             lines += f"cannot be fitted. {part.problem}".splitlines()
         yield from (f"  {line}" for line in lines)
     yield f"{name} is ready to run, in {ready:,} of {parts:,} parts. Fits planned: {fits:,}."
+    if unfitted:
+        yield f"There will be no estimate for {first_few(unfitted, 8)}: see the reasons above."

@@ -1,4 +1,4 @@
-"""The `fishcount` command."""
+"""The `fishcount` command: its arguments, and `run`."""
 
 import argparse
 import io
@@ -8,22 +8,8 @@ from pathlib import Path
 
 from fishcount import __version__, methods, resources
 from fishcount.cli.checking import check
+from fishcount.cli.starting import init, init_from
 from fishcount.errors import FishcountError, explain_os_error, printable
-
-_SNAKEFILE = """\
-# Runs the installed fishcount workflow on this folder's config.yaml: snakemake --cores 8
-from fishcount.resources import SNAKEFILE
-
-
-include: SNAKEFILE
-
-
-rule studies:
-    default_target: True
-    localrule: True
-    input:
-        rules.all.input,
-"""
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -74,42 +60,6 @@ def _parser() -> argparse.ArgumentParser:
             "-d", "--directory", type=Path, default=Path(), help="the study folder (default: here)"
         )
     return parser
-
-
-def init(folder: Path, method: str) -> int:
-    example = (resources.EXAMPLES / method).iterdir()
-    _make_folder(folder, {file.name: file.read_bytes() for file in example})
-    print(f"Made {folder} with example data. In that folder, run: fishcount run")
-    return 0
-
-
-def init_from(folder: Path, files: list[Path], method: str | None = None) -> int:
-    from fishcount.cli.first_config import first_config
-
-    text, method = first_config(folder, files, method)
-    _make_folder(folder, {"config.yaml": text.encode()})
-    config = folder / "config.yaml"
-    print(f"Wrote {config}:\n\n{text}")
-    if method is None:
-        print(f"These files do not show which method they are for. In {config}, fill in `method`")
-        print("and `columns`, or give --method. The manual's page on choosing a method helps.")
-        return 1
-    if failed := check(folder):
-        print(f"Mend that in {config} or in the data, then run: fishcount check {folder}")
-    else:
-        print(f"Read the guesses in {config}, then run: fishcount run -d {folder}")
-    return failed
-
-
-def _make_folder(folder: Path, files: dict[str, bytes]) -> None:
-    profiles = ["profiles/default/config.yaml", "workflow/profiles/slurm/config.yaml"]
-    files = files | {name: (resources.ROOT / name).read_bytes() for name in profiles}
-    files["Snakefile"] = _SNAKEFILE.encode()
-    if taken := [name for name in files if (folder / name).exists()]:
-        raise FishcountError(f"{folder} already has {', '.join(taken)}. Choose a new folder.")
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
 
 
 def run(folder: Path, options: list[str]) -> int:

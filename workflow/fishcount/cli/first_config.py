@@ -6,6 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,11 @@ from fishcount.cli.gathering import Gathered, gather
 from fishcount.errors import FishcountError, printable
 from fishcount.study.proposal import Guess, Proposal
 from fishcount.tables.problems import UnreadableError, first_few
-from fishcount.tables.sketch import Sketch, sketches
+from fishcount.tables.sketch import Column, Sketch, sketches
 from fishcount.tables.suspicions import likely_codes
 
 _PLAIN = re.compile(r"(?!(true|false|null)$)[A-Za-z_][\w./ -]*(?<! )", re.I)
+_MOST_DESCRIBED = 12
 _INTRODUCTION = (
     "Guessed from the headers and values of your files; each guess has its reason. Correct what is "
     "wrong, answer the commented lines, then run `fishcount check` and `fishcount run`."
@@ -37,7 +39,9 @@ def first_config(folder: Path, files: Sequence[Path], method: str | None) -> tup
         reason = "as you asked" if method else proposal.reason
         lines += _entry("method", Guess(chosen, reason, [m for m in possible if m != chosen]), 4)
     else:
-        lines += _comment(f"Cannot tell. Choose from: {', '.join(methods.names())}.", 4)
+        lines += _comment("Cannot tell. Choose one of these:", 4)
+        for name in methods.names():
+            lines += _comment(f"{name}: {import_module(f'{methods.__name__}.{name}').__doc__}", 4)
         lines.append("    method: FILL IN")
     for key, guess in proposal.settings.items():
         lines += _entry(key, guess, 4)
@@ -52,7 +56,9 @@ def _sketches(file: Path, folder: Path) -> list[Sketch]:
         raise FishcountError(f"There is no file {file}.")
     name = file.resolve()
     with suppress(ValueError):  # on another drive
-        name = Path(os.path.relpath(name, folder.resolve()))
+        # A file that shares no folder with the study will not move with it.
+        if Path(os.path.commonpath([name, folder.resolve()])).name:
+            name = Path(os.path.relpath(name, folder.resolve()))
     if file.suffix.lower() == ".inp":
         return [Sketch([name.as_posix()])]
     try:
@@ -87,6 +93,9 @@ def _data_lines(gathered: Gathered, proposal: Proposal) -> Iterator[str]:
         proposal.data | _missing_codes(proposal) | _without_totals(proposal)
     ).items():
         yield from _entry(key, guess, 6)
+    if words := _words_among_numbers(proposal):
+        yield from _comment("If these mean that there is no value, list them under `missing`.", 6)
+        yield f"      # missing: {_flow(words)}"
     if gathered.joined:
         yield "      join: # tables that have one row for each value of the headers in `key`"
     for joined in gathered.joined:
@@ -107,8 +116,26 @@ def _data_lines(gathered: Gathered, proposal: Proposal) -> Iterator[str]:
     if unread := [column.name for column in proposal.free]:
         yield from _comment(f"Not read: {first_few(unread, 30)}.", 6)
     if not proposal.score:
-        text = "Cannot tell which column is which. Name each role that the method's page lists"
-        yield from _comment(f"{text}, as `columns: {{ROLE: HEADER}}`.", 6)
+        text = (
+            "Cannot tell which column is which. Name them as `columns: {ROLE: HEADER}`. They hold:"
+        )
+        yield from _comment(text, 6)
+        for column in main.columns[:_MOST_DESCRIBED]:
+            yield from _comment(f"  {column.name}: {_contents(column)}", 6)
+
+
+def _contents(column: Column) -> str:
+    distinct = f"{len(column.values):,} different"
+    if column.is_number:
+        return f"numbers from {column.numbers.min():g} to {column.numbers.max():g}, {distinct}"
+    return f"{first_few(column.values, 3)} ({distinct})" if column.values else "nothing"
+
+
+def _words_among_numbers(proposal: Proposal) -> list[str]:
+    """Such as `n/f`. With a digit, a cell is more likely a slip than a code."""
+    odd = (c.cells[c.numbers.isna()].dropna() for c in proposal.taken if c.is_number)
+    words = (text for cells in odd for text in cells if not re.search(r"\d|total", text, re.I))
+    return list(dict.fromkeys(words))[:5]
 
 
 def _missing_codes(proposal: Proposal) -> dict[str, Guess]:

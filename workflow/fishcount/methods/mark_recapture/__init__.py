@@ -1,4 +1,4 @@
-"""Mark-recapture: open populations (Jolly-Seber) here, and closed ones in `closed/`."""
+"""Abundance and survival from marked fish, in an open population or a closed one."""
 
 from typing import TYPE_CHECKING
 
