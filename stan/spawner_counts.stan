@@ -154,9 +154,8 @@ transformed parameters {
   }
 }
 model {
-  // The floor keeps a survey made months from the run finite.
-  vector[N] height = fmax(log_height(day, curve, theta, season), -40);
-  vector[N] log_mean = (log_fish_days - log_width(theta, season))[curve] + height;
+  vector[N] height = log_height(day, curve, theta, season);
+  vector[N] log_peak = (log_fish_days - log_width(theta, season))[curve];
   target += log_jacobian;
 
   // theta = background + river effect + year effect + river-year effect
@@ -192,9 +191,9 @@ model {
 
   count_error ~ lognormal(log(error_median), error_sd);
   if (root_errors) {
-    vector[N] mu = exp(log_mean);
+    vector[N] mu = exp(log_peak + height);
     vector[N] noise = root_variance(mu, curve, run_error, misfit_share[1], largest);
-    vector[N] centre = mu .* inv_sqrt(mu + noise);  // so that a count's mean is mu within the run
+    vector[N] centre = mu ./ sqrt(mu + noise);  // so that a count's mean is mu within the run
     vector[N] sigma = sqrt(noise);
     error_z ~ std_normal();
     if (Z < N) {
@@ -204,9 +203,12 @@ model {
       target += normal_lcdf(root_count[small] | centre[small], sigma[small]);
     }
   } else if (normal_errors) {
-    count ~ normal(exp(log_mean), count_error);
+    count ~ normal(exp(log_peak + height), count_error);
   } else {
     // count_error is the relative error at the peak; tail_power lets it grow in the tails.
-    count ~ fractional_neg_binomial(log_mean, tail_power[1] * height - 2 * log(count_error));
+    // The floor keeps a survey made months from the run finite.
+    vector[N] floored = fmax(height, -40);
+    count ~ fractional_neg_binomial(log_peak + floored,
+                                    tail_power[1] * floored - 2 * log(count_error));
   }
 }
