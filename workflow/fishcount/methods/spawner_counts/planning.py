@@ -1,5 +1,6 @@
 """The fits of a spawner_counts study: each model takes every river and year at once."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -77,25 +78,31 @@ def fit_spec(name: str, model: Model, surveys: pd.DataFrame, **constants: Any) -
         },
         observation_dim="count",
         inits=[_start(data, scales, crossed, seed) for seed in range(_STARTS)],
-        tuning=_tuning(data),
+        tuning=_tuning(model, data["K"], int(data["unseen"].sum())),
         slow=len(surveys) > 1000,
         extra=Extra(scored=random_subset(len(surveys), MAX_SCORED_COUNTS).tolist()),
     )
 
 
-def _tuning(data: dict[str, Any]) -> Tuning:
+def _tuning(model: Model, runs: int, unseen: int) -> Tuning:
     """A curve that its own surveys do not pin down needs smaller steps, the more so if alone.
 
     So does a skewed one, whose steep side is sharply curved.
     """
-    unseen = data["unseen"].sum()
-    if data["K"] - unseen < 3 and data["K"] < 10:
+    little_to_borrow = runs - unseen < 3
+    if little_to_borrow and runs < 10:
         return Tuning(warmup=700, draws=2000, adapt_delta=0.99)
-    if data["P"] == 3 or (unseen and (not data["pooled"] or data["K"] - unseen < 3)):
+    if model.shape == "skewed" or (unseen and (model.pooling == "none" or little_to_borrow)):
         return Tuning(warmup=500, adapt_delta=0.98)
+    if runs <= 200:
+        return Tuning(warmup=400, adapt_delta=0.9 if unseen or runs < 30 else 0.8)
     # The largest of thousands of R-hats would often pass its limit by chance with fewer draws.
-    draws = 1500 if data["K"] > 200 else 1000
-    return Tuning(warmup=400, draws=draws, adapt_delta=0.9 if unseen or data["K"] < 30 else 0.8)
+    many = Tuning(warmup=400, draws=1500, adapt_delta=0.9 if unseen else 0.8)
+    if model == Model() and unseen <= runs / 10:
+        # The posterior is then nearly a standard normal, and 15 steps all but cross it. NUTS would
+        # double them to see the path turn, which gains the ends of an interval nothing.
+        return replace(many, adapt_delta=0.8, max_depth=4)
+    return many
 
 
 def _season(name: str, model: Model, surveys: pd.DataFrame) -> list[float]:
