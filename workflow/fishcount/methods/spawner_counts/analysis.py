@@ -42,13 +42,7 @@ def analyse(
     comparison = compare_models(
         {fit.spec.model: fit.log_likelihood for fit in fits}, settings.weighting
     )
-    draws = {fit.spec.model: _quantities(fit, table, expansions, seed) for fit in fits}
-    draws[AVERAGE] = average(draws, comparison.weights)
-    rows: list[Estimate] = []
-    for name, cells in draws.items():
-        models = [model for key, model in settings.models.items() if name in (key, AVERAGE)]
-        notes = _notes(table, models)
-        rows += summarise(name, cells, {c: notes.get((c.group, c.year), "") for c in cells})
+    rows = _model_rows(settings, fits, comparison.weights, table, expansions)
     rows += _classical_rows(settings, surveys, table, expansions)
 
     found = doubts.find(surveys, table, rows)
@@ -69,21 +63,47 @@ def analyse(
     return Analysis(rows, comparison.rows, warnings, details, checks=tested)
 
 
-def _quantities(fit: Fit, table: pd.DataFrame, expansions: list[Expansion], seed: int) -> Draws:
-    values = {"fish_days": np.exp(fit.posterior["log_fish_days"].astype(float))}
+def _model_rows(
+    settings: Settings,
+    fits: list[Fit],
+    weights: dict[str, float],
+    table: pd.DataFrame,
+    expansions: list[Expansion],
+) -> list[Estimate]:
+    """A year at a time, since the draws of every run at once would fill the memory."""
+    notes = {name: _notes(table, [model]) for name, model in settings.models.items()}
+    notes[AVERAGE] = _notes(table, list(settings.models.values()))
+    rows: dict[str, list[Estimate]] = {name: [] for name in notes}
+    for year, rivers in table.groupby("year")["river"]:
+        draws = {
+            fit.spec.model: _quantities(fit, int(year), rivers, expansions, settings.sampler.seed)
+            for fit in fits
+        }
+        draws[AVERAGE] = average(draws, weights)
+        for name, cells in draws.items():
+            noted = {cell: notes[name].get((cell.group, cell.year), "") for cell in cells}
+            rows[name] += summarise(name, cells, noted)
+    return [row for of_model in rows.values() for row in of_model]
+
+
+def _quantities(
+    fit: Fit, year: int, rivers: pd.Series, expansions: list[Expansion], seed: int
+) -> Draws:
+    """One year's draws. `rivers` is indexed by the places of its runs in the fit."""
+    runs = rivers.index
+    values = {"fish_days": np.exp(fit.posterior["log_fish_days"][:, :, runs].astype(float))}
     if expansions:
         size = fit.posterior["count_error"].shape
-        values["spawners"] = values["fish_days"] / expansion.divisors(expansions, size, seed)
-    sizes = list(values)
+        divisors = expansion.divisors([expansions[k] for k in runs], size, seed)
+        values["spawners"] = values["fish_days"] / divisors
+    draws: Draws = {}
+    if rivers.iloc[0]:
+        draws = {Cell(name, TOTAL, year): x.sum(axis=-1) for name, x in values.items()}
     values["timing"], values["spread"] = curves.timing_and_spread(
-        fit.posterior["theta"], fit.spec.data["season"]
+        fit.posterior["theta"][:, :, runs], fit.spec.data["season"]
     )
-    draws = {}
-    for year, rivers in table.groupby("year")["river"]:
-        for name in sizes if rivers.iloc[0] else ():
-            draws[Cell(name, TOTAL, int(year))] = values[name][..., rivers.index].sum(axis=-1)
-        for k, river in rivers.items():
-            draws |= {Cell(name, river, int(year)): x[..., k] for name, x in values.items()}
+    for place, river in enumerate(rivers):
+        draws |= {Cell(name, river, year): x[..., place] for name, x in values.items()}
     return draws
 
 
@@ -157,8 +177,8 @@ def _drawn_curves(
         days = np.linspace(first - margin, last + margin, 60)
         expected = {}
         for fit in fits:
-            theta = spread_evenly(fit.flat("theta"), 1000)[:, curve.Index, None].astype(float)
-            size = spread_evenly(fit.flat("log_fish_days"), 1000)[:, curve.Index, None]
+            theta = spread_evenly(fit.flat("theta")[:, curve.Index, None], 1000).astype(float)
+            size = spread_evenly(fit.flat("log_fish_days")[:, curve.Index, None], 1000)
             season = fit.spec.data["season"]
             log_density = curves.log_height(days, theta, season) - curves.log_width(theta, season)
             expected[fit.spec.model] = np.exp(size + log_density)
