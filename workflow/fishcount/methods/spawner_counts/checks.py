@@ -3,8 +3,7 @@
 import numpy as np
 
 from fishcount.inference.fit import Fit
-from fishcount.inference.predictive import SURPRISING, Check, predictive_check
-from fishcount.inference.summaries import spread_evenly
+from fishcount.inference.predictive import Check, misfit_check, predictive_check, some_draws
 from fishcount.methods.spawner_counts import fitting
 
 _SIMULATIONS = 1000
@@ -29,14 +28,14 @@ _SUMS = {
         "The curves last longer than the runs, so the estimates are probably too high.",
     ),
 }
-_SCATTER = (
-    "scatter of the run that fits worst",
-    "Some run strays from its curve far more than the others, so its interval is too narrow.",
+_SCATTER = "scatter of the run that fits worst"
+_IF_SCATTERED = (
+    "Some run strays from its curve far more than the others, so its interval is too narrow."
 )
-_LUMPS = (
-    "successive counts on the same side of the curve",
+_LUMPS = "successive counts on the same side of the curve"
+_IF_LUMPY = (
     "Runs are skewed or have more than one peak. That does little to a run surveyed from start to "
-    "end, but peak dates are rough, and a run that was partly missed may err either way.",
+    "end, but peak dates are rough, and a run that was partly missed may err either way."
 )
 
 
@@ -55,8 +54,7 @@ def draw_by_roots(mean: np.ndarray, sd: np.ndarray, rng: np.random.Generator) ->
 
 def predictive_checks(fit: Fit, rng: np.random.Generator) -> list[Check]:
     data, scored, model = fit.spec.data, fitting.scored_counts(fit.spec), fit.spec.model
-    draws = {name: spread_evenly(fit.flat(name), _SIMULATIONS) for name in fit.posterior}
-    mean, scatter = fitting.mean_and_scatter(fit.spec, draws)
+    mean, scatter = fitting.mean_and_scatter(fit.spec, some_draws(fit, _SIMULATIONS))
     if data["root_errors"]:
         simulated = draw_by_roots(mean, scatter, rng)
     else:
@@ -102,17 +100,6 @@ def predictive_checks(fit: Fit, rng: np.random.Generator) -> list[Check]:
     same_side = [((x[:, 1:] * x[:, :-1] > 0) & within_run).sum(axis=1) for x in misfits]
     return [
         *found,
-        _only_too_large(model, *_SCATTER, np.maximum(worst[0], 0), np.maximum(worst[1], 0)),
-        _only_too_large(model, *_LUMPS, same_side[0], same_side[1]),
+        misfit_check(model, _SCATTER, worst[0].clip(0), worst[1].clip(0), _IF_SCATTERED),
+        misfit_check(model, _LUMPS, same_side[0], same_side[1], _IF_LUMPY),
     ]
-
-
-def _only_too_large(
-    model: str, name: str, consequence: str, observed: np.ndarray, replicated: np.ndarray
-) -> Check:
-    """Counts that are steadier than the model expects only make its intervals cautious."""
-    check = predictive_check(model, name, observed, replicated)
-    check["tail"] = float(np.mean(replicated >= observed))
-    check["surprising"] = check["tail"] < SURPRISING
-    check["low"], check["consequence"] = 0.0, consequence
-    return check
