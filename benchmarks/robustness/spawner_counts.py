@@ -54,8 +54,8 @@ def replicate(rng: np.random.Generator, **departure: object) -> Outcome:
 
 
 SCENARIOS = [
-    Scenario("bell-shaped runs, 20% count error", replicate, well_behaved=True, replicates=30),
-    Scenario("one river alone", partial(replicate, rivers=1), well_behaved=True, replicates=30),
+    Scenario("bell-shaped runs, 20% count error", replicate, well_behaved=True),
+    Scenario("one river alone", partial(replicate, rivers=1), well_behaved=True),
     Scenario("50% count error", partial(replicate, error=0.5)),
     Scenario(
         "stragglers from five weeks before the run",
@@ -66,8 +66,7 @@ SCENARIOS = [
     Scenario(
         "skewed runs, surveys end at the peak",
         partial(replicate, shape=skewed, days=range(252, 281, 7)),
-        replicates=10,
     ),
     Scenario("about ten spawners a river", partial(replicate, spawners=10)),
-    Scenario("fish stay 13 days, not the 10 given", partial(replicate, stay=13), replicates=10),
+    Scenario("fish stay 13 days, not the 10 given", partial(replicate, stay=13)),
 ]
