@@ -18,6 +18,7 @@ from fishcount.study.results import Results
 _MOST_PANELS = 18
 _MOST_DOTS = 40
 _MOST_STATES = 4
+_MOST_HEADLINES = 100
 _FALL = re.compile(r"(likely|probably|possibly) (fall|declin|below)|none (caught|seen)")
 
 
@@ -56,6 +57,8 @@ def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
             states.setdefault(answer["state"], []).append(label)
     shown = sorted(states, key=_gravity)[:_MOST_STATES]
     sentences = [f"{listed(states[state], 6)}: {state}." for state in shown]
+    if shown and len(states[shown[0]]) == len(answers) > 3 and not results.unfitted:
+        sentences = [f"All {len(answers):,}: {shown[0]}."]
     if others := sum(map(len, states.values())) - sum(len(states[state]) for state in shown):
         sentences.append(f"The table has {others:,} more.")
     sentences += _levels({k: a for k, a in answers.items() if a["estimates"] and not a["state"]})
@@ -187,6 +190,8 @@ def _dots(rows: Mapping[str, Any], measure: str) -> Panel:
 
 
 def _in_words(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, str]) -> Section:
+    if len(answers) > _MOST_HEADLINES:
+        return Section("In words", [])
     rows = [[label, answer["headline"]] for label, answer in answers.items()]
     links = [pages.get(label, "") for label in answers]
     header = [capitalised(" / ".join(results.settings.by)), "Answer"]

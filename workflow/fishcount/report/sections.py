@@ -55,9 +55,9 @@ def with_verdict(results: Results, section: Section) -> Section:
     """The section on fit, opened by its answer: a miss matters only in a model with weight."""
     if section.title != FIT_TITLE or not any(a.checks for a in results.analyses.values()):
         return section
-    verdict = "Well enough: the models that carry most of the weight pass their checks as a whole."
+    verdict = "In the models that carry most of the weight, there is no misfit to warn of."
     if results.misfits:
-        verdict = "Not in full: the warning at the top says what failed, and what follows from it."
+        verdict = "The models fail some checks: the warning at the top says what follows from that."
     return Section(FIT_TITLE, [verdict, *section.blocks])
 
 

@@ -28,6 +28,7 @@ _LETTER, _LEGEND_KEY = 0.062, 0.42
 """In inches: a letter of a legend, and an entry's marker with its gaps."""
 
 _TAG = re.compile(r"(?:(?<=>)\n *)?(<[^>]*>)")
+_UNUSED = re.compile(r'(?<=<g) id="[^"]*"| transform="rotate\(-?0 [^"]*"')
 _POSITIONS = re.compile(r' (d|x|y)="[^"]*"')
 _DECIMALS = re.compile(r"(\.\d\d)\d+")
 
@@ -161,12 +162,13 @@ def to_svg(figure: Figure) -> str:
     text = io.StringIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has the glyph
-        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type")))
+        left_out = dict.fromkeys(("Date", "Creator", "Type", "Format"))
+        figure.savefig(text, format="svg", metadata=left_out)
     svg = text.getvalue()
     return _TAG.sub(_shortened, svg[svg.index("<svg") :])
 
 
 def _shortened(tag: re.Match[str]) -> str:
-    """Positions to a hundredth of a point, and no layout of the source: a fifth less to send."""
-    text = " ".join(tag[1].split())
+    """A tag without its indent or what has no effect, and to a hundredth of a point."""
+    text = _UNUSED.sub("", " ".join(tag[1].split()))
     return _POSITIONS.sub(lambda found: _DECIMALS.sub(r"\1", found[0]), text)

@@ -31,6 +31,9 @@ _HEADERS = {
     "high_k": "Observations with high k",
     "ok": "Passed",
     "crps": "CRPS",
+    "power": "Chance of noticing",
+    "decline": "Share lost",
+    **{f"chance_{share}": f"Chance of {share}% of MSY" for share in (70, 80, 90)},
 }
 
 
@@ -49,7 +52,9 @@ def workbook_bytes(
             columns = [column for column in results.columns(name) if column != PART]
             columns = [PART, *columns] if results.settings.by else columns
             for number, start in enumerate(range(0, len(rows), _ROWS_A_SHEET), 1):
-                title = _readable(name)[:27] + (f" {number}" if number > 1 else "")
+                title = name.replace("_", " ").capitalize()[:27] + (
+                    f" {number}" if number > 1 else ""
+                )
                 _write_table(book, title, columns, rows[start : start + _ROWS_A_SHEET])
     return buffer.getvalue()
 
@@ -115,7 +120,7 @@ def _write_table(book: Any, title: str, columns: Sequence[str], rows: Sequence[A
                 if math.isfinite(value):
                     size = abs(value)
                     places = 0 if size >= 100 else 1 if size >= 10 else 2 if size >= 2 else 3
-                    plain = size < 0.01 or (value.is_integer() and size < 10_000)
+                    plain = 1e-12 < size < 0.01 or (value.is_integer() and size < 10_000)
                     shown = None if plain else formats[places]
                     sheet.write_number(line, place, float(f"{value:.7g}"), shown)
             elif isinstance(value, Real):

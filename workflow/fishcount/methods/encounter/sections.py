@@ -8,7 +8,7 @@ from fishcount.report.numbers import MISSING, bracketed, chance, estimate, liste
 from fishcount.report.sections import fit_section
 from fishcount.study.settings import AVERAGE
 
-_MOST_PANELS = 6
+_MOST_PANELS, _MOST_YEARS_DRAWN = 6, 10
 _LONG_TABLE = 15
 _SOME_WEIGHT = 0.05
 
@@ -38,6 +38,10 @@ def where_and_when(study: Study) -> Section:
         if seasonal := study.best("season"):
             layout["Whole river"] = {season: (seasonal, season) for season in seasons}
             caption += f" Seasons are from the model `{seasonal}`."
+    last = max(place for place, year in enumerate(years) if year["caught"])
+    if (first := last + 1 - _MOST_YEARS_DRAWN) > 0:
+        years = years[first:]
+        legend += f" The years before {years[0]['year']} are in estimates.csv."
     panels = figures.density_panels(results, years, layout, study.axis)
     blocks.append(Figure("density", caption + legend, panels))
 
@@ -85,7 +89,13 @@ def estimates(study: Study) -> Section:
     return Section(
         "Year by year",
         [
-            Table("The whole river (95% interval)", [*header, "Simple ratio"], rows, "estimates"),
+            Table(
+                "The whole river (95% interval)",
+                [*header, "Simple ratio"],
+                rows,
+                "estimates",
+                folded=len(rows) > _LONG_TABLE,
+            ),
             "The change is from the year before, on the segments and seasons fished in both. "
             "The simple ratio scales up the year's catch by effort and detection, with no model "
             "and no regard to where the effort went. It is a check on the order of size.",
@@ -109,7 +119,7 @@ def handoff(study: Study) -> Section:
         (name for name in inheriting if models[name].structure == "segment"), inheriting[0]
     )
     group = "season" if models[model].structure == "season" else "segment"
-    panel = figures.prior_to_posterior(study.years, model, f"{study.axis}, typical {group}")
+    panel = figures.prior_to_posterior(study.years, model, f"{study.axis},\ntypical {group}")
     blocks: list[Block] = [
         f"Each year starts from what earlier years showed about a typical {group}, and corrects it "
         f"with its own catches. That long-run figure moves slowly. It steadies the estimates where "
