@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from fishcount.study.ages import ages_in_headers
 from fishcount.tables import vocabulary
 from fishcount.tables.cells import header_key
 from fishcount.tables.sketch import Column, Sketch, looks_like_date
@@ -100,6 +101,19 @@ class Proposal:
     def years(self) -> list[Column]:
         named = self.find("year yr season annee ano jahr", lambda c: c.is_year)
         return named or [c for c in self.free if c.is_year and c.varies and len(c.values) < 200]
+
+    def brood_years(self) -> list[Column]:
+        return [c for c in self.years() if says(c.name, frozenset({"brood", "by"}))]
+
+    def efforts(self) -> list[Column]:
+        return self.find(vocabulary.EFFORT, lambda c: c.is_number, " ".join(vocabulary.RATE))
+
+    def take_ages(self) -> list[Column]:
+        """The columns whose headers are ages, youngest first. They need no entry in `columns`."""
+        by_name = {column.name: column for column in self.sketch.columns}
+        ages = [by_name[name] for name in ages_in_headers(by_name)]
+        self.taken += ages
+        return ages
 
     def dates(self) -> list[Column]:
         def is_serial(column: Column) -> bool:

@@ -96,3 +96,8 @@ def nearest(word: str, known: Iterable[str], listing: str) -> str:
     if close:
         return f"did you mean {quoted(names[close[0]])}?"
     return f"{listing} {first_few(map(quoted, names.values()), 25)}."
+
+
+def natural_key(label: str) -> list[str]:
+    """Site 2 comes before site 10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", label)]

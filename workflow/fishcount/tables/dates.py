@@ -70,6 +70,12 @@ def is_written_date(text: str) -> bool:
     return not text.replace(".", "", 1).isdigit() and is_date(text)
 
 
+def year_of(text: str) -> int | None:
+    """The year of a date, which needs no `date_order`."""
+    days = (parse_date(without_time(text), order) for order in ORDERS)
+    return next((day.year for day in days if day), None)
+
+
 def time_of_day(text: str) -> tuple[int, int]:
     """The hour and minute written after a date; midnight if there are none."""
     written = _TIME.search(tidy(text).lower())

@@ -1,6 +1,5 @@
 """The parts into which `by` splits a study."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from fishcount.tables import limits, lookalikes, vocabulary
 from fishcount.tables.body import first_rows, group_codes
-from fishcount.tables.cells import is_missing_name, label_key, label_spelling, nearest
+from fishcount.tables.cells import is_missing_name, label_key, label_spelling, natural_key, nearest
 from fishcount.tables.findings import Findings
 from fishcount.tables.ledger import Problem
 from fishcount.tables.no_fish import rows_without_fish
@@ -84,7 +83,9 @@ class _Found:
 
     def labelled(self) -> dict[str, dict[str, str]]:
         parts: dict[str, dict[str, str]] = {}
-        for values in sorted(self.parts, key=lambda part: (list(map(_natural, part)), part)):
+        for values in sorted(
+            self.parts, key=lambda part: ([natural_key(v.casefold()) for v in part], part)
+        ):
             label = "/".join(values)
             while label in parts:  # 'a/b' with 'c', and 'a' with 'b/c'
                 label += "'"
@@ -113,8 +114,3 @@ def _absent(tables: Sequence[Table], names: Sequence[str] | dict, key: str) -> l
         for name in names
         if not any(table.header.find(name) for table in tables)
     ]
-
-
-def _natural(label: str) -> list[str]:
-    """Lake 2 comes before Lake 10."""
-    return [p.zfill(20) if p.isdigit() else p for p in re.split(r"(\d+)", label.casefold())]

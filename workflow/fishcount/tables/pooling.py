@@ -73,12 +73,10 @@ def _warn_of_count(name: str, column: Column, tally: Tally, findings: Findings) 
 def _refuse_years(
     path: str, name: str, column: Column, groups: np.ndarray, findings: Findings
 ) -> None:
-    def year(text: str) -> str:
-        days = (dates.parse_date(dates.without_time(text), order) for order in dates.ORDERS)
-        return next((str(day.year) for day in days if day), "")
-
     is_date = vocabulary.says(name, vocabulary.DAY)
-    values = [year(text) for text in column.values] if is_date else column.values
+    values = (
+        [str(dates.year_of(text) or "") for text in column.values] if is_date else column.values
+    )
     years = Column(values, column.codes, column.lines)
     if mixed := int((values_by_event(groups, years, column.lines > 0) > 1).sum()):
         role = "date" if is_date else "year"

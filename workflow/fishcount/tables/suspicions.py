@@ -12,7 +12,14 @@ from fishcount.tables.cells import header_key
 from fishcount.tables.chosen import Chosen
 from fishcount.tables.events import values_by_event
 from fishcount.tables.problems import counted, first_few, quoted
-from fishcount.tables.unread import Unread, cure, groups_of, separators, unread_columns
+from fishcount.tables.unread import (
+    NAMES_A_GROUP,
+    Unread,
+    cure,
+    groups_of,
+    separators,
+    unread_columns,
+)
 
 _CODES = (99, 999, 9999, 99999, 999999, 99.9, 999.9, 99.99, 888, 8888)
 _NEGATIVE_CODES = (-1, -9, -9.9, -88, *(-code for code in _CODES))
@@ -111,10 +118,11 @@ def _changing_gear(rows: pd.DataFrame, columns: list[Unread], expected: Expected
 def _repeats(rows: pd.DataFrame, columns: list[Unread], expected: Expected) -> Found:
     if not expected.key:
         return
-    known = vocabulary.KIND_OF_FISH | vocabulary.WATER | vocabulary.SITE | vocabulary.YEAR
     if expected.sets_apart:
         columns = [c for c in columns if not c.names(vocabulary.SITE | vocabulary.SET)]
-    columns = [c for c in columns if c.names(known) or _sets_the_level(c, rows, expected.amounts)]
+    columns = [
+        c for c in columns if c.names(NAMES_A_GROUP) or _sets_the_level(c, rows, expected.amounts)
+    ]
     if found := separators(groups_of(rows, expected.key), columns):
         names = " and ".join(f"{quoted(c.name)} ({first_few(c.labels, 3)})" for c in found)
         mend = cure(found, {"site": expected.site} if expected.site else {})
@@ -188,9 +196,7 @@ def _new_roles(rows: pd.DataFrame, columns: list[Unread], expected: Expected) ->
 
 
 def _spans_years(column: Unread) -> bool:
-    texts = map(dates.without_time, column.labels)
-    days = (dates.parse_date(text, order) for text in texts for order in dates.ORDERS)
-    return len({day.year for day in days if day}) > 1
+    return len(set(map(dates.year_of, column.labels)) - {None}) > 1
 
 
 def likely_codes(values: pd.Series) -> list[float]:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from fishcount.tables import combining
-from fishcount.tables.body import group_codes
 from fishcount.tables.catch_list import APART, EVENT, ROWS, SPOILT
 from fishcount.tables.cells import cell_text
 from fishcount.tables.findings import BAD_ROW, Findings
@@ -15,6 +14,7 @@ from fishcount.tables.matching import Slot
 from fishcount.tables.problems import counted, quoted
 from fishcount.tables.roles import Role, Tally
 from fishcount.tables.typed_file import NEEDS_VALUE
+from fishcount.tables.unread import groups_of
 
 _PLACE = ["_file", "_line"]
 _UNKNOWN = "_unknown"
@@ -46,13 +46,13 @@ def add_up(
     rows = _judge_empty_cells(rows, [count, *split], by_name, findings)
     if EVENT not in rows:
         optional = [s.name for s in slots if s.name in event and s.role.kind == "number"]
-        rows[EVENT] = _groups(_filled_in(rows, key, optional), key)
+        rows[EVENT] = groups_of(_filled_in(rows, key, optional), key)
     rows = _without_spoilt_events(rows, findings)
 
     carried = [name for name in columns if name not in (count, *split)]
     # A row of fish speaks for its cell before one that only shows the event.
     rows = rows.sort_values(ROWS, ascending=False, kind="stable")
-    cells = rows.assign(**{_UNKNOWN: rows[count].isna()}).groupby(_groups(rows, [EVENT, *split]))
+    cells = rows.assign(**{_UNKNOWN: rows[count].isna()}).groupby(groups_of(rows, [EVENT, *split]))
     _refuse_differences(rows, cells, carried, findings)
     table = cells[list(dict.fromkeys([EVENT, *key, *split, *carried, *_PLACE]))].first()
     table[count] = cells[count].sum().mask(cells[_UNKNOWN].any())
@@ -66,10 +66,6 @@ def add_up(
     findings.has_events = bool(len(table))
     _note(table, tally, findings)
     return table[[*columns, *_PLACE, EVENT, ROWS]]
-
-
-def _groups(rows: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
-    return group_codes((pd.factorize(rows[name])[0] for name in names), len(rows))
 
 
 def _problem(rows: pd.DataFrame, row: int, name: str, message: str, findings: Findings) -> Problem:
@@ -110,7 +106,7 @@ def _filled_in(rows: pd.DataFrame, key: list[str], optional: list[str]) -> pd.Da
     """An effort that is written on only one row of its event makes no second event."""
     for name in optional:
         if rows[name].isna().any() and rows[name].notna().any():
-            alike = rows[name].groupby(_groups(rows, [other for other in key if other != name]))
+            alike = rows[name].groupby(groups_of(rows, [other for other in key if other != name]))
             only = alike.transform("first").where(alike.transform("nunique") == 1)
             rows[name] = rows[name].fillna(only)
     return rows

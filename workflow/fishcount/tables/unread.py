@@ -12,7 +12,7 @@ from fishcount.tables.body import group_codes
 from fishcount.tables.cells import is_missing_name, label_key, label_spelling
 from fishcount.tables.chosen import Chosen
 
-_NAMES_A_GROUP = vocabulary.KIND_OF_FISH | vocabulary.WATER | vocabulary.SITE | vocabulary.YEAR
+NAMES_A_GROUP = vocabulary.KIND_OF_FISH | vocabulary.WATER | vocabulary.SITE | vocabulary.YEAR
 _SOME_REPEATS, _NEARLY_ALL_REPEATS = 0.2, 0.9
 _MOST_GROUPS = 60
 
@@ -85,7 +85,7 @@ def separators(groups: np.ndarray, columns: Sequence[Unread]) -> list[Unread]:
     named = [
         column
         for column in columns
-        if column.names(_NAMES_A_GROUP)
+        if column.names(NAMES_A_GROUP)
         or column.names(vocabulary.GEAR)
         or vocabulary.names_species(column.name)
     ]

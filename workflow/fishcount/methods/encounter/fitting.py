@@ -1,8 +1,7 @@
 """What the fit jobs need of the encounter method: the hand-off and each event's likelihood."""
 
 import math
-from dataclasses import asdict
-from typing import Any
+from typing import Literal, NotRequired, TypedDict
 
 import numpy as np
 
@@ -13,7 +12,22 @@ from fishcount.methods.encounter.details import extra_of
 MAX_INHERITED_VARIANCE = 10.0
 
 
-def hand_off(spec: FitSpec, parent: Fit | None) -> dict[str, Any]:
+Prior = TypedDict(
+    "Prior",
+    {
+        "handoff": Literal["none", "hyper", "pooled"],
+        "from": NotRequired[str],
+        "inherited": int,
+        "mu0": float,
+        "n0": NotRequired[float],
+        "alpha": NotRequired[float],
+        "beta": NotRequired[float],
+    },
+)
+"""The numbers reach Stan as `prior_<key>`. A vague prior has only its centre."""
+
+
+def hand_off(spec: FitSpec, parent: Fit | None) -> Prior:
     if parent is None or spec.handoff is None or _counted_no_fish(parent):
         return {"handoff": "none", "inherited": 0, "mu0": spec.data["prior_mu0"]}
     # The baseline has no segment means, so a pooled chain starts as any other does.
@@ -22,11 +36,15 @@ def hand_off(spec: FitSpec, parent: Fit | None) -> dict[str, Any]:
         ("segment_mean", "within_variance") if pooled else ("mean_log_density", "between_variance")
     )
     prior = NormalInverseGamma.from_draws(as_rate(parent, mean), parent.posterior[variance])
+    prior = prior.retaining(spec.handoff["retain"])
     return {
         "handoff": "pooled" if pooled else "hyper",
         "from": parent.spec.id,
         "inherited": 1,
-        **asdict(prior.retaining(spec.handoff["retain"])),
+        "mu0": prior.mu0,
+        "n0": prior.n0,
+        "alpha": prior.alpha,
+        "beta": prior.beta,
     }
 
 

@@ -13,7 +13,7 @@ def guess(found: Proposal) -> None:
     places = found.places("segment reach section zone stratum site station location")
     segment = found.take("segment", places or found.places(vocabulary.WATER))
     metres = found.find("distance dist metres meters", lambda c: c.is_number, "km miles mi ft")
-    efforts = found.find(vocabulary.EFFORT, lambda c: c.is_number, " ".join(vocabulary.RATE))
+    efforts = found.efforts()
     size = found.take("distance_m", metres, "taken to be in metres") or found.take(
         "effort", efforts
     )

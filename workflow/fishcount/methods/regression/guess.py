@@ -12,7 +12,7 @@ def guess(found: Proposal) -> None:
     is_wide = found.across_the_top("predictor", "response")
     year = None if is_wide else found.take("predictor", found.years(), "the years")
     site = found.take("site", [c for c in found.places(vocabulary.SITE) if c.varies])
-    efforts = found.find(vocabulary.EFFORT, lambda c: c.is_number, " ".join(vocabulary.RATE))
+    efforts = found.efforts()
     effort = found.take("effort", efforts, "the trend is then per unit of effort")
     named = found.amounts(f"{COUNTS} redds pairs biomass density cpue index", "per" * bool(effort))
     numbers = [

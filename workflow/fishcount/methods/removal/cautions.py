@@ -12,7 +12,7 @@ from fishcount.methods.removal.change import Pairs
 from fishcount.methods.removal.classical import NO_FALL
 from fishcount.methods.removal.likelihood import extra_of
 from fishcount.methods.removal.settings import DEFAULT_MODELS, MIN_CALIBRATION_SITES, Settings
-from fishcount.methods.removal.survey import Survey
+from fishcount.methods.removal.survey import Survey, compared_with
 from fishcount.report.numbers import listed
 from fishcount.study.settings import AVERAGE
 
@@ -131,17 +131,17 @@ def of_the_years(years: Mapping[int, Survey], fits: Mapping[int, list[FitSpec]])
             f"In {latest} no site with fish has a second pass, so the share caught is taken from "
             "earlier years. A year in which fish were harder to catch would look like a fall."
         )
-    sharing = [year for year in earlier if set(years[year].series) & set(survey.series)]
-    if earlier and not sharing:
+    before = compared_with(years, latest)
+    if earlier and before is None:
         found.append(
             f"No site of {latest} was fished before, so no change can be given. If the sites are "
             "the same, give each the same name in every year."
         )
-    elif sharing:
-        then = years[sharing[-1]]
+    elif before is not None:
+        then = years[before]
         if (days := Pairs.of(then, survey).days_apart(then, survey)) > _OTHER_SEASON_DAYS:
             found.append(
-                f"The visits of {latest} were about {days:.0f} days from those of {sharing[-1]} in "
+                f"The visits of {latest} were about {days:.0f} days from those of {before} in "
                 "the season. Numbers change through a year, so the change may be the season's."
             )
     usual = {year: s.usual_effort / years[min(years)].usual_effort for year, s in years.items()}

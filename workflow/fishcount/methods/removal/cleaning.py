@@ -1,6 +1,5 @@
 """From field files, in any layout, to one row per visit."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +12,7 @@ from fishcount.methods.removal.passes import catches_by_visit, reject_unfished_c
 from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.methods.removal.visits import adds_years
 from fishcount.report.numbers import listed
+from fishcount.tables.cells import natural_key
 from fishcount.tables.reader import Reader
 
 __all__ = ["MAX_CATCH", "MAX_FISHED_SITES", "MAX_PASSES", "MAX_SITES_TIMES_MODELS", "clean"]
@@ -187,5 +187,4 @@ def _check_sizes(reader: Reader, read: Rows) -> pd.DataFrame:
 
 
 def _natural_order(name: str) -> tuple[list[str], str]:
-    """Site 2 comes before site 10."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
+    return natural_key(name), name

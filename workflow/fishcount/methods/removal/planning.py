@@ -15,7 +15,7 @@ from fishcount.methods.removal.details import PROGRAMME
 from fishcount.methods.removal.inheritance import FIRST_YEAR
 from fishcount.methods.removal.likelihood import Catches, Extra, independent_marginal
 from fishcount.methods.removal.settings import MIN_CALIBRATION_SITES, Model, Settings
-from fishcount.methods.removal.survey import Survey, by_year
+from fishcount.methods.removal.survey import Survey, by_year, compared_with
 
 _SHARED = ("mean_density", "sd_density", "mean_capture_probability", "sd_capture_probability")
 _SUMS = ("area", "passes", "caught", "caught_later", "later_escapes")
@@ -46,9 +46,7 @@ def _plan_years(settings: Settings, data: Tables) -> Plan:
         if survey.shows_capture:  # any other year would only blur what it was given
             parents |= {fit.model: fit.id for fit in fits if fit.extra["pooled"]}
         period = Period(fits, {"sites": survey.sites}, str(year), year)
-        sharing = [then for then in fitted if set(years[then].series) & set(survey.series)]
-        if sharing:
-            then = sharing[-1]
+        if (then := compared_with(years, year)) is not None:
             both = period.data | {"earlier": years[then].sites}
             period = replace(period, fits=[*fitted[then], *fits], data=both, follows=str(then))
         periods.append(period)

@@ -1,5 +1,6 @@
 """The cleaned sites, as the arrays that planning, analysis and the report share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -146,3 +147,9 @@ def by_year(sites: pd.DataFrame) -> dict[int, Survey]:
         kept = rows.drop(columns=unused.index[unused]).reset_index(drop=True)
         years[int(rows["year"].iloc[0])] = Survey(kept)
     return years
+
+
+def compared_with(years: Mapping[int, Survey], year: int) -> int | None:
+    """The last year before this one in which one of its sites was fished."""
+    sites = set(years[year].series)
+    return max((y for y in years if y < year and sites & set(years[y].series)), default=None)

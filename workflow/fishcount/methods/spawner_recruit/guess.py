@@ -1,22 +1,17 @@
 """Recognises a stock's yearly escapement, with its recruits or with catch and ages."""
 
-from fishcount.study.ages import ages_in_headers
 from fishcount.study.proposal import Guess, Proposal
 from fishcount.tables import vocabulary
 from fishcount.tables.sketch import Column
-from fishcount.tables.vocabulary import says
 
 _NOT_FISH = "per log ln goal rate rps"
 
 
 def guess(found: Proposal) -> None:
-    years = found.years()
-    brood_years = [column for column in years if says(column.name, frozenset({"brood", "by"}))]
+    years, brood_years = found.years(), found.brood_years()
     spawners = found.amounts("escapement esc escp spawners spawner spawn ssb stock s", _NOT_FISH)
     escapement = found.take("escapement", spawners)
-    names = ages_in_headers(column.name for column in found.sketch.columns)
-    ages = [column for name in names for column in found.sketch.columns if column.name == name]
-    found.taken += ages
+    ages = found.take_ages()
     recruits = found.amounts("recruits recruit recruitment rec r", _NOT_FISH)
     harvests = found.find("catch harvest exploitation er u", lambda c: c.is_number, "cv sd se")
     if ages and (brood_years or not harvests):

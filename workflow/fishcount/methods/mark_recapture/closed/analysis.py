@@ -126,8 +126,7 @@ def _lower_limits(settings: Settings, samples: Samples) -> list[Estimate]:
 
 
 def _notes(samples: Samples) -> dict[Cell, str]:
-    recaptures = dict(zip(samples.strata, samples.recaptured.sum(axis=1), strict=True))
-    recaptures[samples.whole] = total = samples.recaptured.sum()
+    recaptures, total = samples.recaptures_by_group, samples.recaptured.sum()
     return {
         Cell("abundance", group): f"From {counted(own, 'recapture')}: it leans on "
         + ("the prior." if own == total else "the other strata.")

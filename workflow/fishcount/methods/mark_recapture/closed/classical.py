@@ -66,8 +66,7 @@ def estimators(samples: Samples) -> dict[str, _Estimator]:
 def classical_rows(samples: Samples, loss: MarkLoss | None) -> list[Estimate]:
     kept, kept_sd = (1 - loss.mean, loss.sd) if loss else (1.0, 0.0)
     counts = np.stack([kept * samples.marked, samples.caught, samples.recaptured], axis=1)
-    recaptures = dict(zip(samples.strata, samples.recaptured.sum(axis=1), strict=True))
-    recaptures[samples.whole] = samples.recaptured.sum()
+    recaptures = samples.recaptures_by_group
     rows = []
     for model, estimator in estimators(samples).items():
         found = {name: estimator(*own) for name, own in zip(samples.strata, counts, strict=True)}

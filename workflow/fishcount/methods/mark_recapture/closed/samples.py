@@ -65,6 +65,12 @@ class Samples:
         return (_before(self.unmarked - self.returned) + self.unmarked).max(axis=1)
 
     @property
+    def recaptures_by_group(self) -> dict[str, int]:
+        """Of each stratum, and of the `whole`."""
+        own = self.recaptured.sum(axis=1).tolist()
+        return dict(zip(self.strata, own, strict=True)) | {self.whole: sum(own)}
+
+    @property
     def can_test_closure(self) -> bool:
         return bool(np.sum((self.caught * self.marked).any(axis=0)) > 1)
 
