@@ -8,6 +8,9 @@ from fishcount.api import plan_parts, plan_study
 from fishcount.core.files import to_json
 from fishcount.errors import FishcountError
 from fishcount.methods.regression.simulate import monitoring
+from fishcount.tables.reader import Reader
+from fishcount.tables.roles import Role
+from fishcount.tables.settings import DataSettings
 
 PLAIN = {"predictor": "year", "response": "count"}
 SITES = PLAIN | {"site": "site"}
@@ -159,3 +162,21 @@ def test_a_change_of_all_the_sites_is_warned_of_but_panels_that_take_turns_are_n
     assert "2010 to 2013 and 2014 to 2017" in planned(renamed)[2].warnings[0]
     panels = rows.assign(site=rows["site"] + (rows["year"] % 2).astype(str))
     assert not planned(panels)[2].warnings
+
+
+def read_wide(folder, text):
+    (folder / "wide.csv").write_text(text)
+    wide = {"headers": "predictor", "cells": "response"}
+    reader = Reader(DataSettings(files=["wide.csv"], wide=wide), folder)
+    return reader.read([Role("predictor", "number"), Role("response", "number")]), reader
+
+
+@pytest.mark.parametrize("top", ["site", "Trout survey,North district\nsite", ""])
+def test_a_header_of_years_outranks_a_title_and_rows_with_words(tmp_path, top):
+    text = f"{top},2019,2020,2021\nFord,5,6,7\nWeir,8,dry,9\n"
+    rows, reader = read_wide(tmp_path, text)
+    assert rows["predictor"].tolist() == [2019, 2020, 2021, 2019, 2021]
+    assert reader.has("site") == bool(top)
+    assert any("has no header" in said for said in reader.ledger.warnings) == (not top)
+    with pytest.raises(FishcountError, match="'dry': not a number"):
+        reader.check()

@@ -11,6 +11,7 @@ from fishcount.tables.grids import SPACE, Grid, Row
 from fishcount.tables.problems import UnreadableError
 
 _WORD = re.compile(r"\W*[^\W\d]")
+_YEAR_OR_DATE = re.compile(r"(?:18|19|20)\d\d|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?[- ][A-Za-z]{3}.*")
 _NUMBER = re.compile(r"\s*\d[\d.,]*\s*")
 
 
@@ -127,12 +128,22 @@ def _best_row(grid: Grid, keys: set[str]) -> Header:
         return len(keys.intersection(map(header_key, set(cells))))
 
     rows = grid.sample[:1] if grid.in_memory else grid.sample
-    line, cells = max(rows, key=lambda row: (matches(row[1]), _words(row[1])))
+    line, cells = max(rows, key=lambda row: (matches(row[1]), _words(row[1]) + _across(row[1])))
     return Header(grid, line, cells, matches(cells))
 
 
 def _words(cells: list[str]) -> int:
     return sum(1 for cell in cells if _WORD.match(cell) and not is_missing_measurement(cell))
+
+
+def _across(cells: list[str]) -> int:
+    """Years, dates or 1, 2, 3 across the top make a header as words do."""
+    cells = [cell.strip() for cell in cells]
+    numbers = [cell for cell in cells if cell.isdigit()]
+    if len(numbers) > 1 and numbers == [str(n + 1) for n in range(len(numbers))]:
+        return len(numbers)
+    times = set(filter(_YEAR_OR_DATE.fullmatch, cells))
+    return len(times) if len(times) > 1 else 0
 
 
 def _rows_that_fit(header: Header) -> int:

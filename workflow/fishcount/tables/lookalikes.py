@@ -10,12 +10,14 @@ _SHORTEST_WORD = 4
 """Codes such as LMB and SMB, and the A of 'Reach A', differ by one letter on purpose."""
 _LONGEST_LABEL = 60
 _STOP = re.compile(r"(?<!\d)\.|\.(?!\d)")
+_GAP_OR_PADDING = re.compile(r"(?<=\w)[ _-]+(?=\w)|(?<![\d.])0+(?=\d)")
+_BETWEEN_NUMBERS = re.compile(r"(?<=\d)[ _-]+(?=\d)")
 _WORD = re.compile(r"[^\W_]+")
 _CAPITAL_IN_WORD = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def warning(labels: Iterable[str], header: str) -> str:
-    """Empty if no two of the distinct labels differ by only a full stop or a letter."""
+    """Empty if no two of the distinct labels differ by only a letter, a stop, a gap or a 0."""
     pairs = [f"{quoted(first)} and {quoted(second)}" for first, second in _pairs(list(labels))]
     if not pairs:
         return ""
@@ -31,13 +33,19 @@ def _pairs(labels: list[str]) -> list[tuple[str, str]]:
         for key in _neighbours(label) if len(label) <= _LONGEST_LABEL else ():
             alike.setdefault(key, {})[label] = None
     # Three that differ in the same place are a series, such as SITEA, SITEB and SITEC.
-    pairs = [tuple(group) for group in alike.values() if len(group) == 2]
+    pairs = [
+        tuple(group)[:2]
+        for key, group in alike.items()
+        if len(group) == 2 or (len(group) > 2 and key[0] == "gap")
+    ]
     return [(first, second) for first, second in dict.fromkeys(pairs)]
 
 
 def _neighbours(label: str) -> Iterator[tuple[str, ...]]:
     """Keys that two labels share if a stop or a letter was added, changed or swapped."""
     yield ("stop", _STOP.sub("", label).replace(" ", "").casefold())
+    # A spreadsheet turns site 07 into 7, and one year's Site_7 is the next one's Site 7.
+    yield ("gap", _GAP_OR_PADDING.sub("", _BETWEEN_NUMBERS.sub("/", label)).casefold())
     text = _CAPITAL_IN_WORD.sub(" ", label).casefold()
     yield ("added", text)
     for word in _WORD.finditer(text):

@@ -133,7 +133,18 @@ def melt(table: Table, across: dict[int, str], settings: DataSettings) -> Table:
             f"{table.path}: {counted(width, 'column')} across the top ({first_few(shown, 12)}) "
             f"became {new[0]} and {new[1]}, with a row for each cell."
         ],
+        warnings=_unheaded(table, min(across)),
     ).with_columns(dict(zip(new, made, strict=True)))
+
+
+def _unheaded(table: Table, before: int) -> list[str]:
+    """The corner above the names of the sites is often left empty."""
+    return [
+        f"{table.path}: column {index + 1} ({first_few(filter(None, column.values), 3)}) has no "
+        "header, so it was not read. If it names the rows, give it one, such as `site`."
+        for index, column in table.body.columns.items()
+        if index < before and not table.header.names[index] and not _is_numeric(column)
+    ]
 
 
 def left_out(table: Table, across: dict[int, str], taken: Collection[str]) -> list[str]:
