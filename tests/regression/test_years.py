@@ -183,3 +183,9 @@ def test_a_trend_that_an_unread_column_could_explain_is_only_possible():
     results = run(series(np.random.default_rng(1).poisson(20 * hours)).assign(hours=hours))
     assert "{effort: hours}" in results.warnings[0]
     assert "has possibly risen" in render_report(results).headline
+
+
+def test_a_curve_that_starts_above_every_year_is_pointed_out():
+    collapse = run(series([44, 51, 39, 48, 42, 46, 0, 0, 0, 0, 0, 0]), models={"linear": {}})
+    assert "too sudden for a smooth curve" in " ".join(collapse.warnings)
+    assert "too sudden" not in " ".join(patchy()[0].warnings)

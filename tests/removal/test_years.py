@@ -126,3 +126,13 @@ def test_years_within_site_are_not_added_and_no_prior_is_a_finding():
     )
     assert "prior" in empty.estimate("later_pass_ratio")["note"]
     assert "as well as the first" not in render_report(empty).html
+
+
+def test_a_trend_through_years_with_no_fish_is_called_rough():
+    def warnings(last_catch):
+        catches = {"year": range(2001, 2007), "catch_1": [40, 45, 38, 42, 41, last_catch]}
+        sites = pd.DataFrame(catches).assign(site="A", catch_2=lambda rows: rows["catch_1"] // 3)
+        return analyse_programme(by_year(sites), np.random.default_rng(1)).warnings
+
+    assert "No fish were caught in 2006" in warnings(0)[0]
+    assert not warnings(3)

@@ -81,6 +81,7 @@ def analyse(
             tables["power"] = [dict(row) for row in outlook["rows"]]
 
     warnings = cautions.about_the_data(observations, about["family"], about["by_year"]) + doubts
+    warnings += cautions.about_the_curve(mixed)
     if (observations["response"] >= 0).all() and min(details["fitted"]["median"]) < 0:
         warnings.append(
             "The fitted curve goes below zero, though no response does. If the response cannot be "

@@ -1,16 +1,19 @@
 """What a reader must know before the answer, beyond the verdict that all methods share."""
 
+import numpy as np
 import pandas as pd
 
 from fishcount.inference.power import MIN_YEARS
 from fishcount.inference.predictive import SURPRISING, Check
+from fishcount.inference.summaries import Draws
 from fishcount.methods.regression.checks import LAST_STEP, RUNS, SCATTER, YEAR_SCATTER
 from fishcount.methods.regression.planning import is_too_few
 from fishcount.methods.regression.settings import KINDS, Family
 from fishcount.methods.regression.site_checks import RICHEST, SITES
-from fishcount.report.numbers import counted
+from fishcount.report.numbers import counted, number
 
 _FEW_ROWS = 8
+_OVERSHOOT = 2
 
 
 def about_the_data(rows: pd.DataFrame, family: Family, by_year: bool) -> list[str]:
@@ -41,6 +44,22 @@ def about_the_data(rows: pd.DataFrame, family: Family, by_year: bool) -> list[st
             f"With only {len(y)} rows the prior matters, and the checks and weights say little."
         )
     return found
+
+
+def about_the_curve(mixed: Draws) -> list[str]:
+    """After a collapse to nothing, a curve on the log scale can start far above the data."""
+    fitted, index = (
+        {cell.group: float(np.median(x)) for cell, x in mixed.items() if cell.quantity == name}
+        for name in ("fitted", "index")
+    )
+    highest, year = max(index.values(), default=0), max(fitted, key=fitted.__getitem__)
+    if not 0 < _OVERSHOOT * highest < fitted[year]:
+        return []
+    return [
+        f"The curve reaches about {number(fitted[year], 2)} in {year}, though no year's own level "
+        f"is above {number(highest, 2)}. The change was too sudden for a smooth curve, whose "
+        "values and yearly rate mislead: read the yearly index."
+    ]
 
 
 def near_misses(checks: list[Check], ignores_years: bool) -> list[str]:

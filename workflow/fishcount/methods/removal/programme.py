@@ -16,6 +16,7 @@ from fishcount.methods.removal.centring import common_capture, share_caught
 from fishcount.methods.removal.details import Details
 from fishcount.methods.removal.likelihood import Catches
 from fishcount.methods.removal.survey import Survey
+from fishcount.report.numbers import listed
 
 TREND_MODEL = "loglinear"
 MIN_FISH_A_YEAR = 10
@@ -34,6 +35,7 @@ class _Series:
     """Of that, from which places were fished and how many fish were caught."""
     sampling_sd: float
     counting_sd: float
+    empty_years: list[int]
 
 
 def analyse_programme(years: Mapping[int, Survey], rng: np.random.Generator) -> Analysis[Details]:
@@ -48,7 +50,14 @@ def analyse_programme(years: Mapping[int, Survey], rng: np.random.Generator) -> 
     details["outlook"] = outlook(variation, years[max(years)].place_count)
     power = [dict(row) for row in details["outlook"]["rows"]]
     rows = summarise(TREND_MODEL, {cell: slope}, {cell: note})
-    return Analysis(rows, details=details, tables={"power": power})
+    warnings = []
+    if series.empty_years:
+        warnings.append(
+            f"No fish were caught in {listed(series.empty_years)} at the sites behind the trend. "
+            "Such a year counts as half a fish, so the trend's size is rough: go by the yearly "
+            "totals."
+        )
+    return Analysis(rows, warnings=warnings, details=details, tables={"power": power})
 
 
 def _visits(years: Mapping[int, Survey]) -> pd.DataFrame:
@@ -104,7 +113,10 @@ def _series(visits: pd.DataFrame) -> _Series | None:
     share = expected / caught[year]
     variance = 1 / caught + excess * np.bincount(year, share**2)
     counting = np.sqrt(len(fish) / fish.sum())
-    return _Series(years, np.log(index), variance, np.sqrt(np.log1p(excess)), float(counting))
+    empty = years[np.bincount(year, fish) == 0].tolist()
+    return _Series(
+        years, np.log(index), variance, np.sqrt(np.log1p(excess)), float(counting), empty
+    )
 
 
 def _linked(year: np.ndarray, place: np.ndarray) -> bool:
