@@ -49,10 +49,16 @@ def two_samples(
     return outcome(results, results.estimate("abundance", "total" * (len(size) > 1)), size.sum())
 
 
-def closed(rng: np.random.Generator, settings: Any = None, **departure: float) -> Outcome:
-    histories = simulate_closed(500, effort(rng, 0.12), seed=rng, **departure)
+def closed(
+    rng: np.random.Generator,
+    settings: Any = None,
+    size: int = 500,
+    capture: float = 0.12,
+    **departure: float,
+) -> Outcome:
+    histories = simulate_closed(size, effort(rng, capture), seed=rng, **departure)
     results = run(rng, histories, population="closed", **(settings or {}))
-    return outcome(results, results.estimate("abundance"), 500)
+    return outcome(results, results.estimate("abundance"), size)
 
 
 def not_closed(survival: float, recruits: int, rng: np.random.Generator) -> Outcome:
@@ -126,6 +132,10 @@ SCENARIOS = [
     ),
     _closed("trap-shy (odds halved)", partial(closed, trap_response=-0.7)),
     _closed("trap-happy (odds doubled)", partial(closed, trap_response=0.7)),
+    _closed(
+        "trap-shy, 30% of 2,000 fish in each sample",
+        partial(closed, size=2000, capture=0.3, trap_response=-0.7),
+    ),
     _closed("20% of marks lost", partial(closed, mark_loss=0.2)),
     _closed(
         "20% of marks lost, and `mark_loss` set",

@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from benchmarks.robustness import Outcome, Scenario
+from benchmarks.robustness import Outcome, Scenario, outcome
 from fishcount.api import analyse
 from fishcount.methods.regression import wording
 from fishcount.methods.regression.simulate import FIRST_YEAR, monitoring
 from fishcount.methods.regression.view import View
+from fishcount.study.results import Results
 
 SITES, YEARS = 10, 12
 FALL = -0.05
@@ -24,12 +25,16 @@ Simulator = Callable[[np.random.Generator], tuple[pd.DataFrame, float]]
 """The rows, and the true slope of the log."""
 
 
-def run(simulator: Simulator, rng: np.random.Generator) -> Outcome:
-    rows, slope = simulator(rng)
+def fit(rows: pd.DataFrame, rng: np.random.Generator) -> Results:
     columns = {"predictor": "year", "response": "count"}
     columns |= {role: role for role in ("site", "effort") if role in rows}
     sampler = {"chains": 2, "seed": int(rng.integers(2**31))}
-    results = analyse("regression", rows, data={"columns": columns}, sampler=sampler)
+    return analyse("regression", rows, data={"columns": columns}, sampler=sampler)
+
+
+def run(simulator: Simulator, rng: np.random.Generator) -> Outcome:
+    rows, slope = simulator(rng)
+    results = fit(rows, rng)
     trend, headline = results.estimate("trend"), wording.headline(View.of(results))
     assert trend is not None
     words = ["fallen"] if slope < 0 else ["risen"] if slope > 0 else ["fallen", "risen"]
@@ -55,7 +60,19 @@ def measurements(rng: np.random.Generator) -> tuple:
 
 def random_walk(rng: np.random.Generator) -> tuple:
     level = 200 * np.exp(np.cumsum(rng.normal(0, 0.2, 20)))
-    return pd.DataFrame({"year": FIRST_YEAR + np.arange(20), "count": rng.poisson(level)}), 0.0
+    counts = {"year": FIRST_YEAR + np.arange(20), "count": rng.poisson(level)}
+    return pd.DataFrame(counts).assign(level=level), 0.0
+
+
+def walked(rng: np.random.Generator) -> Outcome:
+    """The last year's index against where the walk really went. A false alarm is then a headline
+    that gives the whole series the wrong direction.
+    """
+    rows, _ = random_walk(rng)
+    results, ratio = fit(rows, rng), rows["level"].iloc[-1] / rows["level"].iloc[0]
+    is_wrong = f"{'risen' if ratio < 1 else 'fallen'} from" in wording.headline(View.of(results))
+    index = results.estimate("relative_index", str(rows["year"].max()))
+    return outcome(results, index, ratio, is_wrong)
 
 
 def programme(rng: np.random.Generator, trend: float = FALL, **changes: object) -> tuple:
@@ -114,6 +131,7 @@ SCENARIOS = [
     scenario("no trend, richer sites join later", turnover),
     scenario("falling 5% a year while effort trebles", growing_effort, changes=True),
     scenario("no common trend, each site drifts by its own (sd 8% a year)", own_trends),
-    scenario("one series, a random walk with no drift", random_walk),
+    scenario("one series, a random walk with no drift", random_walk, 40),
+    Scenario("the same walk, against its own change from first to last", walked, replicates=40),
     scenario("no trend, unrecorded catchability rises 5% a year", better_gear, 6),
 ]

@@ -218,3 +218,10 @@ def test_the_test_of_closure_is_not_misled_by_heterogeneity_or_effort():
 
 def test_a_catch_without_its_unmarked_fish_is_noticed():
     assert "not recorded" in run(two_samples((200, 30, 30)), models=MT).warnings[0]
+
+
+def test_a_large_study_of_shy_fish_is_told_that_it_may_be_too_high():
+    histories = simulate_closed(2000, [0.3] * 6, trap_response=-0.7)
+    results = run(histories, models={"varying": {}})
+    assert results.estimate("abundance")["q2.5"] > 2000
+    assert "avoid the gear, the estimate is too high" in " ".join(results.warnings)

@@ -48,10 +48,12 @@ def recapture_checks(
         TIMING,
         np.average(occasion, weights=samples.recaptured.sum(axis=0)),
         some @ occasion / some.sum(axis=1),
-        if_above="The marked share of the catch rose too fast, as when fish die or leave. The "
-        f"estimate is then below the number at the start, and above that at the end. {_TRY_OPEN}",
+        if_above="The marked share of the catch rose too fast. If marked fish avoid the gear, the "
+        "estimate is too high. If fish died or left, it is below the number at the start and above "
+        f"that at the end. {_TRY_OPEN}",
         if_below="The marked share of the catch rose too slowly: the estimate is too high if fish "
-        "arrived or lost marks, and too low if some are hard to catch.",
+        "arrived or lost marks, and too low if some are hard to catch or marked fish seek the "
+        "gear.",
     )
     mixing = misfit_check(
         model,
