@@ -5,18 +5,26 @@ neither, so a 1.3 fish returns five years after its parents spawned.
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from fishcount.errors import FishcountError
+from fishcount.tables.cells import header_key
+from fishcount.tables.matching import configured_headers
+from fishcount.tables.problems import first_few
+from fishcount.tables.reader import Reader
+from fishcount.tables.vocabulary import says
 
 MAX_AGE = 30
+AGES_HINT = "Map each age to its header under `data`, as `columns: {ages: {4: age4, 5: age5}}`."
 
 _GAP = r"[\W_]*"
 _WORD = rf"age{_GAP}(?:class)?"
 _PLAIN = re.compile(rf"(?:{_WORD}{_GAP})?([1-9]\d?)")
 # R puts an X before a header that starts with a digit.
 _EUROPEAN = re.compile(rf"(?:(?:{_WORD}|returns?|ret|[arx]){_GAP})?(\d)[._,](\d)")
+_LIKE_AN_AGE = re.compile(r"(?<![\d.])\d[._]\d(?![\d.])|\bage[\W_]*\d|^\d\d? ?(?:\+|plus|$)", re.I)
+_NOT_FISH = frozenset({"cv", "sd", "se", "length", "weight"})
 
 
 @dataclass(frozen=True)
@@ -82,6 +90,23 @@ def ages_in_headers(headers: Iterable[str]) -> dict[str, Age]:
     return ages
 
 
+def warn_of_unread_ages(reader: Reader, read: Collection[str]) -> None:
+    """A header such as `age5plus`, beside those that were `read` as ages."""
+    known = set(map(header_key, [*read, *configured_headers(reader.settings)]))
+    unread = [
+        header
+        for header in reader.headers()
+        if _LIKE_AN_AGE.search(header)
+        and header_key(header) not in known
+        and not says(header, _NOT_FISH)
+    ]
+    if read and unread:
+        reader.ledger.warnings.append(
+            "These headers look like ages but were not read, so any fish in them are missing: "
+            f"{first_few(unread, 8)}. {AGES_HINT}"
+        )
+
+
 def by_total_age(ages: Mapping[str, Age]) -> dict[int, list[str]]:
     """The headers to add up for each total age, youngest first."""
     totals = sorted({age.total for age in ages.values()})
@@ -89,14 +114,21 @@ def by_total_age(ages: Mapping[str, Age]) -> dict[int, list[str]]:
 
 
 def _refuse_other_notations(ages: Mapping[str, Age]) -> None:
-    pairs = {t: (a.freshwater or 0, a.ocean) for t, a in ages.items() if a.ocean is not None}
-    if plain := [text for text in ages if text not in pairs]:
+    if plain := [text for text, age in ages.items() if age.ocean is None]:
+        european = next(text for text in ages if text not in plain)
         raise FishcountError(
-            f"'{plain[0]}' is a total age and '{next(iter(pairs))}' a European one, so the same "
+            f"'{plain[0]}' is a total age and '{european}' a European one, so the same "
             "fish may be there twice. Keep one notation, or name the columns to read under "
             "`data`, as `columns: {ages: [...]}`."
         )
-    if all(first > second for first, second in pairs.values()) and max(pairs.values())[0] >= 4:
+    refuse_gilbert_rich(ages)
+
+
+def refuse_gilbert_rich(ages: Mapping[str, Age]) -> None:
+    """There 4_2 is a fish of four years, which read as European would be seven."""
+    pairs = {t: (a.freshwater or 0, a.ocean) for t, a in ages.items() if a.ocean is not None}
+    could_be = bool(pairs) and all(first > second for first, second in pairs.values())
+    if could_be and max(pairs.values())[0] >= 4:
         text, (first, second) = max(pairs.items(), key=lambda pair: pair[1])
         raise FishcountError(
             f"'{text}' could be age {first} in Gilbert-Rich notation, or {first + second + 1} in "

@@ -7,6 +7,7 @@ from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.encounter.settings import TOTAL, Settings, default_models
 from fishcount.methods.interface import Tables
 from fishcount.report.numbers import counted, listed, number
+from fishcount.study.years import warn_of_strays
 from fishcount.tables.reader import Reader
 from fishcount.tables.roles import Role, Tally
 from fishcount.tables.suspicions import likely_codes
@@ -131,13 +132,7 @@ def _warn_of_unusual_values(
     usual_catch = rows["count"][rows["count"] > 0].quantile(0.9, interpolation="lower")
     huge = rows["count"] > _UNUSUAL_MULTIPLE * usual_catch
     reader.warn(rows, huge, "count", f"is far above the other catches. {slip}")
-    years = np.sort(rows["year"].unique())
-    if len(years) > 1:
-        gaps = np.diff(years)
-        nearest = np.minimum(np.r_[np.inf, gaps], np.r_[gaps, np.inf])
-        events = rows["year"].map(rows["year"].value_counts())
-        stray = rows["year"].isin(years[nearest > 1]) & (events <= 2)
-        reader.warn(rows, stray, "year", "is a year with almost no events, far from the others.")
+    warn_of_strays(reader, rows, "events")
 
 
 def _warn_of_missing_zeros(reader: Reader, counts: pd.Series) -> None:

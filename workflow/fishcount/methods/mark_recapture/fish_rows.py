@@ -18,6 +18,8 @@ from fishcount.tables.roles import Role
 _NO = r"0+(?:[.,]0*)?|n|no|false|none|nan|null|new|unmarked|untagged|n/?t|no ?(?:tag|mark|clip)"
 _NOT_RELEASED = r"0|n|no|f|false|dead|died|mort\w*|kept|killed|harvested|removed"
 _UNREADABLE = r"\?+|unknown|unk|lost|unread\w*|illegible|scar|shed"
+_KINDS_OF_MARK = 3
+"""A few numbers may be codes for fins or colours."""
 _COUNT = Role("count", "count", required=False, maximum=layouts.MAX_FISH)
 
 
@@ -41,6 +43,7 @@ def read_catch_list(settings: Settings, reader: Reader) -> pd.DataFrame:
     """Rows of `caught`, `recaptured` and `released`, to be added up by occasion and stratum."""
     rows = _read(settings, reader, "recaptured")
     layouts.check_every_row(reader, "later samples recapture its marks")
+    _doubt_counted_recaptures(reader, rows)
     # F is false beside T, but elsewhere may be a fin clip.
     no = f"{_NO}|f" if _matches(rows["recaptured"], "t").any() else _NO
     is_old = rows["recaptured"].notna() & ~_matches(rows["recaptured"], no)
@@ -49,6 +52,23 @@ def read_catch_list(settings: Settings, reader: Reader) -> pd.DataFrame:
             reader.ledger.notes.append(f"Read as {meaning}: {listed(words)}.")
     count = rows["count"]
     return rows.assign(caught=count, recaptured=count * is_old, released=count * ~rows["is_lost"])
+
+
+def _doubt_counted_recaptures(reader: Reader, rows: pd.DataFrame) -> None:
+    """Any value makes a whole row recaptures, so 3 beside a count of 40 would be 40 of them."""
+    cells = rows["recaptured"][rows["count"] > 0].dropna()
+    numbers, counts = pd.to_numeric(cells, errors="coerce"), rows["count"][cells.index]
+    if not ((numbers <= counts).all() and ((numbers > 1) & (numbers < counts)).any()):
+        return
+    message = (
+        "`recaptured` seems to count fish, but in a catch list any value but 0 makes every fish of "
+        "its row a recapture. If it does count them, add up each sample to one row, name its catch "
+        "as `caught`, and remove `layout: catch_list`. If these are kinds of mark, write them as "
+        "letters."
+    )
+    if numbers[numbers > 0].nunique() > _KINDS_OF_MARK:
+        raise FishcountError(message)
+    reader.ledger.warnings.append(message)
 
 
 def read_tags(settings: Settings, reader: Reader) -> Captures:

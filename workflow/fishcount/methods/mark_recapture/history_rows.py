@@ -1,5 +1,6 @@
 """Reads capture histories: as text, as a 0/1 column for each occasion, or from a MARK file."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,8 @@ def read_histories(settings: Settings, reader: Reader, layout: Layout) -> Captur
     if layout == "occasions":
         rows = _read_fish(settings, reader, Role("occasions", "count", maximum=1, many=True))
         names, seen = _from_columns(reader, rows)
+        if not (settings.is_closed or settings.intervals or settings.live_dead):
+            _warn_of_uneven_headers(reader, rows)
     else:
         if layout == "mark":
             rows = read_mark_files(reader, settings.group, settings.live_dead)
@@ -116,6 +119,20 @@ def _from_columns(reader: Reader, rows: pd.DataFrame) -> tuple[list[str], np.nda
             "be in time order. If they are not, list the earliest first."
         )
     return names if in_order else layouts.numbered(len(columns)), rows[columns].to_numpy() == 1
+
+
+def _warn_of_uneven_headers(reader: Reader, rows: pd.DataFrame) -> None:
+    """Y2001, Y2002 and Y2005 become occasions 1, 2 and 3, which hides the gap."""
+    headers = [name.partition(":")[2] for name in rows if name.startswith("occasions:")]
+    parts = [part for header in headers if (part := re.fullmatch(r"(\D+)(\d+)", header))]
+    if len(parts) < len(headers) or len({part[1] for part in parts}) > 1:
+        return
+    if len(set(np.diff([int(part[2]) for part in parts]))) > 1:
+        reader.ledger.warnings.append(
+            f"The headers under `occasions` are not evenly numbered ({listed(headers)}), but were "
+            "taken to be in time order and equally far apart. If they are not, give the times "
+            "between them as `intervals`."
+        )
 
 
 def _live_digits(reader: Reader, seen: np.ndarray) -> np.ndarray:

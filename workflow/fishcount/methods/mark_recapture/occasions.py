@@ -11,7 +11,9 @@ import pandas as pd
 from fishcount.methods.mark_recapture.layouts import MAX_OCCASIONS, ROLES, refuse
 from fishcount.methods.mark_recapture.settings import Pooling, Settings
 from fishcount.report.numbers import listed, whole
+from fishcount.study.years import straddles_2000
 from fishcount.tables.cells import header_key
+from fishcount.tables.dates import parse_date
 from fishcount.tables.numerals import parse_number
 from fishcount.tables.reader import Reader
 from fishcount.tables.roles import Role, Tally
@@ -80,21 +82,49 @@ def number_occasions(
 def _from_labels(reader: Reader, rows: pd.DataFrame) -> tuple[Occasions, np.ndarray]:
     labels, intervals = rows["occasion"], []
     names = list(labels.unique())
-    if times := _times(rows, names):
+    times, unit = _packed_dates(names)
+    if times := times or _times(rows, names):
         names.sort(key=times.__getitem__)
         steps = np.diff([times[name] for name in names])
         if len(steps) and steps.min() > 0 and not np.allclose(steps, steps[0]):
             intervals = steps.tolist()
+        if doubt := _doubt_of_order([times[name] for name in names]):
+            reader.ledger.warnings.append(f"{doubt}. {_taken_in_order(names)}")
     elif len(names) > 1:
         is_grouped = (np.diff(pd.factorize(labels)[0]) >= 0).all()
         if len(names) == 2:
             names.sort(key=lambda name: bool(re.search("recap|second", name, re.IGNORECASE)))
         said = reader.ledger.notes if is_grouped or len(names) == 2 else reader.ledger.warnings
-        said.append(
-            f"The occasions were taken in this order: {listed(names)}. If that is not their order "
-            "in time, number them."
-        )
-    return Occasions(names, intervals), pd.Index(names).get_indexer(labels)
+        said.append(_taken_in_order(names))
+    return Occasions(names, intervals, unit), pd.Index(names).get_indexer(labels)
+
+
+def _taken_in_order(names: list[str]) -> str:
+    return (
+        f"The occasions were taken in this order: {listed(names)}. If that is not their order "
+        "in time, number them."
+    )
+
+
+def _doubt_of_order(times: list[float]) -> str:
+    if len(set(times)) < len(times):
+        return "Some occasions have the same number"
+    # Days 1, 2 and 70 of a study are no years.
+    if straddles_2000(times) and times[0] <= 5 and times[-1] >= 95:
+        return "The occasions look like years of two digits on both sides of 2000"
+    return ""
+
+
+def _packed_dates(names: list[str]) -> tuple[dict[str, float], str]:
+    """The times of 20240501 or 202405, and their unit. As numbers, New Year would be a leap."""
+    for unit, digits, first_day in (("day", 8, ""), ("month", 6, "01")):
+        packed = [name for name in names if len(name) == digits and name.isdigit()]
+        days = {name: day for name in packed if (day := parse_date(name + first_day, "dmy"))}
+        if len(days) == len(names):
+            return {
+                name: pd.Period(day, _PERIODS[unit]).ordinal for name, day in days.items()
+            }, unit
+    return {}, ""
 
 
 def _times(rows: pd.DataFrame, names: list[str]) -> dict[str, float]:

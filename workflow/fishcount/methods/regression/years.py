@@ -2,11 +2,11 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 
 from fishcount.errors import FishcountError
 from fishcount.methods.regression.settings import Settings
+from fishcount.study.years import TWO_DIGITS, straddles_2000
 from fishcount.tables.ledger import Ledger
 
 MAX_SPAN = 500
@@ -28,11 +28,13 @@ def is_yearly(settings: Settings, header: str, rows: pd.DataFrame, ledger: Ledge
             f"at most {MAX_SPAN}, and no `yearly: false`. '{header}' runs from {values.min():.7g} "
             f"to {values.max():.7g}."
         )
-    if asked or settings.yearly is False:
-        return asked
     name = _words(f"{header} {settings.predictor_label}")
     is_named = bool(_YEAR.search(name)) and not _AGE.search(name)
     in_calendar = values.between(*_CALENDAR).all() and not _UNIT.search(name)
+    if (asked or is_named) and settings.yearly is not False and straddles_2000(values):
+        ledger.warnings.append(f"'{header}' looks like {TWO_DIGITS}")
+    if asked or settings.yearly is False:
+        return asked
     if not can_be:
         if is_named:
             ledger.warnings.append(
@@ -41,11 +43,6 @@ def is_yearly(settings: Settings, header: str, rows: pd.DataFrame, ledger: Ledge
                 "`yearly: false` if it is no year."
             )
         return False
-    if is_named and values.between(0, 99).all() and (np.diff(np.unique(values)) > 50).any():
-        ledger.warnings.append(
-            f"'{header}' looks like years of two digits on both sides of 2000, which puts the "
-            "latest years first and can reverse the trend. Write them with four digits."
-        )
     # Monitoring files often number their years from 1, under no telling header.
     numbers_visits = "site" in rows and bool(_SAYS_NOTHING.fullmatch(name))
     if not is_named and (in_calendar or numbers_visits):

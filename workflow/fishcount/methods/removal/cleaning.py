@@ -12,6 +12,7 @@ from fishcount.methods.removal.passes import catches_by_visit, reject_unfished_c
 from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.methods.removal.visits import adds_years
 from fishcount.report.numbers import listed
+from fishcount.study.years import reject_misordered, warn_of_strays
 from fishcount.tables.cells import natural_key
 from fishcount.tables.reader import Reader
 
@@ -34,6 +35,8 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     reader.limit_groups(read.frame["site"].nunique(), "sites")
     if "year" in read.frame:
         reader.limit_groups(read.frame["year"].nunique(), "years", MAX_YEARS)
+        read = replace(read, frame=reject_misordered(reader, read.frame))
+        warn_of_strays(reader, read.frame.drop_duplicates("visit"), "sites")
     read = replace(read, frame=_one_value_a_visit(reader, read))
     read = replace(read, frame=reject_unfished_catches(settings, reader, read))
     read = replace(read, frame=_drop_unvisited(reader, read))

@@ -1,5 +1,6 @@
 """Reading a row per site, per pass or per fish into one shape, with a column for each pass."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import pandas as pd
 from fishcount.errors import FishcountError
 from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.methods.removal.visits import name_visits
+from fishcount.tables.cells import header_key
 from fishcount.tables.reader import Reader
 from fishcount.tables.roles import Role, Tally
 
@@ -175,8 +177,20 @@ def _numbered_headers(reader: Reader) -> list[str]:
                     "columns in order under `data`, as `columns: {passes: [first, second, third]}`."
                 )
             last = max(n for n in range(1, MAX_PASSES + 1) if reader.has(f"{stem}{n}"))
+            _warn_of_a_further_pass(reader, stem, last)
             return [f"{stem}{number}" for number in range(1, last + 1)]
     return []
+
+
+def _warn_of_a_further_pass(reader: Reader, stem: str, last: int) -> None:
+    """Such as 'Pass 3 (if needed)', whose fish would be missing."""
+    further = re.compile(rf"(?:{stem}|pass){last + 1}(?!\d)")
+    if unread := [name for name in reader.headers() if further.match(header_key(name))]:
+        reader.ledger.warnings.append(
+            f"The last pass read is {stem}{last}, and '{unread[0]}' was not read. If it is a "
+            "catch, name every pass in order under `data`, as `columns: {passes: [first, second, "
+            "third]}`."
+        )
 
 
 def _read_long(reader: Reader, roles: Sequence[Role]) -> tuple[pd.DataFrame, list[str]]:

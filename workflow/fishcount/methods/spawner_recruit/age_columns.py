@@ -1,6 +1,5 @@
 """Which columns hold fish by age, and the total age of each."""
 
-import re
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -8,13 +7,22 @@ import pandas as pd
 from fishcount.errors import FishcountError
 from fishcount.methods.spawner_recruit.settings import Settings
 from fishcount.report.numbers import listed
-from fishcount.study.ages import MAX_AGE, Age, ages_in_headers, by_total_age, read_age
+from fishcount.study.ages import (
+    AGES_HINT,
+    MAX_AGE,
+    Age,
+    ages_in_headers,
+    by_total_age,
+    read_age,
+    refuse_gilbert_rich,
+    warn_of_unread_ages,
+)
 from fishcount.tables.reader import Reader
 from fishcount.tables.roles import Role
 
+__all__ = ["AGES_HINT", "MAX_FISH", "AgeColumns", "amount", "find_ages", "refuse_missing_ages"]
+
 MAX_FISH = 1e10
-_LIKE_AN_AGE = re.compile(r"(?<![\d.])\d[._]\d(?![\d.])|\bage[\W_]*\d", re.IGNORECASE)
-AGES_HINT = "Map each age to its header under `data`, as `columns: {ages: {4: age4, 5: age5}}`."
 
 
 @dataclass(frozen=True)
@@ -56,20 +64,17 @@ def find_ages(settings: Settings, reader: Reader) -> AgeColumns:
         headers = [h for value in values for h in ([value] if isinstance(value, str) else value)]
         if len(set(headers)) < len(headers):
             raise FishcountError("`ages` gives one header for two ages. Correct one.")
+        refuse_gilbert_rich({key: named[f"ages:{key}"] for key in keys})
         in_order = dict(sorted(named.items(), key=lambda pair: pair[1]))
         return AgeColumns([amount("ages", many=True)], in_order)
 
     plain = {f"age{age}": Age(age) for age in range(1, MAX_AGE + 1) if reader.has(f"age{age}")}
     # Punctuation is ignored in matching a role, so the European `Age 1.2` passes for age 12.
     if plain and min(plain.values()).total <= 9:
+        warn_of_unread_ages(reader, plain)
         return AgeColumns([amount(name) for name in plain], plain)
     typed = ages_in_headers(reader.headers())
-    alike = [h for h in reader.headers() if h not in typed and _LIKE_AN_AGE.search(h)]
-    if typed and alike:
-        reader.ledger.warnings.append(
-            "These headers look like ages but were not read, so any fish in them are missing: "
-            f"{listed(alike)}. {AGES_HINT}"
-        )
+    warn_of_unread_ages(reader, typed)
     names = {header: f"age {age.label}" for header, age in typed.items()}
     roles = [amount(name, headers=(header,)) for header, name in names.items()]
     return AgeColumns(roles, {names[header]: age for header, age in typed.items()})

@@ -52,7 +52,8 @@ def read_samples(settings: Settings, reader: Reader) -> Samples:
     rows = read_by_occasion(settings, reader, roles)
     key = ["date" if "date" in rows else "occasion", "stratum"]
     message = "another row has this occasion. Keep one row for each, or name a `stratum`."
-    reader.refuse_repeats(rows.assign(stratum=rows["stratum"].fillna("")), key, message)
+    keyed = rows.assign(stratum=rows["stratum"].fillna(""))
+    reader.refuse_repeats(keyed, key, message, catch_list=False)
     layouts.check_every_row(reader, "later samples recapture its marks")
     reader.check_unread(rows, amounts=["caught"])
     layouts.warn_of_pooling(reader, rows, np.zeros(len(rows)))
