@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
@@ -163,7 +164,8 @@ def to_svg(figure: Figure) -> str:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has the glyph
         left_out = dict.fromkeys(("Date", "Creator", "Type", "Format"))
-        figure.savefig(text, format="svg", metadata=left_out)
+        # savefig would draw everything twice, the first time only to lay it out.
+        FigureCanvasSVG(figure).print_svg(text, metadata=left_out)
     svg = text.getvalue()
     return _TAG.sub(_shortened, svg[svg.index("<svg") :])
 
