@@ -34,6 +34,8 @@ _ARVIZ_METHODS = {
 }
 _EVEN_RATIOS = 3
 """Importance ratios that never pass this multiple of their mean have no tail to smooth."""
+_BLOCK = 16
+"""Observations scored at once: few enough to stay in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -87,8 +89,12 @@ def _loo(log_likelihood: np.ndarray) -> Any:
     if not np.isfinite(log_likelihood).all():
         raise ValueError("a log likelihood is not finite")
     chains, draws, observations = log_likelihood.shape
-    values = np.ascontiguousarray(log_likelihood.reshape(chains * draws, -1).T, dtype=float)
-    elpd_i, pareto_k = -_log_mean_exp(-values), np.zeros(observations)
+    values = log_likelihood.reshape(chains * draws, -1).T
+    elpd_i, fitted, pareto_k = np.zeros((3, observations))
+    for start in range(0, observations, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        rows = np.ascontiguousarray(values[block], dtype=float)
+        elpd_i[block], fitted[block] = -_log_mean_exp(-rows), _log_mean_exp(rows)
     uneven = np.flatnonzero(elpd_i - values.min(axis=1) > np.log(_EVEN_RATIOS))
     if uneven.size:
         smoothed, k = _smoothed(values[uneven], _efficiency(log_likelihood))
@@ -102,7 +108,7 @@ def _loo(log_likelihood: np.ndarray) -> Any:
         _any_score(),
         elpd=float(elpd_i.sum()),
         se=float(np.sqrt(observations * elpd_i.var())),
-        p=float(_log_mean_exp(values).sum() - elpd_i.sum()),
+        p=float(fitted.sum() - elpd_i.sum()),
         n_samples=chains * draws,
         n_data_points=observations,
         warning=not (pareto_k <= good_k).all(),

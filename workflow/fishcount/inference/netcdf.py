@@ -54,12 +54,9 @@ def _write_group(
                     labels = labels.astype(h5py.string_dtype())
                 group.create_variable(dim, (dim,), dtype=labels.dtype, data=labels)
         is_flag = values.dtype == bool
-        packing = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
+        # Not compressed: that saves a fifth of the space, and can take as long as the sampling.
         stored = group.create_variable(
-            variable,
-            names,
-            data=values.astype(np.int8) if is_flag else values,
-            **(packing if values.size > 100_000 else {}),
+            variable, names, data=values.astype(np.int8) if is_flag else values
         )
         if is_flag:
             stored.attrs["dtype"] = "bool"  # how xarray marks a boolean

@@ -69,14 +69,20 @@ def program_digest(program: str) -> str:
 @cache
 def code_digest(*modules: str) -> str:
     """The digest of these modules of the package, and of every one that they import."""
-    trees: dict[Path, ast.AST] = {}
+    seen: set[Path] = set()
     waiting = list(modules)
     while waiting:
         path = PACKAGE.parent.joinpath(*waiting.pop().split(".")).with_suffix(".py")
-        if path.is_file() and path not in trees:
-            trees[path] = ast.parse(path.read_bytes())
-            waiting += (name for name in _imports(trees[path]) if name.startswith("fishcount."))
-    return _files_digest(*trees)
+        if path.is_file() and path not in seen:
+            seen.add(path)
+            waiting += _own_imports(path)
+    return _files_digest(*seen)
+
+
+@cache
+def _own_imports(path: Path) -> list[str]:
+    names = _imports(ast.parse(path.read_bytes()))
+    return [name for name in names if name.startswith("fishcount.")]
 
 
 def _imports(node: ast.AST) -> Iterator[str]:
@@ -86,7 +92,8 @@ def _imports(node: ast.AST) -> Iterator[str]:
         yield from (name.name for name in node.names)
     elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
         for child in ast.iter_child_nodes(node):
-            yield from _imports(child)
+            if not isinstance(child, ast.expr):
+                yield from _imports(child)
 
 
 def _files_digest(*paths: Path) -> str:
