@@ -1,12 +1,16 @@
-"""Fits on disk, in the NetCDF layout that ArviZ opens."""
+"""Fits on disk, in the NetCDF layout that ArviZ opens.
+
+NetCDF-4 is HDF5 with a dimension scale on each axis. h5py writes that several times faster than
+h5netcdf does, and a programme has hundreds of fits.
+"""
 
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import h5netcdf
 import h5py
 import numpy as np
 
@@ -20,7 +24,7 @@ def write_fit(fit: Fit, path: Path, key: str = "") -> None:
     # Built in memory, because HDF5 can crash rather than report a full disk.
     buffer = io.BytesIO()
     spec = fit.spec
-    with h5netcdf.File(buffer, "w") as file:
+    with h5py.File(buffer, "w", track_order=True) as file:
         file.attrs["format_version"] = FORMAT_VERSION
         file.attrs["fishcount_version"] = __version__
         file.attrs["key"] = key
@@ -37,29 +41,38 @@ def write_fit(fit: Fit, path: Path, key: str = "") -> None:
 
 
 def _write_group(
-    file: h5netcdf.File,
+    file: h5py.File,
     name: str,
     arrays: Arrays,
     dims: dict[str, list[str]],
     coords: dict[str, list[Any]],
 ) -> None:
-    group = file.create_group(name)
+    group = file.create_group(name, track_order=True)
+    scales: dict[str, h5py.Dataset] = {}
     for variable, values in arrays.items():
         names = ("chain", "draw", *dims.get(variable, []))
         for dim, size in zip(names, values.shape, strict=True):
-            if dim not in group.dimensions:
-                group.dimensions[dim] = size
-                labels = np.asarray(coords.get(dim, range(size)))
-                if labels.dtype.kind == "U":
-                    labels = labels.astype(h5py.string_dtype())
-                group.create_variable(dim, (dim,), dtype=labels.dtype, data=labels)
+            if dim not in scales:
+                scales[dim] = _write_scale(group, dim, coords.get(dim, range(size)))
+            if len(scales[dim]) != size:
+                raise ValueError(f"{variable} has {size} values for {len(scales[dim])} of {dim}")
         is_flag = values.dtype == bool
         # Not compressed: that saves a fifth of the space, and can take as long as the sampling.
-        stored = group.create_variable(
-            variable, names, data=values.astype(np.int8) if is_flag else values
-        )
+        stored = group.create_dataset(variable, data=values.astype(np.int8) if is_flag else values)
+        for axis, dim in zip(stored.dims, names, strict=True):
+            axis.attach_scale(scales[dim])
         if is_flag:
             stored.attrs["dtype"] = "bool"  # how xarray marks a boolean
+
+
+def _write_scale(group: h5py.Group, dim: str, labels: Sequence[Any]) -> h5py.Dataset:
+    values = np.asarray(labels)
+    is_text = values.dtype.kind == "U"
+    scale = group.create_dataset(
+        dim, data=values.astype(h5py.string_dtype()) if is_text else values
+    )
+    scale.make_scale(dim)
+    return scale
 
 
 def read_fit(path: Path, spec: FitSpec, *, key: str | None = None, pointwise: bool = True) -> Fit:
