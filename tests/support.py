@@ -1,9 +1,12 @@
 """Helpers for tests that run the real workflow."""
 
 import csv
+import io
 import os
 import subprocess
 import sys
+import tarfile
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +21,21 @@ CASES = REPO.parent / "shared" / "cases"
 needs_cases = pytest.mark.skipif(
     not CASES.is_dir(), reason=f"the published data are not in {CASES}"
 )
+
+RELEASES = ["32399b5", "62f4d1a"]
+"""The commits whose interface users may rely on, oldest first."""
+
+
+@cache
+def released_files(commit):
+    """The text of a release's code, rules and profiles, by path."""
+    kept = ["Makefile", "Snakefile", "profiles", "workflow"]
+    try:
+        archive = subprocess.check_output(["git", "archive", commit, *kept], cwd=REPO)
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip(f"git cannot read the release {commit} here")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        return {file.name: tar.extractfile(file).read().decode() for file in tar if file.isfile()}
 
 
 def write_config(folder, studies, **top):

@@ -9,6 +9,9 @@ from statistics import NormalDist
 
 import numpy as np
 
+BLOCK = 50
+"""How many quantities to pass at once: the work takes many times their memory."""
+
 
 def rhat_and_ess(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Of (chain, draw, column) draws. NaN for a column that is constant or not finite."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishcount.inference.convergence import rhat_and_ess
+from fishcount.inference.convergence import BLOCK, rhat_and_ess
 from fishcount.inference.fit import Arrays, Diagnostics
 
 MAX_RHAT = 1.01
@@ -16,8 +16,8 @@ def diagnose(posterior: Arrays, diverging: np.ndarray, seconds: float) -> Diagno
         columns = draws.reshape(*diverging.shape, -1)
         # A quantity that the model fixes, such as a detection of 1, has nothing to converge.
         varying = (columns != columns[:1, :1]).any(axis=(0, 1))
-        for start in range(0, columns.shape[2], 50):
-            block = columns[:, :, start : start + 50][:, :, varying[start : start + 50]]
+        for start in range(0, columns.shape[2], BLOCK):
+            block = columns[:, :, start : start + BLOCK][:, :, varying[start : start + BLOCK]]
             if block.size:
                 block_rhat, block_ess = rhat_and_ess(block)
                 rhat += list(block_rhat)

@@ -47,6 +47,11 @@ def cmdstan_version(folder: Path) -> Version:
     return tuple(map(int, found.groups())) if found else ()
 
 
+def installed_cmdstan() -> str:
+    """Its version, such as 2.27.0."""
+    return ".".join(map(str, cmdstan_version(find_cmdstan() or Path())))
+
+
 def _works(folder: Path) -> bool:
     makes = [os.environ["MAKE"]] if "MAKE" in os.environ else ["make", "mingw32-make"]
     has_stanc = any((folder / "bin" / name).exists() for name in ("stanc", "stanc.exe"))

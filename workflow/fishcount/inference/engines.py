@@ -13,7 +13,7 @@ import numpy as np
 
 from fishcount.core.files import atomically, to_json
 from fishcount.errors import FishcountError
-from fishcount.inference.engine_choice import cmdstan_version, find_cmdstan
+from fishcount.inference.engine_choice import find_cmdstan, installed_cmdstan
 from fishcount.inference.fit import Arrays, FitSpec
 from fishcount.resources import stan_source
 
@@ -177,7 +177,7 @@ def engine_version(engine: str) -> str:
         import stanli
 
         return str(stanli.__version__)
-    return ".".join(map(str, cmdstan_version(find_cmdstan() or Path())))
+    return installed_cmdstan()
 
 
 def _cmdstanpy() -> ModuleType:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any, NotRequired, TypedDict, cast
+from typing import Any, TypedDict, cast
 
 import numpy as np
 
@@ -64,6 +64,22 @@ class Diagnostics:
     ok: bool
 
 
+class SamplerRecord(TypedDict):
+    """The engine, seed and settings of the attempt that was kept."""
+
+    engine: str
+    seed: int
+    chains: int
+    warmup: int
+    draws: int
+    adapt_delta: float
+    max_depth: int
+    metric: str
+    thin: int
+    attempts: int
+    engine_version: str
+
+
 class FitRecord(TypedDict):
     """A fit's row of diagnostics.csv, with its id and sampler settings."""
 
@@ -75,9 +91,7 @@ class FitRecord(TypedDict):
     divergences: int
     seconds: float
     ok: bool
-    sampler: dict[str, Any]
-    versions: NotRequired[dict[str, str]]
-    """Of the software that made the fit."""
+    sampler: SamplerRecord
 
 
 @dataclass(frozen=True)
@@ -89,8 +103,7 @@ class Fit:
     log_likelihood: np.ndarray | None
     sample_stats: Arrays
     diagnostics: Diagnostics
-    sampler: dict[str, Any]
-    """The engine, seed and settings of the attempt that was kept."""
+    sampler: SamplerRecord
     prior: dict[str, Any] | None = None
 
     def flat(self, variable: str) -> np.ndarray:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from fishcount.core.files import digest
 from fishcount.inference import engines
 from fishcount.inference.diagnostics import diagnose, too_many_divergences
 from fishcount.inference.engines import Attempt
-from fishcount.inference.fit import Arrays, Fit, FitSpec, Tuning
+from fishcount.inference.fit import Arrays, Fit, FitSpec, SamplerRecord, Tuning
 
 MAX_ATTEMPTS = 3
 
@@ -65,14 +65,14 @@ def fit_model(
         posterior.clear()  # or the next attempt would need room for both
     if pointwise is None and log_likelihood:
         pointwise = log_likelihood(spec, posterior)
+    outcome = {"attempts": attempts, "engine_version": engines.engine_version(attempt.engine)}
     return Fit(
         spec=spec,
         posterior=posterior,
         log_likelihood=None if pointwise is None else pointwise.astype(np.float32, "C"),
         sample_stats=stats,
         diagnostics=diagnostics,
-        sampler=asdict(attempt)
-        | {"attempts": attempts, "engine_version": engines.engine_version(attempt.engine)},
+        sampler=cast(SamplerRecord, asdict(attempt) | outcome),
         prior=prior,
     )
 

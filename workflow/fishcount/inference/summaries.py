@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypedDict, cast
 
 import numpy as np
 
-from fishcount.inference.convergence import rhat_and_ess
+from fishcount.inference.convergence import BLOCK, rhat_and_ess
 
 QUANTILES = {"q2.5": 0.025, "median": 0.5, "q97.5": 0.975}
 
@@ -105,8 +105,8 @@ def _convergence(draws: Draws) -> dict[Cell, dict[str, float]]:
             by_shape.setdefault(values.shape, []).append(cell)
     found = {}
     for cells in by_shape.values():
-        for start in range(0, len(cells), 50):
-            block = cells[start : start + 50]
+        for start in range(0, len(cells), BLOCK):
+            block = cells[start : start + BLOCK]
             columns = np.stack([draws[cell] for cell in block], axis=-1, dtype=float)
             for cell, rhat, ess in zip(block, *rhat_and_ess(columns), strict=True):
                 found[cell] = {"rhat": rhat, "ess_bulk": ess}
@@ -122,10 +122,7 @@ def mix(draws: Mapping[str, np.ndarray], weights: Mapping[str, float]) -> np.nda
     shares = np.cumsum([0, *(weights[model] for model in draws)])
     counts = np.diff(np.round(size * shares / shares[-1]).astype(int))
     return np.concatenate(
-        [
-            values[np.linspace(0, len(values), count, endpoint=False).astype(int)]
-            for values, count in zip(draws.values(), counts, strict=True)
-        ]
+        [spread_evenly(values, count) for values, count in zip(draws.values(), counts, strict=True)]
     )
 
 

@@ -6,11 +6,13 @@ from typing import Any
 
 from fishcount.core.files import FORMAT_VERSION, digest, update_json
 from fishcount.inference.sampling import first_attempt
+from fishcount.inference.summaries import Cell
 from fishcount.pipeline import keys, receipts
 from fishcount.pipeline.layout import StudyPaths, part_folder
 from fishcount.pipeline.manifest import REPORT, FitJob, Manifest, PeriodJob
 from fishcount.pipeline.outdated import clear_stale, set_aside_with_parts
 from fishcount.pipeline.preparation import prepare, prepare_parts
+from fishcount.pipeline.released.cleaning import stamping
 from fishcount.pipeline.serial import settings_from_json, tables_to_json
 from fishcount.pipeline.storage import write_cleaned
 from fishcount.study.plan import Plan
@@ -23,9 +25,21 @@ _NOT_IN_ANALYSIS = {"title", "credit", "data", "by", "download", "simulated_trut
 
 def clean(
     paths: StudyPaths,
-    fingerprint: str,
-    stored_settings: dict[str, Any],
+    token: str = "",
+    stored_settings: dict[str, Any] | None = None,
     from_config_yaml: bool = True,
+    *,
+    fingerprint: str = "",
+) -> None:
+    """`clean_study`, leaving what the first release's rules look for too."""
+    if stored_settings is None or not (token or fingerprint):
+        raise TypeError("clean() needs a token or a fingerprint, and the stored settings")
+    with stamping(paths, token or fingerprint) as key:
+        clean_study(paths, key, stored_settings, from_config_yaml)
+
+
+def clean_study(
+    paths: StudyPaths, fingerprint: str, stored_settings: dict[str, Any], from_config_yaml: bool
 ) -> None:
     paths.receipt("clean").unlink(missing_ok=True)
     set_aside_with_parts(paths)
@@ -52,7 +66,7 @@ def clean(
         update_json(own.manifest, manifest)
         receipts.write_receipt(own, "clean", fingerprint, [*written, own.manifest, own.cleaned])
 
-    def truth_of(part: str) -> Any:
+    def truth_of(part: str) -> dict[Cell, float]:
         named = settings.simulated_truth
         return read_truth(paths.root / named, part) if named else {}
 

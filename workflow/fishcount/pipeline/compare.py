@@ -4,12 +4,18 @@ from fishcount import methods
 from fishcount.core.files import read_json, write_json
 from fishcount.pipeline.fit import load_fit
 from fishcount.pipeline.layout import StudyPaths
-from fishcount.pipeline.manifest import PeriodJob, read_manifest
+from fishcount.pipeline.manifest import PeriodJob, StoredAnalysis, read_manifest
+from fishcount.pipeline.receipts import with_receipt
 from fishcount.pipeline.serial import settings_from_json, tables_from_json
 from fishcount.study.plan import Period
 
 
 def compare(paths: StudyPaths, name: str) -> None:
+    with with_receipt(paths, f"compare/{name}"):
+        write_json(paths.analysis(name), _analyse(paths, name))
+
+
+def _analyse(paths: StudyPaths, name: str) -> StoredAnalysis:
     job: PeriodJob = read_json(paths.period(name))
     settings = settings_from_json(read_manifest(paths)["settings"])
     fits, follows = [load_fit(paths, fit_id) for fit_id in job["fits"]], job["follows"]
@@ -17,5 +23,4 @@ def compare(paths: StudyPaths, name: str) -> None:
     period = Period([fit.spec for fit in fits], data, name, job["year"], follows)
     previous = read_json(paths.analysis(follows))["analysis"]["details"] if follows else None
     analysis = methods.load(settings.method, "analysis").analyse(settings, period, fits, previous)
-    stored = {"analysis": vars(analysis), "fits": [fit.record() for fit in fits]}
-    write_json(paths.analysis(name), stored)
+    return {"analysis": vars(analysis), "fits": [fit.record() for fit in fits]}

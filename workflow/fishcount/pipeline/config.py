@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import yaml
 from pydantic import Field, ValidationError, field_validator
@@ -30,6 +30,16 @@ class Config(Strict):
             raise ValueError("'index' is the name of the index page; rename that study")
         refuse_names_alike(list(studies))
         return studies
+
+
+class PublishedFile(TypedDict):
+    url: str
+    sha256: str
+    path: str
+
+
+def downloads(config: Config) -> list[PublishedFile]:
+    return [file.model_dump() for study in config.studies.values() for file in study.download]
 
 
 def merged(given: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

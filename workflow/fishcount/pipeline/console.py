@@ -66,11 +66,15 @@ class Console(logging.Filter):
     def running(self, job: str, *, announce: bool) -> Iterator[None]:
         if announce:
             self.say(job)
-        self._show_running([*self._running, job])
+        with self._lock:
+            self._running.append(job)
+            self._show_running()
         try:
             yield
         finally:
-            self._show_running([other for other in self._running if other != job])
+            with self._lock:
+                self._running.remove(job)
+                self._show_running()
 
     def say(self, line: str, *, always: bool = False) -> None:
         with self._lock:
@@ -79,11 +83,9 @@ class Console(logging.Filter):
             elif always:
                 self._bar.write(printable(line))
 
-    def _show_running(self, jobs: list[str]) -> None:
-        with self._lock:
-            self._running = jobs
-            if self._bar is not None:
-                self._bar.set_description_str(printable("; ".join(jobs)))
+    def _show_running(self) -> None:
+        if self._bar is not None:
+            self._bar.set_description_str(printable("; ".join(self._running)))
 
     def filter(self, record: logging.LogRecord) -> bool:
         workflow = self._workflow
@@ -119,6 +121,16 @@ class Console(logging.Filter):
         return is_news
 
 
+class BriefConsole(Console):
+    """For the first release's rules, whose shell commands explain their own failures."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_explained = not (self._workflow.non_local_exec or self._workflow.output_settings.verbose)
+        if is_explained and str(record.msg).startswith("RuleException:\nCalledProcessError"):
+            return False
+        return super().filter(record)
+
+
 def _print(text: str) -> None:
     """In one piece, as jobs share the console, and whatever letters the console lacks."""
     encoding = sys.stdout.encoding or "utf-8"
@@ -136,14 +148,14 @@ def closing_summary(listing: status.Listing) -> str:
         mark = " FAILED" if found.state == "failed" else " (simulated)" * about["simulated"]
         lines += ["", f"{name}{mark}: {found.message}"]
         parts = [f"  {label}: {' '.join(text.split())}" for label, text in found.parts.items()]
-        lines += parts[:MOST_LISTED]
-        if len(parts) > MOST_LISTED:
-            lines.append(f"  and {len(parts) - MOST_LISTED:,} more parts, in the report")
-        lines += [f"  warning: {warning}" for warning in found.warnings[:MOST_LISTED]]
-        if len(found.warnings) > MOST_LISTED:
-            lines.append(
-                f"  and {len(found.warnings) - MOST_LISTED:,} more warnings, in the report"
-            )
+        lines += _first_few(parts, "parts")
+        lines += _first_few([f"  warning: {warning}" for warning in found.warnings], "warnings")
         if found.state == "done":
             lines.append(f"  report: {StudyPaths(name).report.resolve()}")
     return "\n".join([*lines, "", f"All studies: {layout.INDEX.resolve()}"])
+
+
+def _first_few(lines: list[str], things: str) -> list[str]:
+    if (more := len(lines) - MOST_LISTED) <= 0:
+        return lines
+    return [*lines[:MOST_LISTED], f"  and {more:,} more {things}, in the report"]

@@ -13,13 +13,14 @@ from urllib3.util import Retry
 
 from fishcount.core.files import atomically, file_sha256
 from fishcount.errors import FishcountError
+from fishcount.pipeline.config import PublishedFile
 
 _TRIES = 3
 _TIMEOUT_SECONDS = 60
 _LONGEST_WAIT_SECONDS = 300
 
 
-def download(files: list[dict[str, str]], mirror: str | None = None) -> Iterator[str]:
+def download(files: list[PublishedFile], mirror: str | None = None) -> Iterator[str]:
     """Fetch each file that is not there yet, yielding a line about each."""
     problems = []
     for file in files:

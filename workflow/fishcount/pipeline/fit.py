@@ -11,6 +11,7 @@ from fishcount.inference.netcdf import read_fit, spec_from_json, write_fit
 from fishcount.inference.sampling import fit_model
 from fishcount.pipeline.layout import StudyPaths, executable
 from fishcount.pipeline.manifest import FitJob, read_manifest
+from fishcount.pipeline.receipts import with_receipt
 
 
 def inherited_prior(method: str, spec: FitSpec, parent: Fit | None) -> dict[str, Any]:
@@ -37,19 +38,21 @@ def sample(
 def hand_off(paths: StudyPaths, fit_id: str) -> None:
     job: FitJob = read_json(paths.spec(fit_id))
     spec = spec_from_json(job["spec"])
-    parent = load_fit(paths, spec.parent, pointwise=False) if spec.parent else None
-    write_json(paths.prior(fit_id), inherited_prior(job["method"], spec, parent), indent=2)
+    with with_receipt(paths, f"hand_off/{fit_id}"):
+        parent = load_fit(paths, spec.parent, pointwise=False) if spec.parent else None
+        write_json(paths.prior(fit_id), inherited_prior(job["method"], spec, parent), indent=2)
 
 
 def fit(paths: StudyPaths, fit_id: str, threads: int) -> str:
     """Run one fit, and return a line that says how far along the study is."""
     job: FitJob = read_json(paths.spec(fit_id))
     manifest, spec = read_manifest(paths), spec_from_json(job["spec"])
-    prior = None if spec.handoff is None else read_json(paths.prior(fit_id))
-    build = manifest["fits"][fit_id]["build"]
+    step, build = f"fit/{fit_id}", manifest["fits"][fit_id]["build"]
     compiled = paths.root / executable(build) if build else None
-    result = sample(job["method"], spec, Attempt(**job["attempt"]), prior, threads, compiled)
-    write_fit(result, paths.fit(fit_id), manifest["steps"][f"fit/{fit_id}"]["key"])
+    with with_receipt(paths, step):
+        prior = None if spec.handoff is None else read_json(paths.prior(fit_id))
+        result = sample(job["method"], spec, Attempt(**job["attempt"]), prior, threads, compiled)
+        write_fit(result, paths.fit(fit_id), manifest["steps"][step]["key"])
     done = sum(paths.fit(other).exists() for other in manifest["fits"])
     verdict = "" if result.diagnostics.ok else ", but it missed the sampler checks"
     return (

@@ -14,12 +14,14 @@ from pathlib import Path
 
 from fishcount import __version__, methods
 from fishcount.core.files import digest, file_sha256
-from fishcount.inference.engine_choice import cmdstan_version, find_cmdstan
+from fishcount.inference.engine_choice import cmdstan_version, find_cmdstan, installed_cmdstan
 from fishcount.resources import PACKAGE, STAN, stan_source
 from fishcount.study.settings import StudySettings
 from fishcount.tables.sources import input_files
 
 _LIBRARIES = ("arviz-stats", "cmdstanpy", "numpy", "pandas", "scipy", "snakemake", "stanli")
+_BOOKKEEPING = "fishcount.pipeline.receipts"
+"""Every step imports it, and it has no part in what the step makes."""
 
 
 def input_hashes(settings: StudySettings, folder: Path) -> dict[str, str]:
@@ -82,7 +84,7 @@ def code_digest(*modules: str) -> str:
 @cache
 def _own_imports(path: Path) -> list[str]:
     names = _imports(ast.parse(path.read_bytes()))
-    return [name for name in names if name.startswith("fishcount.")]
+    return [name for name in names if name.startswith("fishcount.") and name != _BOOKKEEPING]
 
 
 def _imports(node: ast.AST) -> Iterator[str]:
@@ -103,8 +105,7 @@ def _files_digest(*paths: Path) -> str:
 def engine_versions(engine: str) -> dict[str, str]:
     if engine == "stanli":
         return {"stanli": _version("stanli")}
-    installed = ".".join(map(str, cmdstan_version(find_cmdstan() or Path())))
-    return {"cmdstan": installed, "cmdstanpy": _version("cmdstanpy")}
+    return {"cmdstan": installed_cmdstan(), "cmdstanpy": _version("cmdstanpy")}
 
 
 def analysis_versions() -> dict[str, str]:

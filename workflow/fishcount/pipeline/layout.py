@@ -80,6 +80,10 @@ class StudyPaths:
         makers = {"hand_off": self.prior, "fit": self.fit, "compare": self.analysis}
         return makers[kind](name) if name else self.report
 
+    def stamp(self, token: str) -> Path:
+        """Only the first release's rules use it."""
+        return self.steps / f"cleaned-{token}"
+
     def table(self, name: str) -> Path:
         return self.results / f"{name}.csv"
 
@@ -108,6 +112,10 @@ class StudyPaths:
 def executable(build: str) -> Path:
     """`build` is a program's name, a dash, and the digest of its text and its CmdStan."""
     return SHARED / "compiled" / f"{build}{EXE}"
+
+
+def program_of(build: str) -> str:
+    return build.rpartition("-")[0]
 
 
 def part_folder(label: str) -> str:

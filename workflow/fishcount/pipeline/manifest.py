@@ -1,9 +1,12 @@
 """A study's manifest: the steps that the clean step planned, which the rules then run."""
 
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, NotRequired, TypedDict
 
 from fishcount.core.files import read_json
 from fishcount.pipeline.layout import StudyPaths
+
+if TYPE_CHECKING:
+    from fishcount.inference.fit import FitRecord
 
 REPORT = "report"
 
@@ -49,14 +52,30 @@ class Manifest(TypedDict):
 class FitJob(TypedDict):
     method: str
     spec: dict[str, Any]
+    """The fields of a `FitSpec`."""
     attempt: dict[str, Any]
+    """The fields of an `Attempt`."""
+
+
+class StoredColumn(TypedDict):
+    dtype: str
+    values: list[Any]
+
+
+StoredTables = dict[str, dict[str, StoredColumn]]
 
 
 class PeriodJob(TypedDict):
     fits: list[str]
     follows: str | None
     year: int | None
-    data: dict[str, Any]
+    data: StoredTables
+
+
+class StoredAnalysis(TypedDict):
+    analysis: dict[str, Any]
+    """The fields of an `Analysis`."""
+    fits: "list[FitRecord]"
 
 
 StepName = Literal[

@@ -1,13 +1,14 @@
 """The last step of a study or a part: its tables, provenance and report."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from fishcount.core.files import FORMAT_VERSION, read_json, write_bytes, write_json, write_text
+from fishcount.inference.fit import SamplerRecord
 from fishcount.pipeline import keys
 from fishcount.pipeline.layout import REPORTS, StudyPaths
 from fishcount.pipeline.manifest import REPORT, Manifest, fitted_parts, read_manifest
-from fishcount.pipeline.receipts import read_receipt
+from fishcount.pipeline.receipts import read_receipt, with_receipt
 from fishcount.pipeline.render import render_report
 from fishcount.pipeline.storage import load_results
 from fishcount.report.answer import Answer
@@ -17,8 +18,33 @@ from fishcount.study.results import Results
 from fishcount.tables.export import csv_text
 
 
+class _MadeWith(TypedDict):
+    versions: dict[str, str]
+    results: list[str]
+
+
+class _Provenance(TypedDict):
+    format_version: int
+    study: str
+    part: str
+    config: dict[str, Any]
+    inputs: dict[str, str]
+    engine: str
+    versions: dict[str, str]
+    made_with: list[_MadeWith]
+    seeds: dict[str, int]
+    fits: dict[str, SamplerRecord]
+
+
 def publish(paths: StudyPaths) -> list[Path]:
     """Returns the files written."""
+    with with_receipt(paths, REPORT) as written:
+        files = _write(paths)
+        written += files
+    return files
+
+
+def _write(paths: StudyPaths) -> list[Path]:
     manifest, results = read_manifest(paths), load_results(paths)
     provenance = _provenance(paths, results, manifest)
     if "parts" in manifest:
@@ -47,11 +73,11 @@ def publish(paths: StudyPaths) -> list[Path]:
     return [*files, paths.provenance, paths.summary, paths.report]
 
 
-def _provenance(paths: StudyPaths, results: Results, manifest: Manifest) -> dict[str, Any]:
+def _provenance(paths: StudyPaths, results: Results, manifest: Manifest) -> _Provenance:
     made_with = _made_with(paths, manifest)
     libraries = dict.fromkeys(name for group in made_with for name in group["versions"])
     fits = {
-        f"{label}/{record['fit']}".lstrip("/") if label else record["fit"]: record["sampler"]
+        f"{label}/{record['fit']}" if label else record["fit"]: record["sampler"]
         for label, own in (results.parts or {"": results}).items()
         for record in own.fit_records
     }
@@ -72,14 +98,14 @@ def _provenance(paths: StudyPaths, results: Results, manifest: Manifest) -> dict
     }
 
 
-def _made_with(paths: StudyPaths, manifest: Manifest) -> list[dict[str, Any]]:
+def _made_with(paths: StudyPaths, manifest: Manifest) -> list[_MadeWith]:
     """Each set of versions, with the results that it made. A cached fit keeps its own."""
     makers = [(paths.report, keys.software())]
     for own in [paths, *fitted_parts(paths, manifest).values()]:
         for step in read_manifest(own)["steps"]:
             if step != REPORT and (receipt := read_receipt(own, step)):
                 makers.append((own.output(step), receipt["versions"]))
-    groups: dict[str, dict[str, Any]] = {}
+    groups: dict[str, _MadeWith] = {}
     for file, versions in makers:
         group = groups.setdefault(str(versions), {"versions": versions, "results": []})
         group["results"].append(file.relative_to(paths.root).as_posix())

@@ -5,13 +5,16 @@ of each file that it wrote. The clean step clears away every result whose receip
 and Snakemake then rebuilds what is missing. So nothing rests on the .snakemake folder.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypedDict
 
 from fishcount.core.files import digest, file_sha256, read_json, write_json
+from fishcount.pipeline import keys
 from fishcount.pipeline.layout import StudyPaths
 from fishcount.pipeline.manifest import REPORT, Manifest, fitted_parts, read_manifest
+from fishcount.pipeline.released.stamps import stamp_token as stamp_token
 
 # Every run checks every receipt, so a larger file is hashed again only if its time has changed.
 _ALWAYS_HASHED = 1_000_000
@@ -47,6 +50,15 @@ def write_receipt(
         stat, name = file.stat(), file.relative_to(paths.root).as_posix()
         receipt["files"][name] = (stat.st_size, file_sha256(file), stat.st_mtime_ns)
     write_json(paths.receipt(step), receipt)
+
+
+@contextmanager
+def with_receipt(paths: StudyPaths, step: str) -> Iterator[list[Path]]:
+    """Goes around a step of the manifest, which adds to the list any file but its main one."""
+    manifest, written = read_manifest(paths), [paths.output(step)]
+    read = content_read(paths, manifest, step)
+    yield written
+    write_receipt(paths, step, manifest["steps"][step]["key"], written, read, keys.software())
 
 
 def content_read(paths: StudyPaths, manifest: Manifest, step: str) -> str:
@@ -92,5 +104,15 @@ def progress(paths: StudyPaths, fingerprint: str) -> tuple[bool, bool]:
     parts = [progress(part, fingerprint) for part in fitted_parts(paths, manifest).values()]
     parts_complete = all(complete for _, complete in parts)
     left = manifest["steps"].keys() - (done_steps(paths, manifest) if parts_complete else ())
-    begun = any(paths.receipt(step).exists() or paths.output(step).exists() for step in left)
-    return all(intact for intact, _ in parts) and not begun, not left
+    untouched = all(is_untouched(paths, step) for step in left)
+    return untouched and all(intact for intact, _ in parts), not left
+
+
+def is_intact(paths: StudyPaths, fingerprint: str) -> bool:
+    return progress(paths, fingerprint)[0]
+
+
+def is_untouched(paths: StudyPaths, step: str, output: str = "") -> bool:
+    """Whether the step has left neither a receipt nor its main file, which `output` may name."""
+    file = paths.root / output if output else paths.output(step)
+    return not paths.receipt(step).exists() and not file.exists()

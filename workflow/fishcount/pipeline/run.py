@@ -4,6 +4,7 @@ Every cluster job parses the Snakefile again, so making a `Run` is quick and wri
 """
 
 import atexit
+import gc
 import logging
 import os
 import re
@@ -19,10 +20,11 @@ from fishcount.core.files import read_json, refuse_newer_format, write_text
 from fishcount.errors import FishcountError, explain_os_error, printable
 from fishcount.inference.engine_choice import resolve_engine
 from fishcount.pipeline import keys, layout, receipts, status
-from fishcount.pipeline.config import merged, read_yaml, validate_config
+from fishcount.pipeline.config import downloads, merged, read_yaml, validate_config
 from fishcount.pipeline.console import Console, JobFailedError, closing_summary
 from fishcount.pipeline.layout import StudyPaths
 from fishcount.pipeline.manifest import REPORT, StepName, fitted_parts, read_manifest
+from fishcount.pipeline.released.run import ShellRun
 from fishcount.pipeline.workers import Workers
 from fishcount.study.settings import StudySettings
 
@@ -39,13 +41,20 @@ _DOING: dict[StepName, str] = {
 }
 
 
-class Run:
-    def __init__(self, overrides: Mapping[str, Any], workflow: Any) -> None:
+class Run(ShellRun):
+    def __init__(
+        self, overrides: Mapping[str, Any], workflow: Any = None, *, is_cluster_job: bool = False
+    ) -> None:
+        """The first release's rules give no `workflow`, and run the steps themselves."""
         self._workflow, self._workers, self.console = workflow, Workers(), Console(workflow)
-        self._builds_reports = False
+        self.builds_reports, self.is_cluster_job = False, is_cluster_job
+        if workflow is None:
+            self._tell_shells_which_code_to_run()
         config_yaml = Path("config.yaml")
         self._reads_config_yaml = "studies" not in overrides or (
-            config_yaml.exists() and not workflow.config_settings.replace_workflow_config
+            workflow is not None
+            and config_yaml.exists()
+            and not workflow.config_settings.replace_workflow_config
         )
         try:
             given = read_yaml(config_yaml) if self._reads_config_yaml else {}
@@ -86,30 +95,34 @@ class Run:
     def take_console(self, logger: logging.Logger) -> None:
         if not self._workflow.is_main_process:
             return
-        for name in self.config.studies:
-            if name not in self.studies:
-                print(f"{name}: {status.SKIPPED}", file=sys.stderr)
+        self.announce_skipped()
         for handler in logger.handlers:
             if isinstance(handler, logging.StreamHandler) and not hasattr(handler, "baseFilename"):
                 handler.addFilter(self.console)
 
+    def announce_skipped(self) -> None:
+        for name in self.config.studies:
+            if name not in self.studies:
+                print(f"{name}: {status.SKIPPED}", file=sys.stderr)
+
+    def fingerprint(self, study: str) -> str:
+        """Empty for a study that is skipped, and so equal to no receipt's key."""
+        return self.listing[study]["fingerprint"] or ""
+
     def clean(self, log: Iterable[str], study: str) -> None:
         settings = self.studies[study].model_dump(mode="json")
-        fingerprint = self.listing[study]["fingerprint"]
-        self._job(
-            "clean", log, study, "", [study, fingerprint, settings, study in self._in_config_yaml]
-        )
+        arguments = [study, self.fingerprint(study), settings, study in self._in_config_yaml]
+        self._job("clean", log, study, "", arguments)
 
     def compile(self, log: Iterable[str], build: str) -> None:
         arguments = [build, str(layout.executable(build))]
-        self._job("compile", log, "", build.rpartition("-")[0], arguments)
+        self._job("compile", log, "", layout.program_of(build), arguments)
 
     def step(self, step: StepName, log: Iterable[str], study: str, *arguments: Any) -> None:
         self._job(step, log, study, arguments[0] if arguments else "", [study, *arguments])
 
     def download(self, log: Iterable[str]) -> None:
-        files = [file.model_dump() for s in self.config.studies.values() for file in s.download]
-        self._job("download", log, "", "", [files, self.config.mirror])
+        self._job("download", log, "", "", [downloads(self.config), self.config.mirror])
 
     def index(self) -> None:
         status.write_index(self.listing)
@@ -146,37 +159,40 @@ class Run:
         compiled = [name for name in unreported if self.studies[name].sampler.engine == "cmdstan"]
         return compiled if step == "compile" else []
 
-    def start(self) -> None:
+    def start(self, *, builds_reports: bool | None = None) -> None:
         """Take the folder for this run, and withdraw whatever it is about to replace."""
-        jobs = self._workflow.dag.needrun_jobs()
-        self._builds_reports = any(job.name != "download" for job in jobs)
+        workflow = self._workflow
+        if builds_reports is None:
+            builds_reports = any(job.name != "download" for job in workflow.dag.needrun_jobs())
+        self.builds_reports = builds_reports
         try:
             self._lock()
-            if self._builds_reports:
-                if self._workflow.local_exec and self._workflow.cores > 1:
+            if builds_reports:
+                if workflow and workflow.local_exec and workflow.cores > 1:
                     self._workers.start_pair()
                 for whole in map(StudyPaths, self.studies):
                     for paths in [whole, *whole.stored_parts()]:
                         shutil.rmtree(paths.failures, ignore_errors=True)
                 status.set_aside_stale(self.listing, knows_config_yaml=self._reads_config_yaml)
                 self.index()
-                self.console.begin()
+                if workflow:
+                    self.console.begin()
         except OSError as error:
             _stop(explain_os_error(error))
 
-    def finish(self) -> None:
-        if self._builds_reports:
+    def finish(self, *, failed: bool = False) -> None:
+        """Whether or not the run `failed`, the receipts say how each study stands."""
+        if self.builds_reports:
             for study in self.studies:
                 with suppress(OSError, JobFailedError):
                     self._report_surviving_parts(StudyPaths(study))
             with suppress(OSError):
                 self.index()
-        self.console.end(closing_summary(self.listing) if self._builds_reports else "")
+        self.console.end(closing_summary(self.listing) if self.builds_reports else "")
 
     def _report_surviving_parts(self, paths: StudyPaths) -> None:
         """Snakemake leaves out the overview of a study if one of its parts has failed."""
-        fingerprint = self.listing[paths.study]["fingerprint"] or ""
-        if not receipts.is_done(paths, "clean", fingerprint):
+        if not receipts.is_done(paths, "clean", self.fingerprint(paths.study)):
             return
         parts = fitted_parts(paths, read_manifest(paths)).values()
         reasons = [status.failures_of(own) for own in parts]
@@ -190,6 +206,7 @@ class Run:
         if self.console.had_nothing_to_do:
             with chdir(folder):  # Snakemake has left it by now
                 self.console.end(closing_summary(self.listing))
+        gc.freeze()  # the process is ending, so searching its objects for garbage is time lost
 
     def _lock(self) -> None:
         """The system drops this lock when the process dies, so a killed run leaves none behind."""

@@ -5,24 +5,25 @@ from typing import Any
 import pandas as pd
 
 from fishcount import methods
+from fishcount.pipeline.manifest import StoredColumn, StoredTables
 from fishcount.study.plan import Tables
 from fishcount.study.settings import StudySettings
 
 
-def tables_to_json(tables: Tables) -> dict[str, Any]:
+def tables_to_json(tables: Tables) -> StoredTables:
     return {
         name: {column: _column_to_json(frame[column]) for column in frame}
         for name, frame in tables.items()
     }
 
 
-def _column_to_json(column: pd.Series) -> dict[str, Any]:
+def _column_to_json(column: pd.Series) -> StoredColumn:
     values = column.astype(str) if column.dtype.kind == "M" else column
-    plain = values.astype(object).where(column.notna(), None)
-    return {"dtype": str(column.dtype), "values": plain.tolist()}
+    pairs = zip(values.tolist(), pd.isna(column.array), strict=True)
+    return {"dtype": str(column.dtype), "values": [None if gap else v for v, gap in pairs]}
 
 
-def tables_from_json(stored: dict[str, Any]) -> Tables:
+def tables_from_json(stored: StoredTables) -> Tables:
     return {
         name: pd.DataFrame(
             {key: pd.Series(kept["values"], dtype=kept["dtype"]) for key, kept in columns.items()}

@@ -9,9 +9,12 @@ from fishcount.pipeline.layout import INDEX, RESULTS, StudyPaths
 from fishcount.pipeline.manifest import REPORT, read_manifest
 from fishcount.pipeline.outdated import set_aside_with_parts
 from fishcount.pipeline.receipts import is_done
+from fishcount.pipeline.released.stamps import index_is_intact as index_is_intact
+from fishcount.pipeline.released.stamps import index_stamp as index_stamp
+from fishcount.pipeline.released.stamps import stamp_index
 from fishcount.report.answer import Answer
 
-SKIPPED = "skipped until its data are downloaded; run `snakemake download`"
+SKIPPED = "skipped until its data are downloaded; run `fishcount run download`"
 
 
 class Listed(TypedDict):
@@ -70,8 +73,10 @@ def index_is_current(listing: Listing) -> bool:
     return INDEX.is_file() and INDEX.read_bytes() == index_page(listing).encode()
 
 
-def write_index(listing: Listing) -> None:
+def write_index(listing: Listing, token: str | None = None) -> None:
     write_text(INDEX, index_page(listing))
+    if token:
+        stamp_index(token)
 
 
 def set_aside_stale(listing: Listing, *, knows_config_yaml: bool = True) -> None:

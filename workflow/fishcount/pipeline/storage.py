@@ -1,17 +1,26 @@
 """A study's stored results, as `Results`."""
 
 from collections.abc import Mapping
+from typing import Any, TypedDict
 
 from fishcount.core.files import read_json, update_json
 from fishcount.inference.summaries import Cell
 from fishcount.pipeline.layout import StudyPaths
-from fishcount.pipeline.manifest import fitted_parts, read_manifest
+from fishcount.pipeline.manifest import StoredAnalysis, StoredTables, fitted_parts, read_manifest
 from fishcount.pipeline.serial import settings_from_json, tables_from_json, tables_to_json
 from fishcount.pipeline.status import failures_of
 from fishcount.study.analysis import Analysis
 from fishcount.study.plan import Tables
 from fishcount.study.results import Results
 from fishcount.tables.ledger import Ledger
+
+
+class _Cleaned(TypedDict):
+    data: StoredTables
+    ledger: dict[str, Any]
+    warnings: list[str]
+    truth: list[tuple[str, str, int | None, float]]
+    """Each `Cell` with its value."""
 
 
 def write_cleaned(
@@ -21,18 +30,21 @@ def write_cleaned(
     warnings: list[str],
     truth: Mapping[Cell, float],
 ) -> None:
-    cleaned = {
+    cleaned: _Cleaned = {
         "data": tables_to_json(data),
         "ledger": ledger.model_dump(),
         "warnings": warnings,
-        "truth": [[*cell, value] for cell, value in truth.items()],
+        "truth": [(*cell, value) for cell, value in truth.items()],
     }
     update_json(paths.cleaned, cleaned)
 
 
 def load_results(paths: StudyPaths) -> Results:
-    manifest, cleaned = read_manifest(paths), read_json(paths.cleaned)
-    analysed = {name: read_json(paths.analysis(name)) for name in manifest["periods"]}
+    manifest = read_manifest(paths)
+    cleaned: _Cleaned = read_json(paths.cleaned)
+    analysed: dict[str, StoredAnalysis] = {
+        name: read_json(paths.analysis(name)) for name in manifest["periods"]
+    }
     records = {record["fit"]: record for kept in analysed.values() for record in kept["fits"]}
     parts, unfitted = {}, {k: v["problem"] for k, v in manifest.get("parts", {}).items()}
     for label, own in fitted_parts(paths, manifest).items():
@@ -49,7 +61,7 @@ def load_results(paths: StudyPaths) -> Results:
         analyses={name: Analysis(**kept["analysis"]) for name, kept in analysed.items()},
         fit_records=list(records.values()),
         plan_warnings=cleaned["warnings"],
-        truth={Cell(*cell): value for *cell, value in cleaned["truth"]},
+        truth={Cell(*row[:3]): row[3] for row in cleaned["truth"]},
         part=manifest.get("part", ""),
         parts=parts,
         unfitted=unfitted,

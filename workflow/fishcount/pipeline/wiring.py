@@ -81,7 +81,7 @@ class Wiring:
         return self._manifests(study, StudyPaths(study).manifest.stat().st_mtime_ns)
 
     def _find_progress(self, study: str) -> tuple[bool, bool]:
-        return receipts.progress(StudyPaths(study), self._run.listing[study]["fingerprint"] or "")
+        return receipts.progress(StudyPaths(study), self._run.fingerprint(study))
 
     def _find_forced(self, study: str) -> set[str]:
         """The steps that the command line forces, and those that follow from them."""

@@ -32,16 +32,21 @@ class Reply(TypedDict):
     error: str
 
 
+def own_code() -> dict[str, str]:
+    """The environment in which a checkout's jobs run that checkout's code."""
+    if PACKAGE.parent.name != "workflow":
+        return {}
+    paths = [str(PACKAGE.parent), os.environ.get("PYTHONPATH", "")]
+    return {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
+
+
 class _Worker:
     def __init__(self, *imports: str) -> None:
         # Jobs run side by side, so a library's own threads would only compete with them.
         threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-        environment = threads | dict(os.environ) | {"PYTHONIOENCODING": "utf-8:replace"}
-        if PACKAGE.parent.name == "workflow":  # a checkout's jobs run that checkout's code
-            paths = [str(PACKAGE.parent), os.environ.get("PYTHONPATH", "")]
-            environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+        environment = {**threads, **os.environ, **own_code(), "PYTHONIOENCODING": "utf-8:replace"}
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "fishcount.pipeline", *imports],
+            [sys.executable, "-P", "-m", "fishcount.pipeline.serving", *imports],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
@@ -108,7 +113,9 @@ class Workers:
 
     def close(self) -> None:
         while self._idle:
-            self._idle.pop().close()
+            worker = self._idle.pop()
+            worker.process.kill()  # it has no job, but may be importing what no job came to need
+            worker.close()
 
 
 def _cause_of_death(code: int) -> str:

@@ -14,3 +14,9 @@ class Answer(TypedDict):
     state: str
     when: NotRequired[str]
     """These four are the page's `Summary`."""
+
+
+def no_answer() -> Answer:
+    return Answer(
+        headline="", warnings=[], trusted=False, parts={}, measure="", estimates=[], state=""
+    )

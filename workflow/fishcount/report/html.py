@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 
 from fishcount.report import sections, style
-from fishcount.report.answer import Answer
+from fishcount.report.answer import Answer, no_answer
 from fishcount.report.blocks import MAX_TABLE_ROWS, Figure, Page, Summary, Table
 from fishcount.report.templating import TEMPLATES
 from fishcount.study.results import Results
@@ -26,7 +26,7 @@ class Report:
     headline: str
     figures: dict[str, str]
     """File stem to SVG text."""
-    answer: Answer
+    answer: Answer = field(default_factory=no_answer)
     summaries: Mapping[str, Answer] = field(default_factory=dict)
     """For a study with `by`, each part's answer."""
 

@@ -1,0 +1,92 @@
+"""What the first release's rules run: python -m fishcount.pipeline LOG STEP ARGUMENTS..."""
+
+import base64
+import json
+import sys
+import traceback
+import zlib
+from collections.abc import Sequence
+from contextlib import ExitStack, redirect_stderr, suppress
+from pathlib import Path
+from typing import Any
+
+from fishcount.core.files import write_text
+from fishcount.errors import FishcountError, printable
+from fishcount.pipeline import status, steps
+from fishcount.pipeline.layout import StudyPaths
+from fishcount.pipeline.serving import explain
+from fishcount.pipeline.workers import INTERRUPTED
+
+
+def pack(value: Any) -> str:
+    """Settings as one plain word, so that no text of the user's reaches a shell."""
+    return base64.urlsafe_b64encode(zlib.compress(json.dumps(value).encode())).decode()
+
+
+def _unpack(word: str) -> Any:
+    return json.loads(zlib.decompress(base64.urlsafe_b64decode(word)))
+
+
+def names_a_step(arguments: Sequence[str]) -> bool:
+    return len(arguments) > 2 and arguments[1] in (*steps.STEPS, "index")
+
+
+def main(log: str, step: str, subject: str, *arguments: str) -> int:
+    is_of_study = step not in ("compile", "index", "download")
+    with suppress(OSError), ExitStack() as stack:  # on a full disk, closing the log fails too
+        with suppress(OSError):
+            Path(log).parent.mkdir(parents=True, exist_ok=True)
+            file = stack.enter_context(Path(log).open("w", encoding="utf-8", buffering=1))
+            stack.enter_context(redirect_stderr(file))
+        message = ""
+        try:
+            for line in _run(step, subject, arguments) or ():
+                print(f"{subject}: {line}" if is_of_study else line, flush=True)
+                print(line, file=sys.stderr)
+        except KeyboardInterrupt:
+            return INTERRUPTED
+        except Exception as error:
+            message = explain(error, log)
+            traceback.print_exc()
+    if not message:
+        return 0
+    print(printable(f"{subject if is_of_study else step} failed: {message}"), file=sys.stderr)
+    if is_of_study:
+        with suppress(OSError):
+            name = "-".join(Path(log).with_suffix(".txt").parts[-3:])
+            write_text(StudyPaths(subject).failures / name, message)
+    return 1
+
+
+def _run(step: str, subject: str, arguments: Sequence[str]) -> steps.Lines:
+    match step, *arguments:
+        case "clean", token, settings:
+            _clean(StudyPaths(subject), token, _unpack(settings))
+        case "compile", executable:
+            steps.compile_for_cmdstan(subject, executable)
+        case "hand_off", fit:
+            steps.hand_off(subject, fit)
+        case "fit", fit, threads:
+            return steps.fit(subject, fit, int(threads))
+        case "compare", period:
+            steps.compare(subject, period)
+        case ("report",):
+            steps.report(subject)
+        case "index", listing:
+            status.write_index(_unpack(listing), subject)
+        case ("download",):
+            return steps.download(**_unpack(subject))
+        case _:
+            raise ValueError(f"unknown step {' '.join([step, *arguments])}")
+    return None
+
+
+def _clean(paths: StudyPaths, token: str, settings: dict[str, Any]) -> None:
+    from fishcount.pipeline.clean import clean
+
+    if settings.get("by"):
+        raise FishcountError(
+            "`by` needs newer rules than this Snakefile has. Use `fishcount run`, or copy the "
+            "Snakefile and workflow/rules of this version of fishcount."
+        )
+    clean(paths, token, settings)
