@@ -7,7 +7,6 @@ from scipy import stats
 
 from fishcount.inference.forecasts import (
     Forecast,
-    cycle_forecast,
     naive_forecast,
     pooled_weights,
     score_weights,
@@ -71,11 +70,3 @@ def test_pooled_weights_count_the_years_that_each_model_alone_foresaw():
     assert pooled_weights(["a", "b"], rows) == pytest.approx({"a": 4 / 6, "b": 2 / 6})
     assert pooled_weights(["a", "b"], rows, before=3) == pytest.approx({"a": 0.8, "b": 0.2})
     assert pooled_weights(["a", "b"], rows, before=0) == {"a": 0.5, "b": 0.5}
-
-
-def test_the_cycle_rule_reaches_back_a_further_cycle_for_a_missing_run():
-    runs = pd.Series([100, 10, 200, 20, np.nan, 40.0])
-    forecast = cycle_forecast(runs, 2)
-    assert forecast.quantile(0.5) == pytest.approx(200)
-    assert forecast.log_sd == pytest.approx([np.log(2)])
-    assert cycle_forecast(runs[:3], 2) is None

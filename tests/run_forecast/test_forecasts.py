@@ -9,6 +9,7 @@ import yaml
 
 from fishcount.api import analyse
 from fishcount.errors import FishcountError
+from fishcount.methods.run_forecast.rules import simple_rules
 from fishcount.methods.run_forecast.simulate import Stock, simulate
 from fishcount.pipeline.render import render_report
 from support import CASES, needs_cases
@@ -103,16 +104,35 @@ def test_the_scores_of_the_simple_rules_follow_their_definitions(rivers, results
 
 def test_a_cyclic_stock_is_held_to_the_run_a_generation_ago():
     # Each cycle line is a random walk, so nothing foretells more than its last run.
-    lines = np.random.default_rng(5).normal(0, 0.3, (10, 4)).cumsum(axis=0) + np.array(
-        [12, 9, 6, 7]
-    )
+    steps = np.random.default_rng(5).normal(0, 0.3, (10, 4))
+    lines = steps.cumsum(axis=0) + np.array([12, 9, 6, 7])
     runs = pd.Series(np.exp(lines.ravel()), range(1985, 2025))
     found = run(pd.DataFrame({"year": runs.index, "returns": runs.to_numpy()}))
     expected = abs(np.log(runs.shift(4) / runs)).tail(20).mean()
     assert score(found, "log_error", "last_generation") == pytest.approx(expected)
     rule = found.estimate("run", "total", 2025, "last_generation")
     assert rule["median"] == pytest.approx(runs[2021])
-    assert "no better than the run a generation ago." in render_report(found).headline
+    weights = found.table("weights").set_index("model")["weight"]
+    assert weights.idxmax() == "last_generation"
+    assert score(found, "log_error") < 1.1 * expected
+    assert "the run a generation ago" in render_report(found).headline
+
+
+def test_the_rules_stay_out_of_the_average_when_told_to(rivers):
+    found = run(rivers, simple_rule_weight=0, models={"only": {}}, hindcast_years=0)
+    assert set(found.table("weights")["model"]) == {"only"}
+    average, only = (found.estimate("run", "River 1", 2025, m) for m in ("average", "only"))
+    assert average["median"] == pytest.approx(only["median"])
+    assert "simple rules" not in render_report(found).html
+
+
+def test_a_rule_passes_over_missing_runs():
+    runs = np.array([100, 10, 200, 20, 300, 30, np.nan, 40, np.nan])[:, None]
+    rules = simple_rules(runs, np.full(runs.shape, 2))
+    guesses = {name: np.exp(rule.centre[-1, 0]) for name, rule in rules.items()}
+    assert guesses == pytest.approx(
+        {"last_year": 40, "five_year_mean": 118, "last_generation": 300}
+    )
 
 
 def test_an_exact_sibling_ratio_is_recovered():
@@ -154,7 +174,7 @@ def test_a_four_year_cycle_is_found(layout):
     found = run(layout(simulate(CYCLIC, 40, seed=3)))
     assert score(found, "log_error") < 0.7 < 1.5 < score(found, "log_error", "last_year")
     weights = found.table("weights").set_index("model")["weight"]
-    assert weights["cycle"] + weights["combined"] > 0.9
+    assert weights[["cycle", "combined", "last_generation"]].sum() > 0.9
     assert ("sibling" in weights) == (layout is not totals)
 
 

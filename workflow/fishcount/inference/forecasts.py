@@ -85,6 +85,11 @@ class Forecast:
         return float(total + abs(observed - np.exp(inner)))
 
 
+def running_mean(runs: pd.Series, window: int) -> pd.Series:
+    """At each run above zero, the mean of the last `window` of those, itself included."""
+    return runs[runs > 0].rolling(window, min_periods=1).mean()
+
+
 def naive_forecast(past_runs: pd.Series, window: int) -> Forecast | None:
     """The mean of the last `window` runs, with the spread of that rule's past errors.
 
@@ -93,7 +98,7 @@ def naive_forecast(past_runs: pd.Series, window: int) -> Forecast | None:
     runs = past_runs[past_runs > 0]
     if len(runs) < 3:
         return None
-    guesses = runs.rolling(window, min_periods=1).mean().to_numpy()
+    guesses = running_mean(runs, window).to_numpy()
     errors = np.log(runs.to_numpy()[1:] / guesses[:-1])
     return Forecast.of(guesses[-1:], np.sqrt([np.mean(errors**2)]))
 
@@ -102,19 +107,6 @@ def simple_forecasts(past_runs: pd.Series) -> dict[str, Forecast]:
     """Each of the `SIMPLE_RULES` that these runs are enough for."""
     found = {name: naive_forecast(past_runs, window) for name, window in SIMPLE_RULES.items()}
     return {name: forecast for name, forecast in found.items() if forecast}
-
-
-def cycle_forecast(past_runs: pd.Series, length: int) -> Forecast | None:
-    """The run `length` places back, with the spread of that rule's past errors.
-
-    For a missing run, the one a cycle before it stands in. None with fewer than two past errors.
-    """
-    logs = pd.Series(np.log(np.append(past_runs.where(past_runs > 0), np.nan)))
-    guesses = logs.groupby(logs.index % length).ffill().shift(length)
-    errors = (logs - guesses).dropna()
-    if len(errors) < 2 or np.isnan(guesses.iloc[-1]):
-        return None
-    return Forecast.of(np.exp(guesses.to_numpy()[-1:]), np.sqrt([np.mean(errors**2)]))
 
 
 def hindcast_row(

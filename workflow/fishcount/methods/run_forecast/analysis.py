@@ -11,18 +11,16 @@ from fishcount.inference.forecasts import (
     QUANTILES,
     Forecast,
     HindcastRow,
-    cycle_forecast,
     hindcast_row,
-    simple_forecasts,
     skill,
 )
-from fishcount.inference.summaries import Cell, Estimate, estimate_row, mix, summarise
+from fishcount.inference.summaries import Cell, Estimate, estimate_row, summarise
 from fishcount.methods.interface import Analysis, Period, Row
 from fishcount.methods.run_forecast import checks
 from fishcount.methods.run_forecast.details import Details, Outlook, age_group
 from fishcount.methods.run_forecast.ensemble import Ensemble, even_draws
 from fishcount.methods.run_forecast.history import History
-from fishcount.methods.run_forecast.settings import ALL, LAST_GENERATION, PUBLISHED, TOTAL, Settings
+from fishcount.methods.run_forecast.settings import ALL, PUBLISHED, TOTAL, Settings
 from fishcount.study.settings import AVERAGE
 
 RECENT_YEARS = 10
@@ -92,19 +90,12 @@ def _targets(ensemble: Ensemble, year: int) -> Iterator[Target]:
 
     def target(group: str, chosen: list[int], forecasts: dict[str, Forecast]) -> Target:
         runs, published = history.runs[:, chosen].sum(axis=1), history.published[year, chosen].sum()
-        earlier = pd.Series(runs[:year])
-        rules = simple_forecasts(earlier)
-        # In a cyclic stock the other rules are too easy to beat.
-        cycle = int(np.bincount(ensemble.cycles[year, chosen]).argmax())
-        if cycle > 1 and (forecast := cycle_forecast(earlier, cycle)):
-            rules[LAST_GENERATION] = forecast
-        return Target(group, earlier, runs[year], published, forecasts | rules)
+        return Target(group, pd.Series(runs[:year]), runs[year], published, forecasts)
 
     for river in rivers:
-        forecasts = {model: ensemble.run(model, year, river) for model in ensemble.models}
-        yield target(history.rivers[river], [river], forecasts)
+        yield target(history.rivers[river], [river], ensemble.runs(year, river))
     if len(rivers) > 1:
-        yield target(TOTAL, rivers, {m: ensemble.total(m, year) for m in ensemble.models})
+        yield target(TOTAL, rivers, ensemble.totals(year))
 
 
 def _hindcast_rows(ensemble: Ensemble, past: int) -> Iterator[HindcastRow]:
@@ -136,9 +127,7 @@ def _age_rows(ensemble: Ensemble, river: int, age: int) -> Iterator[Estimate]:
     history = ensemble.history
     last = len(history.years) - 1
     group = age_group(history.rivers[river], history.ages[age].label)
-    draws = ensemble.age_draws(last, river, age)
-    draws[AVERAGE] = mix(draws, ensemble.weights_at(last, river))
-    for model, values in draws.items():
+    for model, values in ensemble.age_draws(last, river, age).items():
         yield from summarise(model, {Cell("returns", group, history.years[last]): values})
 
 

@@ -9,11 +9,13 @@ from scipy.special import ndtr, ndtri, softmax, stdtr, stdtrit
 
 from fishcount.errors import FishcountError
 from fishcount.inference.forecasts import Forecast
+from fishcount.inference.summaries import mix
 from fishcount.methods.run_forecast import members
 from fishcount.methods.run_forecast.drift import StudentT
 from fishcount.methods.run_forecast.history import History, fading_correlation, fading_sum, lagged
 from fishcount.methods.run_forecast.members import Member, as_forecast, paired_normals
 from fishcount.methods.run_forecast.predictors import generations, views
+from fishcount.methods.run_forecast.rules import simple_rules
 from fishcount.methods.run_forecast.settings import Predictor, Settings
 from fishcount.study.settings import AVERAGE
 
@@ -30,11 +32,15 @@ class Ensemble:
 
     history: History
     members: dict[str, Member]
+    rules: dict[str, StudentT]
+    cycles: np.ndarray
+    """(year, river): the steps in a generation."""
+    mixed: dict[str, StudentT]
+    """The log runs of the models, and of the rules if they are in the average."""
     weights: np.ndarray
-    """(model, year, river)"""
+    """(mixed, year, river)"""
     predictors: list[Predictor]
     seed: int
-    generation: int | None = None
 
     @classmethod
     def of(cls, history: History, settings: Settings) -> "Ensemble":
@@ -50,26 +56,47 @@ class Ensemble:
                 "Every one of the `models` needs ages or covariates that these data lack. Leave "
                 "`models` out, or give one the predictor `last_year`."
             )
-        prior = np.array([settings.models[name].prior_weight for name in fitted])
-        weights = _weights(history, list(fitted.values()), prior)
+        cycles = generations(history, settings.generation)
+        rules = simple_rules(history.runs, cycles)
+        mixed = {name: member.run for name, member in fitted.items()}
         if settings.weighting == "equal":
-            weights = np.full(weights.shape, 1 / len(fitted))
+            weights = np.full((len(mixed), *history.runs.shape), 1 / len(mixed))
+        else:
+            prior = np.array([settings.models[name].prior_weight for name in fitted])
+            if share := settings.simple_rule_weight:
+                mixed |= rules
+                prior = np.append(
+                    prior / prior.sum() * (1 - share), [share / len(rules)] * len(rules)
+                )
+            weights = _weights(history, list(mixed.values()), prior)
         return cls(
-            history, fitted, weights, list(known), settings.sampler.seed, settings.generation
+            history, fitted, rules, cycles, mixed, weights, list(known), settings.sampler.seed
         )
 
-    @property
-    def models(self) -> list[str]:
-        return [*self.members, AVERAGE]
+    def runs(self, year: int, river: int) -> dict[str, Forecast]:
+        """The forecast of each model, the average and each rule."""
+        names = [*self.members, AVERAGE, *self.rules]
+        return {name: self.run(name, year, river) for name in names}
+
+    def totals(self, year: int) -> dict[str, Forecast]:
+        """The same for the sum of the rivers that are forecast. The rules go by that sum alone."""
+        rivers = self.history.is_forecast[year]
+        sums = self.history.runs[: year + 1, rivers].sum(axis=1, keepdims=True)
+        cycle = np.bincount(self.cycles[year, rivers]).argmax()
+        found = {name: self.total(name, year) for name in [*self.members, AVERAGE]}
+        for name, rule in simple_rules(sums, np.full(sums.shape, cycle)).items():
+            if np.isfinite(rule.scale[year, 0]):
+                found[name] = as_forecast(rule, (year, 0))
+        return found
 
     def run(self, model: str, year: int, river: int) -> Forecast:
         if model != AVERAGE:
-            return as_forecast(self.members[model].run, (year, river))
-        parts = {name: self.run(name, year, river) for name in self.members}
+            return as_forecast((self.mixed | self.rules)[model], (year, river))
+        parts = {name: self.run(name, year, river) for name in self.mixed}
         return Forecast.mixture(parts, self.weights_at(year, river))
 
     def weights_at(self, year: int, river: int) -> dict[str, float]:
-        return dict(zip(self.members, self.weights[:, year, river].tolist(), strict=True))
+        return dict(zip(self.mixed, self.weights[:, year, river].tolist(), strict=True))
 
     def total(self, model: str, year: int) -> Forecast:
         """The sum of the rivers that are forecast, whose errors are partly shared."""
@@ -89,22 +116,23 @@ class Ensemble:
         return as_forecast(StudentT(centre, scale, freedom), ())
 
     def age_draws(self, year: int, river: int, age: int) -> dict[str, np.ndarray]:
-        """Each model's evenly spaced quantiles of the returns at one age."""
+        """Evenly spaced quantiles of the returns at one age, by each model and by the average."""
         at = year, river, age
-        return {
+        draws = {
             name: np.maximum(even_draws(as_forecast(member.ages, at)) - member.offset[at], 0)
             for name, member in self.members.items()
         }
-
-    @cached_property
-    def cycles(self) -> np.ndarray:
-        """(year, river): the steps in a generation."""
-        return generations(self.history, self.generation)
+        # The rules know no ages, so the models' ages are scaled to the run that all foresee.
+        own = self.weights[: len(draws), year, river] + 1e-300
+        weights = dict(zip(draws, own / own.sum(), strict=True))
+        models = Forecast.mixture({name: self.run(name, year, river) for name in draws}, weights)
+        scale = self.run(AVERAGE, year, river).quantile(0.5) / models.quantile(0.5)
+        return draws | {AVERAGE: scale * mix(draws, weights)}
 
     @cached_property
     def surprises(self) -> np.ndarray:
         """(year, river): each run's place in its forecast, as a standard normal. Above is +."""
-        centre, scale, freedom = np.stack([m.run for m in self.members.values()], axis=1)
+        centre, scale, freedom = np.stack(list(self.mixed.values()), axis=1)
         below = stdtr(freedom, (np.log(self.history.runs) - centre) / scale)
         return ndtri(np.clip((self.weights * below).sum(axis=0), 1e-9, 1 - 1e-9))
 
@@ -129,9 +157,11 @@ def even_draws(forecast: Forecast) -> np.ndarray:
     return quantiles(forecast, ndtri((np.arange(DRAWS) + 0.5) / DRAWS))
 
 
-def _weights(history: History, fitted: list[Member], prior: np.ndarray) -> np.ndarray:
-    centre, scale, freedom = np.stack([member.run for member in fitted], axis=1)
+def _weights(history: History, forecasts: list[StudentT], prior: np.ndarray) -> np.ndarray:
+    centre, scale, freedom = np.stack(forecasts, axis=1)
     scores = stats.t.logpdf(np.log(history.runs), freedom, centre, scale)
+    # The rules can begin before there are ages, and only years that all forecast compare them.
+    scores[:, np.isnan(scores).any(axis=0)] = np.nan
     own = np.nan_to_num([lagged(fading_sum(each, SCORE_MEMORY), 1) for each in scores])
     scored = lagged(np.isfinite(scores[0]).cumsum(axis=0), 1) > 0
     others = np.maximum(scored.sum(axis=1, keepdims=True) - scored, 1)

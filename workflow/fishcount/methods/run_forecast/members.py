@@ -54,7 +54,7 @@ def fit(views: list[View], model: Model, seed: int) -> Member:
     sums = [_add_ages(view.history, *own, seed) for view, own in zip(views, by_age, strict=True)]
     centre, spread = np.mean(sums, axis=0)
     log_runs = np.log(views[0].history.runs)
-    return Member(*by_age[0], _with_learned_spread(log_runs, centre, spread))
+    return Member(*by_age[0], with_learned_spread(log_runs, centre, spread))
 
 
 def _fit_view(view: View, model: Model) -> tuple[StudentT, np.ndarray]:
@@ -132,7 +132,7 @@ def _add_ages(
     return centre, spread
 
 
-def _with_learned_spread(log_runs: np.ndarray, centre: np.ndarray, spread: np.ndarray) -> StudentT:
+def with_learned_spread(log_runs: np.ndarray, centre: np.ndarray, spread: np.ndarray) -> StudentT:
     """The spread, rescaled by how the river's earlier errors compared with theirs.
 
     Errors are averaged, not squared, so that one freak year does not widen decades of intervals.

@@ -5,6 +5,7 @@ from fishcount.methods.run_forecast.details import Details, age_group
 from fishcount.methods.run_forecast.record import RIVALS, Record
 from fishcount.methods.run_forecast.settings import (
     ALL,
+    LAST_GENERATION,
     PUBLISHED,
     TOTAL,
     Model,
@@ -97,13 +98,22 @@ def _headline(results: Results[Settings, Details], details: Details, record: Rec
     run = f"run to {len(rivers):,} rivers" if rivers[1:] else " ".join([*rivers, "run"])
     amount = f"{point(row)} {results.settings.unit}".strip()
     text = f"The {year} {run} is forecast at {amount} (95% interval {span(row)})"
-    if outlook["recent_years"] >= 3:
-        change = row["median"] / outlook["recent_mean"] - 1
-        side = f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
-        text += f", {side if abs(change) >= 0.05 else 'close to'} the mean of the last "
+    parents = results.estimate("run", TOTAL, year, LAST_GENERATION)
+    if parents and record.is_cyclic:
+        text += f", {_against(row['median'], parents['median'])} {RIVALS[LAST_GENERATION]}"
+    elif outlook["recent_years"] >= 3:
+        text += f", {_against(row['median'], outlook['recent_mean'])} the mean of the last "
         text += f"{outlook['recent_years']} runs"
     rules = [name for name in record.unbeaten(ALL) if name != RIVALS[PUBLISHED]]
     return f"{text}." + (f" Past forecasts did no better than {listed(rules)}." if rules else "")
+
+
+def _against(value: float, usual: float) -> str:
+    change = value / usual - 1
+    if change > 1:
+        return f"{number(value / usual, 2)} times"
+    side = f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
+    return side if abs(change) >= 0.05 else "close to"
 
 
 def _past_error(record: Record) -> list[KeyFigure]:
@@ -155,7 +165,9 @@ def _ages_section(results: Results[Settings, Details], details: Details) -> Sect
 
 def _models_section(results: Results[Settings, Details], details: Details) -> Section:
     models, weights = details["models"], results.table("weights")
-    shares = weights.pivot(index="group", columns="model", values="weight")[models]
+    shares = weights.pivot(index="group", columns="model", values="weight")
+    rules = shares.drop(columns=models)
+    shares = shares[models].join(rules.sum(axis=1).rename("simple rules") if rules.size else [])
     rows = [
         ["The run" if river == TOTAL else str(river), *(f"{weight:.0%}" for weight in own)]
         for river, own in shares.iterrows()
@@ -170,9 +182,10 @@ def _models_section(results: Results[Settings, Details], details: Details) -> Se
     return Section(
         "What the forecast is made of",
         [
-            f"The forecast mixes regressions that give recent years more say than old ones. {how}",
+            "The forecast mixes regressions that give recent years more say than old ones"
+            f"{', and the simple rules' if rules.size else ''}. {how}",
             Table("The models", ["Model", "What it forecasts from"], described, folded=True),
-            Table("Weights", ["River", *models], rows, "weights", folded=len(rows) > 10),
+            Table("Weights", ["River", *shares.columns], rows, "weights", folded=len(rows) > 10),
         ],
     )
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fishcount.inference.forecasts import HindcastRow, Skill, skill
+from fishcount.inference.forecasts import SIMPLE_RULES, HindcastRow, Skill, skill
 from fishcount.methods.run_forecast import figures
 from fishcount.methods.run_forecast.details import Details
 from fishcount.methods.run_forecast.settings import ALL, LAST_GENERATION, PUBLISHED, TOTAL, Settings
@@ -17,6 +17,8 @@ RIVALS = {
     LAST_GENERATION: "the run a generation ago",
     PUBLISHED: "the published forecasts",
 }
+LEAST_LEAD = 0.02
+"""A forecast that is mostly one rule is ahead of it by a hair as often as not."""
 
 
 class Contest(NamedTuple):
@@ -28,7 +30,10 @@ class Contest(NamedTuple):
     @property
     def is_won(self) -> bool:
         ours, theirs = self
-        return ours["mape"] < theirs["mape"] and ours["log_error"] < theirs["log_error"]
+        most = 1 - LEAST_LEAD
+        return (
+            ours["mape"] < most * theirs["mape"] and ours["log_error"] < most * theirs["log_error"]
+        )
 
 
 class Record:
@@ -50,6 +55,15 @@ class Record:
     def span(self) -> str:
         years = sorted({row["year"] for row in self.rows[ALL]})
         return f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])
+
+    @property
+    def is_cyclic(self) -> bool:
+        """Whether the whole run has been far more like the last generation than the last years."""
+        skills = self.skills.get(TOTAL, self.skills[ALL])
+        errors = {rule: skills[rule]["log_error"] for rule in skills if rule in SIMPLE_RULES}
+        return LAST_GENERATION in skills and all(
+            skills[LAST_GENERATION]["log_error"] < 0.8 * error for error in errors.values()
+        )
 
     def unbeaten(self, group: str) -> list[str]:
         return [RIVALS[rival] for rival, c in self.contests[group].items() if not c.is_won]
@@ -91,7 +105,8 @@ class Record:
         blocks: list[Block] = [
             "The error is the mean of |forecast / run − 1|, which weighs a forecast that is too "
             "high more than one that is too low. The log error, the mean of |log(forecast / "
-            "run)|, weighs them alike. The forecast counts as better only if it is ahead on both."
+            "run)|, weighs them alike. The forecast counts as better only if both are smaller by "
+            f"{LEAST_LEAD:.0%} of their size."
         ]
         if self.rivers:
             blocks.append(self._rivers_table())

@@ -98,6 +98,13 @@ class Settings(StudySettings):
         description="How models are weighted in the average. `hindcast` uses their log scores in "
         "the years before each forecast.",
     )
+    simple_rule_weight: float = Field(
+        default=0.45,
+        ge=0,
+        lt=1,
+        description="The share of the average that the simple rules have before any score. With "
+        "0, or with `weighting: equal`, they are only compared with it.",
+    )
     hindcast_years: int = Field(
         default=20,
         ge=0,
