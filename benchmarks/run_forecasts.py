@@ -52,11 +52,10 @@ def other_stocks(folder: Path) -> Iterator[Trial]:
         rows = read_returns(folder / file)
         last = int(rows["year"].max())
         yield f"Fraser sockeye {name}, 2000 to {last}", [rows], {"hindcast_years": last - 1999}
-    for species in ("sockeye", "Chinook", "chum", "pink"):
-        rivers = [
-            rows for _, rows in read_returns(folder / f"{species.lower()}.csv").groupby("river")
-        ]
-        yield f"{len(rivers)} {species} stocks", rivers, {}
+    for kind in ("sockeye", "Chinook", "chum", "pink", "more Fraser", "more chum", "more pink"):
+        table = read_returns(folder / f"{kind.lower().replace(' ', '_')}.csv")
+        rivers = [rows for _, rows in table.groupby("river")]
+        yield f"{len(rivers)} {kind} stocks", rivers, {}
 
 
 def simulated() -> Iterator[Trial]:
