@@ -152,6 +152,16 @@ def test_rivers_whose_ages_differ_in_notation_are_named_and_can_be_run_apart(riv
     assert len(apart.query("model == 'average' and quantity == 'run' and group == 'total'")) == 4
 
 
+def test_an_age_that_is_nearly_the_whole_run_has_the_interval_of_the_run():
+    found = run(simulate(replace(ONE, maturity=(0.002, 0.996, 0.002)), 30), hindcast_years=0)
+    whole, fours = (
+        found.estimate("run", "total", 2020),
+        found.estimate("returns", "River 1, age 4", 2020),
+    )
+    for column in ("q2.5", "median", "q97.5"):
+        assert fours[column] == pytest.approx(whole[column], rel=0.03)
+
+
 def test_the_unit_does_not_matter(rivers, results):
     thousands = run(rivers.assign(returns=rivers["returns"] / 1e3), hindcast_years=0)
     for column in ("q2.5", "median", "q97.5"):

@@ -17,6 +17,7 @@ from fishcount.inference.forecasts import (
 from fishcount.inference.summaries import Cell, Estimate, estimate_row, summarise
 from fishcount.methods.interface import Analysis, Period, Row
 from fishcount.methods.run_forecast import checks
+from fishcount.methods.run_forecast.by_age import age_draws
 from fishcount.methods.run_forecast.details import Details, Outlook, age_group
 from fishcount.methods.run_forecast.ensemble import Ensemble, even_draws
 from fishcount.methods.run_forecast.history import History
@@ -74,7 +75,7 @@ def analyse(
     return Analysis(
         estimates=[
             *(row for target in coming for row in _run_rows(target, year)),
-            *(row for r in rivers for age in ages[r] for row in _age_rows(ensemble, r, age)),
+            *(row for r in rivers if ages[r] for row in _age_rows(ensemble, r, ages[r])),
             *_score_rows(hindcasts, history),
         ],
         warnings=checks.cautions(ensemble),
@@ -123,12 +124,13 @@ def _run_rows(target: Target, year: int) -> Iterator[Estimate]:
         yield estimate_row(PUBLISHED, cell, mean=target.published)
 
 
-def _age_rows(ensemble: Ensemble, river: int, age: int) -> Iterator[Estimate]:
+def _age_rows(ensemble: Ensemble, river: int, ages: list[int]) -> Iterator[Estimate]:
     history = ensemble.history
-    last = len(history.years) - 1
-    group = age_group(history.rivers[river], history.ages[age].label)
-    for model, values in ensemble.age_draws(last, river, age).items():
-        yield from summarise(model, {Cell("returns", group, history.years[last]): values})
+    draws = age_draws(ensemble, len(history.years) - 1, river)
+    for age in ages:
+        group = age_group(history.rivers[river], history.ages[age].label)
+        for model, values in draws.items():
+            yield from summarise(model, {Cell("returns", group, history.years[-1]): values[:, age]})
 
 
 def _score_rows(hindcasts: list[HindcastRow], history: History) -> Iterator[Estimate]:

@@ -9,7 +9,6 @@ from scipy.special import ndtr, ndtri, softmax, stdtr, stdtrit
 
 from fishcount.errors import FishcountError
 from fishcount.inference.forecasts import Forecast
-from fishcount.inference.summaries import mix
 from fishcount.methods.run_forecast import members
 from fishcount.methods.run_forecast.drift import StudentT
 from fishcount.methods.run_forecast.history import History, fading_correlation, fading_sum, lagged
@@ -114,20 +113,6 @@ class Ensemble:
         freedom = next(iter(self.members.values())).run.freedom[year, rivers].mean()
         scale = (high - low) / 2 / stdtrit(freedom, 0.95)
         return as_forecast(StudentT(centre, scale, freedom), ())
-
-    def age_draws(self, year: int, river: int, age: int) -> dict[str, np.ndarray]:
-        """Evenly spaced quantiles of the returns at one age, by each model and by the average."""
-        at = year, river, age
-        draws = {
-            name: np.maximum(even_draws(as_forecast(member.ages, at)) - member.offset[at], 0)
-            for name, member in self.members.items()
-        }
-        # The rules know no ages, so the models' ages are scaled to the run that all foresee.
-        own = self.weights[: len(draws), year, river] + 1e-300
-        weights = dict(zip(draws, own / own.sum(), strict=True))
-        models = Forecast.mixture({name: self.run(name, year, river) for name in draws}, weights)
-        scale = self.run(AVERAGE, year, river).quantile(0.5) / models.quantile(0.5)
-        return draws | {AVERAGE: scale * mix(draws, weights)}
 
     @cached_property
     def surprises(self) -> np.ndarray:

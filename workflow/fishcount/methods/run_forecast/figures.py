@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure as Chart
 
+from fishcount.inference.summaries import Cell
 from fishcount.methods.run_forecast.details import Details
 from fishcount.methods.run_forecast.settings import PUBLISHED, TOTAL, Settings
 from fishcount.report import style
@@ -24,6 +25,9 @@ def total_figure(results: Results[Settings, Details], details: Details) -> Figur
         f"The run and its forecast for {details['year']}, with 80% (thick) and 95% (thin) "
         f"intervals. {_KEY if 'hindcast' in results.rows else ''}"
     )
+    truth = results.truth.get(Cell("run", TOTAL, details["year"]))
+    if row and truth and not row["q2.5"] <= truth <= row["q97.5"]:
+        caption += " The run that then came lies outside the 95% interval, as one in twenty should."
     return Figure("run", caption.strip(), [Panel(figure, alt)])
 
 

@@ -1,6 +1,7 @@
 """One model's forecasts of every year from the years before: of each age, then of the run."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import chdtri
@@ -78,10 +79,17 @@ def as_forecast(forecasts: StudentT, at: tuple[int, ...]) -> Forecast:
     return Forecast.of(np.full(len(sds), np.exp(centre)), sds)
 
 
+@cache
 def paired_normals(size: int, *identity: object) -> np.ndarray:
     """Standard normals in opposite pairs. Keyed by name, they ignore what else the data hold."""
     half = rng_for("run_forecast", *identity).normal(size=size // 2)
     return np.concatenate([half, -half]) / np.sqrt(np.mean(half**2))
+
+
+def age_errors(history: History, share: np.ndarray | float, size: int, seed: int) -> np.ndarray:
+    """(age, draw): standard normals with this share of their variance in common."""
+    own = np.array([paired_normals(size, seed, "age", age.label) for age in history.ages])
+    return np.sqrt(share) * paired_normals(size, seed, "all ages") + np.sqrt(1 - share) * own
 
 
 def _forecast_ages(
@@ -109,8 +117,6 @@ def _add_ages(
     history: History, ages: StudentT, offset: np.ndarray, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The median and spread of the log of the sum of the ages, whose errors are partly shared."""
-    own = np.array([paired_normals(_DRAWS, seed, "age", age.label) for age in history.ages])
-    shared = paired_normals(_DRAWS, seed, "all ages")
     past = (np.log(history.returns + offset) - ages.centre) / ages.scale
     shares = np.nan_to_num(lagged(history.usual_shares, 1))
     correlation = fading_correlation(
@@ -121,8 +127,7 @@ def _add_ages(
     centre, spread = np.full((2, *history.runs.shape), np.nan)
     for year in np.flatnonzero(ready.any(axis=1)):
         at = year, ready[year]
-        share = correlation[at][:, None, None]
-        errors = np.sqrt(share) * shared + np.sqrt(1 - share) * own
+        errors = age_errors(history, correlation[at][:, None, None], _DRAWS, seed)
         logs = ages.centre[at][..., None] + ages.scale[at][..., None] * errors
         fish = np.maximum(np.exp(np.minimum(logs, 100)) - offset[at][..., None], 0)
         runs = (fish * seen[at][..., None]).sum(axis=1)

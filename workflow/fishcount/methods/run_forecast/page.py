@@ -13,7 +13,16 @@ from fishcount.methods.run_forecast.settings import (
     Settings,
 )
 from fishcount.report.blocks import Block, KeyFigure, Page, Section, Summary, Table
-from fishcount.report.numbers import counted, estimate, listed, number, point, rounded, span
+from fishcount.report.numbers import (
+    counted,
+    estimate,
+    listed,
+    number,
+    point,
+    rounded,
+    span,
+    with_interval,
+)
 from fishcount.report.sections import fit_section, key_estimate
 from fishcount.study.results import Results
 from fishcount.study.settings import AVERAGE
@@ -68,7 +77,9 @@ def build(results: Results[Settings, Details]) -> Page:
             *([KeyFigure("Published forecast", point(published))] if published else []),
         ],
         assumption=_WITH_AGES if has_ages else _WITHOUT_AGES,
-        summary=Summary(f"Forecast run ({unit})" if unit else "Forecast run", [total]),
+        summary=Summary(
+            f"Forecast run ({unit})" if unit else "Forecast run", [total], when=f"{year} forecast"
+        ),
     )
 
 
@@ -96,8 +107,8 @@ def _headline(results: Results[Settings, Details], details: Details, record: Rec
     row = results.estimate("run", TOTAL, year)
     assert row is not None
     run = f"run to {len(rivers):,} rivers" if rivers[1:] else " ".join([*rivers, "run"])
-    amount = f"{point(row)} {results.settings.unit}".strip()
-    text = f"The {year} {run} is forecast at {amount} (95% interval {span(row)})"
+    amount = with_interval(point(row), span(row), results.settings.unit)
+    text = f"The {year} {run} is forecast at about {amount}"
     parents = results.estimate("run", TOTAL, year, LAST_GENERATION)
     if parents and record.is_cyclic:
         text += f", {_against(row['median'], parents['median'])} {RIVALS[LAST_GENERATION]}"
@@ -121,7 +132,7 @@ def _past_error(record: Record) -> list[KeyFigure]:
     if not skills:
         return []
     ours = skills[AVERAGE]
-    label = "Past error of the total" if record.rivers else "Past error"
+    label = "Error of past totals" if record.rivers else "Error of past forecasts"
     return [KeyFigure(label, f"{ours['mape']:,.0%}", f"mean of {counted(ours['years'], 'year')}")]
 
 

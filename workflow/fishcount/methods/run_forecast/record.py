@@ -19,6 +19,11 @@ RIVALS = {
 }
 LEAST_LEAD = 0.02
 """A forecast that is mostly one rule is ahead of it by a hair as often as not."""
+_SCORES = (
+    "The error is the mean of |forecast / run − 1|, which weighs a forecast that is too high more "
+    "than one that is too low. The log error, the mean of |log(forecast / run)|, weighs them "
+    f"alike. The forecast counts as better only if both are {LEAST_LEAD:.0%} smaller."
+)
 
 
 class Contest(NamedTuple):
@@ -102,14 +107,7 @@ class Record:
         return text
 
     def section(self) -> Section:
-        blocks: list[Block] = [
-            "The error is the mean of |forecast / run − 1|, which weighs a forecast that is too "
-            "high more than one that is too low. The log error, the mean of |log(forecast / "
-            "run)|, weighs them alike. The forecast counts as better only if both are smaller by "
-            f"{LEAST_LEAD:.0%} of their size."
-        ]
-        if self.rivers:
-            blocks.append(self._rivers_table())
+        blocks: list[Block] = [self._rivers_table()] if self.rivers else []
         blocks.append(self._models_table())
         if PUBLISHED in self.skills[ALL]:
             blocks.append(
@@ -126,20 +124,22 @@ class Record:
         rows = [
             [
                 names.get(group, group),
-                *(
-                    f"{self.skills[group][model]['mape']:,.0%}"
-                    if model in self.skills[group]
-                    else MISSING
-                    for model in (AVERAGE, *rivals)
-                ),
-                listed(self.unbeaten(group)),
+                *(self._error(group, model) for model in (AVERAGE, *rivals)),
             ]
             for group in (*self.rivers, ALL, TOTAL)
             if group in self.skills
         ]
         titles = [RIVALS[rival].removeprefix("the ").capitalize() for rival in rivals]
-        header = ["River", "Forecast", *titles, "No better than"]
-        return Table(f"Error by river, {self.span}", header, rows, "hindcast", len(rows) > 15)
+        caption, header = f"Error by river, {self.span}", ["River", "Forecast", *titles]
+        note = "* The forecast did no better. " if any(map(self.unbeaten, self.skills)) else ""
+        return Table(caption, header, rows, "hindcast", len(rows) > 15, note=note + _SCORES)
+
+    def _error(self, group: str, model: str) -> str:
+        if model not in self.skills[group]:
+            return MISSING
+        contest = self.contests[group].get(model)
+        mark = "*" if contest and not contest.is_won else ""
+        return f"{mark}{self.skills[group][model]['mape']:,.0%}"
 
     def _models_table(self) -> Table:
         def inside(model: str, count: int, of: int) -> str:
@@ -157,7 +157,8 @@ class Record:
             for model, record in sorted(self.skills[ALL].items(), key=lambda m: m[0] != AVERAGE)
         ]
         header = ["Model", "Error", "Log error", "Inside 80%", "Inside 95%", "Runs"]
-        return Table(f"Every model and rule, {self.span}", header, rows, "hindcast")
+        caption, note = f"Every model and rule, {self.span}", "" if self.rivers else _SCORES
+        return Table(caption, header, rows, "hindcast", folded=bool(self.rivers), note=note)
 
 
 def _contests(rows: list[HindcastRow]) -> dict[str, Contest]:
