@@ -78,10 +78,8 @@ class River:
 
 
 SCENARIOS = [
-    Scenario("steady", River(), well_behaved=True, replicates=10),
-    Scenario(
-        "steady, 8 fish a year", River((0.15, 0.15, 0.3, 0.5)), well_behaved=True, replicates=5
-    ),
+    Scenario("steady", River(), well_behaved=True),
+    Scenario("steady, 8 fish a year", River((0.15, 0.15, 0.3, 0.5)), well_behaved=True),
     Scenario(
         "halving, detection Beta(2, 8)",
         River((6, 6, 12, 22), (1, 0.5), (2, 8)),
@@ -89,15 +87,13 @@ SCENARIOS = [
         well_behaved=True,
     ),
     Scenario("steady, schooling (dispersion 0.15)", River(dispersion=0.15), replicates=30),
-    Scenario(
-        "halving, schooling", River(levels=(1, 0.5), dispersion=0.15), changes=True, replicates=5
-    ),
+    Scenario("halving, schooling", River(levels=(1, 0.5), dispersion=0.15), changes=True),
     Scenario(
         "steady, effort leaves the best season",
         River(seasons=(2, 0.6, 0.4), effort_by_season=((0.6, 0.2, 0.2), (0.16, 0.42, 0.42))),
     ),
-    Scenario("steady, best segment skipped", River(skips_best=True), replicates=12),
-    Scenario("steady, fish change segments", River(fish_move=True), replicates=5),
-    Scenario("steady, good and bad days (sd 0.6)", River(day_sd=0.6), replicates=5),
-    Scenario("steady, detection falls by 40% unseen", River(last_detection=0.6), replicates=5),
+    Scenario("steady, best segment skipped", River(skips_best=True)),
+    Scenario("steady, fish change segments", River(fish_move=True)),
+    Scenario("steady, good and bad days (sd 0.6)", River(day_sd=0.6)),
+    Scenario("steady, detection falls by 40% unseen", River(last_detection=0.6)),
 ]

@@ -110,7 +110,7 @@ def _closed(name: str, replicate: Any, **more: Any) -> Scenario:
 
 def _open(name: str, well_behaved: bool = False, **departure: float) -> Scenario:
     replicate = partial(open_population, **departure)
-    return Scenario(f"open: {name}", replicate, False, well_behaved, 10 if well_behaved else 5)
+    return Scenario(f"open: {name}", replicate, well_behaved=well_behaved)
 
 
 SCENARIOS = [
@@ -150,5 +150,5 @@ SCENARIOS = [
     _open("15% of marks lost in each interval", mark_loss=0.15),
     _open("a closed population", survival=1),
     _open("a closed population, unequal catchability", survival=1, fish_sd=1, capture=0.1),
-    Scenario("open: tags only, survival", tags_only, well_behaved=True, replicates=5),
+    Scenario("open: tags only, survival", tags_only, well_behaved=True),
 ]

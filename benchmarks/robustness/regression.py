@@ -102,7 +102,7 @@ def better_gear(rng: np.random.Generator) -> tuple:
     return programme(rng, 0.0, added=0.05 * np.arange(YEARS))
 
 
-def scenario(name: str, simulator: Simulator, replicates: int = 12, **kind: bool) -> Scenario:
+def scenario(name: str, simulator: Simulator, replicates: int = 20, **kind: bool) -> Scenario:
     return Scenario(name, partial(run, simulator), replicates=replicates, **kind)
 
 
@@ -120,12 +120,11 @@ SCENARIOS = [
         changes=True,
         well_behaved=True,
     ),
-    scenario("the same fall in a measurement", measurements, 20, changes=True, well_behaved=True),
+    scenario("the same fall in a measurement", measurements, changes=True, well_behaved=True),
     scenario("10 sites, 12 years, falling 5% a year", programme, changes=True, well_behaved=True),
     scenario(
         "10 sites, no trend, shared years with autocorrelation 0.6",
         partial(programme, trend=0.0, year_sd=0.25, autocorrelation=0.6),
-        20,
         well_behaved=True,
     ),
     scenario("no trend, richer sites join later", turnover),
@@ -133,5 +132,5 @@ SCENARIOS = [
     scenario("no common trend, each site drifts by its own (sd 8% a year)", own_trends),
     scenario("one series, a random walk with no drift", random_walk, 40),
     Scenario("the same walk, against its own change from first to last", walked, replicates=40),
-    scenario("no trend, unrecorded catchability rises 5% a year", better_gear, 6),
+    scenario("no trend, unrecorded catchability rises 5% a year", better_gear),
 ]

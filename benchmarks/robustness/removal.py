@@ -62,19 +62,13 @@ SCENARIOS = [
     Scenario(
         "fish differ in catchability (sd of logit 1)",
         partial(two_years, fish_sd=1.0),
-        replicates=12,
     ),
-    Scenario(
-        "steady, but each site varies by 40%", partial(two_years, site_year_sd=0.4), replicates=12
-    ),
+    Scenario("steady, but each site varies by 40%", partial(two_years, site_year_sd=0.4)),
     Scenario(
         "effort halves at each pass, and is named",
         partial(two_years, name_effort=True, efforts=(1, 0.5, 0.25)),
-        replicates=12,
     ),
-    Scenario(
-        "a rare species, two fish a site", partial(two_years, mean_density=0.008), replicates=12
-    ),
+    Scenario("a rare species, two fish a site", partial(two_years, mean_density=0.008)),
     Scenario(
         "20 years, no trend, autocorrelation 0.6",
         partial(twenty_years, trend=0.0, autocorrelation=0.6),

@@ -62,7 +62,6 @@ def scenario(
         partial(study, population, harvest, answer),
         changes=population.shift != 1,
         well_behaved=well_behaved,
-        replicates=3 if answer == "run" else 20 if well_behaved else 10,
     )
 
 
