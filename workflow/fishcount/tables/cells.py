@@ -68,6 +68,7 @@ def label_key(text: str) -> str:
     return _SPACE_OUTSIDE_NUMBERS.sub("", label_spelling(text).casefold())
 
 
+@lru_cache(maxsize=20_000)
 def header_key(text: str) -> str:
     """Equal for headers that differ only in case, spaces or punctuation."""
     key = label_key(text)

@@ -24,6 +24,8 @@ def _line(values: Sequence[object]) -> str:
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, float):  # most cells, and the abstract classes below are slow to test
+        return _number(float(value))
     if hasattr(value, "item"):  # a numpy scalar
         value = value.item()
     if value is None:

@@ -128,8 +128,11 @@ def _best_row(grid: Grid, keys: set[str]) -> Header:
         return len(keys.intersection(map(header_key, set(cells))))
 
     rows = grid.sample[:1] if grid.in_memory else grid.sample
-    line, cells = max(rows, key=lambda row: (matches(row[1]), _words(row[1]) + _across(row[1])))
-    return Header(grid, line, cells, matches(cells))
+    found = [matches(cells) for _, cells in rows]
+    most = max(found)
+    tied = (row for row, count in zip(rows, found, strict=True) if count == most)
+    line, cells = max(tied, key=lambda row: _words(row[1]) + _across(row[1]))
+    return Header(grid, line, cells, most)
 
 
 def _words(cells: list[str]) -> int:
