@@ -9,8 +9,11 @@ import pytest
 from fishcount.api import analyse, plan_study
 from fishcount.errors import FishcountError
 from fishcount.methods.mark_recapture.closed.samples import Samples
+from fishcount.methods.mark_recapture.guess import guess
 from fishcount.methods.mark_recapture.histories import Histories
 from fishcount.methods.mark_recapture.simulate import simulate_closed
+from fishcount.study.proposal import Proposal
+from fishcount.tables.sketch import sketches
 
 TWO = "stratum,marked,caught,recaptured\nmale,72,54,33\nfemale,38,22,7\n"
 SEVERAL = "occasion,caught,recaptured,released\n1,10,0,10\n2,27,2,26\n3,17,5,17\n"
@@ -168,3 +171,13 @@ def test_fish_of_several_years_or_lakes_are_not_pooled_in_silence(header):
     for text in (f"tag,occasion,{header}\n{tags}", f"history,{header}\n{histories}"):
         assert f"by: [{header}]" in read(text)[1].warnings[0]
         assert not read(text, data={"where": {header: [2020, 2021]}})[1].warnings
+
+
+def test_a_short_table_of_samples_is_not_guessed_to_be_a_list_of_fish(tmp_path):
+    text = "Day,Fish netted,Already clipped\nMon,45,0\nTue,52,6\nWed,38,9\n"
+    (tmp_path / "pond.csv").write_text(text)
+    found = Proposal(sketches(tmp_path / "pond.csv", "pond.csv")[0])
+    guess(found)
+    columns = {role: given.value for role, given in found.columns.items()}
+    assert columns == {"occasion": "Day", "caught": "Fish netted", "recaptured": "Already clipped"}
+    assert not found.data

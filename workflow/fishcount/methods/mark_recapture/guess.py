@@ -49,9 +49,11 @@ def _histories(found: Proposal) -> bool:
 
 def _table(found: Proposal) -> bool:
     by_source = found.numbered(lambda stem: any(w in stem.lower() for w in ("from", "recap")))
-    recaptured = by_source or found.amounts(_RECAPTURED, "per rate")[:1]
+    recaptured = by_source or found.amounts(f"{_RECAPTURED} already previously", "per rate")[:1]
     caught = [
-        c for c in found.amounts("caught catch captured examined c n total") if c not in recaptured
+        c
+        for c in found.amounts("caught catch captured examined netted c n total")
+        if c not in recaptured
     ]
     if not (recaptured and caught):
         return False
@@ -78,6 +80,11 @@ def _table(found: Proposal) -> bool:
     return True
 
 
+def _is_flag(column: Column) -> bool:
+    """Numbers above 1 count fish, however few values a short table has."""
+    return len(column.values) <= 3 and not (column.numbers > 1).any()
+
+
 def _fish_rows(found: Proposal) -> bool:
     def comes_again(column: Column) -> bool:
         return (
@@ -86,7 +93,7 @@ def _fish_rows(found: Proposal) -> bool:
         )
 
     tags = found.find("tag pit floy pittag", comes_again, "type colour color loss")
-    flags = found.find(f"{_RECAPTURED} clip clipped", lambda c: len(c.values) <= 3)
+    flags = found.find(f"{_RECAPTURED} clip clipped", _is_flag)
     occasions = [c for c in found.find(_OCCASION) if c.varies and not c.is_date]
     if not (tags or flags) or not (occasions or found.dates() or found.years()):
         return False
