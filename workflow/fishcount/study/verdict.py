@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from fishcount.inference.predictive import SURPRISING, Check
 from fishcount.study.analysis import Analysis
+from fishcount.study.settings import AVERAGE
 
 FALSE_ALARMS = 0.02
 """The most often that each of the two tests below fails a model that is right."""
@@ -56,10 +57,11 @@ def misfit_warning(found: Sequence[Misfit]) -> str:
     last = found[-1]
     periods = ", ".join(misfit.period for misfit in found if misfit.period != "all")
     when = f" in {periods.replace('baseline', 'the baseline')}" if periods else ""
+    names = "" if last.models == [AVERAGE] else f" ({', '.join(last.models)})"
     statistics = list(dict.fromkeys(check["statistic"] for check in last.missed))
     consequences = dict.fromkeys(filter(None, (check.get("consequence") for check in last.missed)))
     return (
-        f"The models that carry the weight ({', '.join(last.models)}) do not fit the data{when}: "
+        f"The models that carry the weight{names} do not fit the data{when}: "
         f"{len(last.missed)} of their {last.checked} checks failed, such as "
         f"{'; '.join(statistics[:2])}. {' '.join(list(consequences)[:2]) or _UNKNOWN_DIRECTION}"
     )

@@ -1,5 +1,6 @@
 """How each file was read, as plain text."""
 
+from fishcount.tables.cells import header_key
 from fishcount.tables.ledger import FileRecord, Ledger
 from fishcount.tables.problems import printable, problem_lines, quoted
 
@@ -18,7 +19,13 @@ def describe(ledger: Ledger) -> str:
 
 
 def _file_lines(record: FileRecord) -> list[str]:
-    roles = [f"{role} = {quoted(header)}" for role, header in record.roles.items()]
+    headers: dict[str, list[str]] = {}
+    for name, header in record.roles.items():
+        role, _, key = name.partition(":")
+        # A role of many headers is keyed by them, unless `columns` maps keys such as ages to them.
+        shown = role if header_key(key) in ("", header_key(header)) else f"{role} {key}"
+        headers.setdefault(shown, []).append(quoted(header))
+    roles = [f"{role} = {' and '.join(own)}" for role, own in headers.items()]
     reasons = [f"{reason}: {rows:,}" for reason, rows in record.rows_dropped.items()]
     dropped = f"{sum(record.rows_dropped.values()):,}"
     facts = {
@@ -31,4 +38,6 @@ def _file_lines(record: FileRecord) -> list[str]:
         "rows kept": f"{record.rows_kept:,}",
         "rows dropped": f"{dropped} ({'; '.join(reasons)})" if reasons else dropped,
     }
+    if not (record.rows_kept or reasons or record.roles):  # its reading stopped before the rows
+        del facts["rows kept"], facts["rows dropped"]
     return [record.path, *(f"  {name + ':':<14}{fact}" for name, fact in facts.items() if fact)]

@@ -201,8 +201,9 @@ def _note(table: pd.DataFrame, tally: Tally, findings: Findings) -> None:
             "in a table, and name it under `join` with `events: true`."
         )
     zeros = int(((table[ROWS] == 0) & (table[tally.count] == 0)).sum())
+    where = f", by {' and '.join(tally.split)} within events" if tally.split and zeros else ""
     findings.note(
         f"Added up {counted(int(table[ROWS].sum()), 'row')} to {events.sum():,.0f} fish in "
         f"{counted(len(events), 'event')}, {int((events == 0).sum()):,} of them with none. "
-        f"Filled in {counted(zeros, 'zero')}."
+        f"Filled in {counted(zeros, 'zero')}{where}."
     )

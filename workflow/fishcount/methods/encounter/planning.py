@@ -148,7 +148,8 @@ def _require_effort(rows: pd.DataFrame) -> None:
     if years := sorted(set(rows["year"][rows["effort"].isna()])):
         raise FishcountError(
             f"No event of {listed(years)} has a distance or effort, so there is no mean to fill "
-            "in. Add them, or put such years in `baseline.years` and set `baseline.distance_m`."
+            "in. Add them, leave those years out with `where` under `data`, or put them in "
+            "`baseline.years` and set `baseline.distance_m`."
         )
 
 

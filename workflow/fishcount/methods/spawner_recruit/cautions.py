@@ -91,8 +91,9 @@ def replacement(seen: Experience) -> str:
     together = f"{number(seen['recent_return'], 2)} recruits per spawner"
     if not failed:
         return f"Each of {broods} replaced itself; together they gave {together}."
+    selves = "itself" if len(failed) == 1 else "themselves"
     return (
-        f"{len(failed)} of {broods} failed to replace themselves ({listed(failed)}): fewer fish "
+        f"{len(failed)} of {broods} failed to replace {selves} ({listed(failed)}): fewer fish "
         f"returned, before any harvest, than had spawned. Together they all gave {together}."
     )
 
