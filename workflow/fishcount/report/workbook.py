@@ -46,8 +46,6 @@ def workbook_bytes(
         # A fixed date, so that the same results give the same file.
         book.set_properties({"title": results.title, "created": datetime.datetime(2000, 1, 1)})
         _write_answer(book, results, answer)
-        if summary := _summary(parts or {"": answer}):
-            _write_table(book, "Summary", _filled(summary), summary)
         for name, rows in results.rows.items():
             columns = [column for column in results.columns(name) if column != PART]
             columns = [PART, *columns] if results.settings.by else columns
@@ -56,6 +54,8 @@ def workbook_bytes(
                     f" {number}" if number > 1 else ""
                 )
                 _write_table(book, title, columns, rows[start : start + _ROWS_A_SHEET])
+        if summary := _summary(parts or {"": answer}):
+            _write_table(book, "Summary", _filled(summary), summary)
     return buffer.getvalue()
 
 
