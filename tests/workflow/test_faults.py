@@ -156,6 +156,7 @@ def test_a_failing_study_stops_no_other_and_leaves_no_stale_report(study):
     index = (study / "reports/index.html").read_text()
     assert "Traceback" not in printed
     assert "1O1" in printed
+    assert "%) done" in printed
     assert "1O1" in index
     assert 'href="sound.html"' in index
     assert not (study / "reports/river.html").exists()

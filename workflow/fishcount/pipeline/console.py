@@ -20,6 +20,7 @@ _CHATTER = (
     *("host: ", "Using shell", "Assuming unrestricted", "Building DAG", "Retrieving input"),
     *("Select jobs to execute", "Execute ", "Updating checkpoint", "DAG of jobs will be updated"),
     *("Job failed, going on", "Storing output", "Exiting because a job", "Removing output"),
+    "Complete log(s)",  # older Snakemakes say it before the answers
     "Warning: the following output files of rule index",  # the interim page, written at the start
 )
 
@@ -43,15 +44,18 @@ class Console(logging.Filter):
         self._bar: Any = None
         self._tenths_shown = 0
         self._has_ended = False
+        self._is_planned = False
         self.had_nothing_to_do = False
+        self.failed_studies: set[str] = set()
 
     def begin(self) -> None:
         if sys.stderr.isatty() and not self._workflow.output_settings.verbose:
             from tqdm import tqdm
 
-            layout = "{percentage:3.0f}% |{bar:20}| {elapsed} gone, {remaining} left  {desc}"
+            # Short, so that 80 columns leave room for what is running.
+            form = "{percentage:3.0f}% |{bar:10}| {remaining} left  {desc}"
             self._bar = tqdm(
-                total=1, bar_format=layout, leave=False, dynamic_ncols=True, smoothing=0.05
+                total=1, bar_format=form, leave=False, dynamic_ncols=True, smoothing=0.05
             )
 
     def end(self, summary: str) -> None:
@@ -108,11 +112,17 @@ class Console(logging.Filter):
         return True
 
     def _advance(self, done: int, total: int) -> bool:
-        # The total is known only once the clean steps have planned their fits.
-        if any(job.is_checkpoint for job in self._workflow.dag.needrun_jobs()):
+        # The total is known only once the clean steps have planned their fits, or failed.
+        self._is_planned = self._is_planned or not any(
+            job.is_checkpoint and job.wildcards.get("study") not in self.failed_studies
+            for job in self._workflow.dag.needrun_jobs()
+        )
+        if not self._is_planned:
             return False
         with self._lock:
             if self._bar is not None:
+                if not self._bar.n:
+                    self._bar.unpause()  # the time spent reading data says nothing of the rest
                 self._bar.total = total
                 self._bar.update(done - self._bar.n)
                 return False

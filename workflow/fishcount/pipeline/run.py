@@ -144,6 +144,7 @@ class Run(ShellRun):
             return
         if message.startswith("The job "):
             message = f"{message.replace('job', f'job ({doing})', 1)} Run again to finish it."
+        self.console.failed_studies.add(study)
         self.console.say(f"{who[:-2] or step} failed: {message}", always=True)
         with suppress(OSError):
             with Path(log).open("a", encoding="utf-8") as file:
