@@ -108,7 +108,8 @@ def test_a_terminal_gets_one_progress_bar_and_then_the_answer(study):
 
 def test_the_workbook_holds_the_answer_and_every_table(finished):
     book = openpyxl.load_workbook(finished / "results/river/tables.xlsx")
-    assert book.sheetnames[:4] == ["Answer", "Summary", "Estimates", "Comparison"]
+    assert book.sheetnames[:3] == ["Answer", "Estimates", "Comparison"]
+    assert book.sheetnames[-1] == "Summary"
     assert any("In 2022 there were" in cell.value for cell in book["Answer"]["B"])
     header, *rows = book["Estimates"].values
     stored = read_rows(finished / "results/river/estimates.csv")

@@ -234,6 +234,11 @@ def assumption(view: View) -> str:
         text = (
             "the same way of sampling and measuring every year. A change in it looks like a trend."
         )
+    if view.has_slope and _change(view, _overall(view)):
+        text += (
+            " The data cannot tell a lasting trend from a population that wanders at random, so "
+            "the change need not go on."
+        )
     if not view.best.year_deviations:
         text += " The best model also takes years as independent, and is too sure if they are not."
     return text

@@ -27,6 +27,10 @@ from fishcount.study.settings import AVERAGE
 Study = Results[Settings, Details]
 
 _MOST_STRATA_DRAWN = 15
+_TRAP_RESPONSE = (
+    "If marked fish avoid the gear the estimate is too high, and if they seek it, too low. The "
+    "checks seldom show this, so use different gear to mark and to recapture."
+)
 
 
 def build(results: Study) -> Page:
@@ -98,13 +102,13 @@ def _assumption(results: Study, samples: Samples) -> str:
     if _unequal_weight(results) > 0.5:
         return (
             f"{marks}, and the assumed distribution of catchability among fish. The data cannot "
-            "confirm it, and another could give far more fish, or fewer."
+            f"confirm it, and another could give far more fish, or fewer. {_TRAP_RESPONSE}"
         )
     fish = "the fish of a stratum" if len(samples.strata) > 1 else "all fish"
     return (
         f"{fish}, marked or not, being equally easy to catch, none arriving, and {marks}. The "
-        "estimate is too low if some are easier to catch, and too high if marked fish avoid the "
-        "gear, fish arrive, or lost marks are not allowed for."
+        "estimate is too low if some are easier to catch, and too high if fish arrive or lost "
+        f"marks are not allowed for. {_TRAP_RESPONSE}"
     )
 
 

@@ -64,8 +64,7 @@ def cell(row: Estimate) -> str:
 
 def estimates(results: Study, samples: Samples) -> Section:
     classical, models = list(estimators(samples)), list(results.settings.fitted_models)
-    recaptures = dict(zip(samples.strata, samples.recaptured.sum(axis=1), strict=True))
-    recaptures[samples.whole] = samples.recaptured.sum()
+    recaptures = samples.recaptures_by_group
 
     def cells(group: str, names: list[str]) -> list[str]:
         return [cell(abundance(results, group, name)) for name in names]
