@@ -186,3 +186,10 @@ def test_thin_or_ragged_records_still_give_a_report(rows):
     assert "is forecast at" in render_report(found).headline
     forecasts = found.estimates.dropna(subset="year")
     assert np.isfinite(forecasts[["q2.5", "median", "q97.5"]].to_numpy(float)).all()
+
+
+def test_a_column_of_older_fish_is_not_dropped_in_silence():
+    fish = np.arange(100, 110)
+    rows = pd.DataFrame({"year": range(2010, 2020), "age3": fish, "age4": fish, "age5+": fish})
+    ledger = plan_study("run_forecast", rows)[3]
+    assert any("look like ages" in text and "age5+" in text for text in ledger.warnings)

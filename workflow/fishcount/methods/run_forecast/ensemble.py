@@ -21,7 +21,8 @@ from fishcount.study.settings import AVERAGE
 SCORE_MEMORY = 0.95
 OWN_SCORE, SCORE_ELSEWHERE = 0.25, 0.35
 """What a river's own scores count for, and the mean of the other rivers'."""
-PRIOR_CORRELATION, CORRELATION_YEARS, CORRELATION_MEMORY = 0.35, 4, 0.97
+RIVER_CORRELATION, RIVER_CORRELATION_YEARS = 0.35, 4
+"""The prior for the errors of two rivers in one year, and its worth."""
 DRAWS = 4000
 
 
@@ -125,9 +126,7 @@ class Ensemble:
     def correlation(self) -> np.ndarray:
         """By year: that between two rivers' surprises, as the years before show it."""
         alike = np.ones(self.surprises.shape)
-        return fading_correlation(
-            self.surprises, alike, PRIOR_CORRELATION, CORRELATION_YEARS, CORRELATION_MEMORY
-        )
+        return fading_correlation(self.surprises, alike, RIVER_CORRELATION, RIVER_CORRELATION_YEARS)
 
 
 def quantiles(forecast: Forecast, normals: np.ndarray) -> np.ndarray:

@@ -1,17 +1,15 @@
 """Recognises returns by year and age."""
 
-from fishcount.study.ages import ages_in_headers
 from fishcount.study.proposal import Proposal
 from fishcount.tables import vocabulary
-from fishcount.tables.vocabulary import says
 
 
 def guess(found: Proposal) -> None:
-    years = [c for c in found.years() if not says(c.name, frozenset({"brood", "by"}))]
+    broods = [column.name for column in found.brood_years()]
+    years = [column for column in found.years() if column.name not in broods]
     year = found.take("year", years, "the year of return")
     river = found.take("river", found.places(vocabulary.WATER | {"stock", "district"}))
-    names = ages_in_headers(column.name for column in found.sketch.columns)
-    found.taken += [column for column in found.sketch.columns if column.name in names]
+    names = found.take_ages()
     fresh = found.find("fw freshwater fresh fwage", lambda c: c.is_count and c.numbers.max() < 9)
     ocean = found.find(
         "ocean o sw saltwater salt marine sea oage", lambda c: c.is_count and c.numbers.max() < 9

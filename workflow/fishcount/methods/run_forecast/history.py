@@ -16,6 +16,7 @@ MIN_YEARS = 6
 MAX_SILENCE = 2
 """A river is still forecast when this many of the latest years are missing."""
 _MEMORY = 0.95
+_CORRELATION_MEMORY = 0.97
 _ANY_AGE = Age(0)
 
 
@@ -144,7 +145,7 @@ def fading_mean(values: np.ndarray, discount: float) -> np.ndarray:
 
 
 def fading_correlation(
-    errors: np.ndarray, weights: np.ndarray, prior: float, years: float, discount: float
+    errors: np.ndarray, weights: np.ndarray, prior: float, years: float
 ) -> np.ndarray:
     """That between two standard errors along the last axis, from the years before each.
 
@@ -157,7 +158,7 @@ def fading_correlation(
     products = (weights * errors).sum(axis=-1) ** 2 - ((weights * errors) ** 2).sum(axis=-1)
     squares = (weights * (whole - weights) * errors**2).sum(axis=-1)
     shared, total = (
-        np.nan_to_num(lagged(fading_sum(yearly / pairs, discount), 1))
+        np.nan_to_num(lagged(fading_sum(yearly / pairs, _CORRELATION_MEMORY), 1))
         for yearly in (products, squares)
     )
     return np.clip((shared + years * prior) / (total + years), 0, 1)

@@ -7,7 +7,14 @@ import pandas as pd
 from fishcount.errors import FishcountError
 from fishcount.methods.run_forecast.settings import ALL, TOTAL, Settings
 from fishcount.report.numbers import listed
-from fishcount.study.ages import MAX_AGE, Age, ages_in_cells, ages_in_headers
+from fishcount.study.ages import (
+    AGES_HINT,
+    MAX_AGE,
+    Age,
+    ages_in_cells,
+    ages_in_headers,
+    warn_of_unread_ages,
+)
 from fishcount.tables.reader import Reader
 from fishcount.tables.roles import Role
 from fishcount.tables.vocabulary import says
@@ -19,7 +26,6 @@ _EUROPEAN = ("freshwater_age", "ocean_age")
 _AGE_ROLES = ("age", "ages", *_EUROPEAN)
 _RETURNS = Role("returns", "number", missing="keep", minimum=0, maximum=MAX_FISH)
 _BESIDE_A_SAMPLE = frozenset({"catch", "harvest", "sample", "sampled", "aged"})
-_AGES_HINT = "Map each age to its header under `data`, as `columns: {ages: {4: age4, 5: age5}}`."
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,7 @@ def _read_years(settings: Settings, reader: Reader) -> Records:
     entry = settings.data.columns.get("ages")
     if entry is None:
         headers = ages_in_headers(reader.headers())
+        warn_of_unread_ages(reader, headers)
         ages = {f"age {age.label}": age for age in headers.values()}
         roles = [replace(_RETURNS, name=f"age {a.label}", headers=(h,)) for h, a in headers.items()]
     else:
@@ -95,12 +102,12 @@ def _read_years(settings: Settings, reader: Reader) -> Records:
         ages = {f"ages:{key}": age for key, age in ages_in_headers(keys).items()}
         roles = [replace(_RETURNS, name="ages", many=True)]
         if unknown := [key for key in keys if f"ages:{key}" not in ages]:
-            raise FishcountError(f"`ages` has '{unknown[0]}', which is no age. {_AGES_HINT}")
+            raise FishcountError(f"`ages` has '{unknown[0]}', which is no age. {AGES_HINT}")
     _check_classes(reader, list(ages.values()))
     if not ages and not reader.has("returns"):
         raise FishcountError(
             "No column of returns was found. Name it under `data`, as `columns: {returns: "
-            f"HEADER}}`, with `age` if there is a row for each age. Or: {_AGES_HINT}"
+            f"HEADER}}`, with `age` if there is a row for each age. Or: {AGES_HINT}"
         )
     rows = _read_rows(reader, [*roles, replace(_RETURNS, required=not ages)])
     rows = _finish(reader, rows, ["river", "year"], list(ages) or ["returns"])

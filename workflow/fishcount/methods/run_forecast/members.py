@@ -29,8 +29,8 @@ COVARIATE_PRECISION = 5
 LEVEL_PRECISION = 1e-8
 """All but flat, so that the unit of the returns does not matter."""
 PRIOR_SD, PRIOR_YEARS = 0.4, 3
-AGE_CORRELATION, CORRELATION_YEARS, CORRELATION_MEMORY = 0.3, 6, 0.97
-"""The prior for the errors of one river's ages in one year, its worth, and the discount."""
+AGE_CORRELATION, AGE_CORRELATION_YEARS = 0.3, 6
+"""The prior for the errors of one river's ages in one year, and its worth."""
 SPREAD_MEMORY, SPREAD_YEARS, SPREAD_FREEDOM = 0.92, 3, 6
 SPREAD_TRUST = 0.7
 """The spread that the ages imply is noisy, so the rest of its log comes from `PRIOR_SD`."""
@@ -119,9 +119,7 @@ def _add_ages(
     """The median and spread of the log of the sum of the ages, whose errors are partly shared."""
     past = (np.log(history.returns + offset) - ages.centre) / ages.scale
     shares = np.nan_to_num(lagged(history.usual_shares, 1))
-    correlation = fading_correlation(
-        past, shares, AGE_CORRELATION, CORRELATION_YEARS, CORRELATION_MEMORY
-    )
+    correlation = fading_correlation(past, shares, AGE_CORRELATION, AGE_CORRELATION_YEARS)
     least = 0.1 * np.fmin.accumulate(history.runs, axis=0)
     seen, ready = history.is_seen, history.earlier_aged_runs >= FIRST_FORECAST
     centre, spread = np.full((2, *history.runs.shape), np.nan)
