@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from typing import Any, TypedDict
 
@@ -19,6 +20,9 @@ from fishcount.resources import PACKAGE
 INTERRUPTED = 130
 _MOST_BYTES_KEPT = 450_000_000
 """A worker that holds more memory than this after a job is replaced."""
+_LAST_STEPS: set[StepName] = {"compare", "report", "overview"}
+_IMPORT_SECONDS = 2.0
+"""About what their libraries take to import."""
 
 
 class Request(TypedDict):
@@ -82,13 +86,15 @@ class Workers:
 
     def __init__(self) -> None:
         self._idle: list[_Worker] = []
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
+        self._patience = 0.0
 
     def start_pair(self) -> None:
         """While one worker reads the data, the other imports what the last steps will need."""
         late = _Worker("arviz_stats", "fishcount.pipeline.publish", "fishcount.pipeline.fit")
-        late.has_run = {"compare", "report", "overview"}
+        late.has_run |= _LAST_STEPS
         self._idle += [late, _Worker()]
+        self._patience = _IMPORT_SECONDS
 
     def run(self, request: Request) -> Reply:
         worker = self._take(request["step"])
@@ -102,14 +108,23 @@ class Workers:
         else:
             with self._lock:
                 self._idle.append(worker)
+                self._lock.notify_all()
         return reply
 
     def _take(self, step: StepName) -> _Worker:
         """By preference a worker that has already imported what this step needs."""
         with self._lock:
+            if step in _LAST_STEPS:
+                self._wait_for_one_that_ran(step)
             self._idle = [worker for worker in self._idle if worker.process.poll() is None]
             self._idle.sort(key=lambda worker: (step in worker.has_run, -len(worker.has_run)))
             return self._idle.pop() if self._idle else _Worker()
+
+    def _wait_for_one_that_ran(self, step: StepName) -> None:
+        """Until the run has waited, in all, as long as importing again would take."""
+        start = time.monotonic()
+        self._lock.wait_for(lambda: any(step in w.has_run for w in self._idle), self._patience)
+        self._patience = max(0, self._patience - (time.monotonic() - start))
 
     def close(self) -> None:
         while self._idle:
