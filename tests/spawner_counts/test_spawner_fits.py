@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import stats
 from fishcount.api import analyse, plan_study
 from fishcount.inference.sampling import first_attempt, fit_model
 from fishcount.methods.examples import example_files
+from fishcount.methods.spawner_counts import page
 from fishcount.methods.spawner_counts.simulate import simulate
 from fishcount.pipeline.render import render_report
 from fishcount.resources import EXAMPLES
@@ -88,6 +90,17 @@ def test_the_report_warns_and_escapes_names(patchy):
     assert "spawners in the 4 rivers together" in report.headline
     assert sum(name.startswith("curves") for name in report.figures) == 6
     assert any("$x_1$" in svg for svg in report.figures.values())
+
+
+def test_the_answer_is_set_beside_earlier_years_of_the_same_rivers_only():
+    rows, truth = simulate(2, 4, residence_days=10)
+    rows = rows[(rows["river"] == "River 1") | (rows["year"] == 2021)]
+    shown = page.build(analyse("spawner_counts", rows, residence_days=10))
+    assert "in River 1, the only river surveyed that year" in shown.headline
+    found = re.search(r"3 earlier years .* from ([\d,]+) to ([\d,]+) spawners", shown.answer[0])
+    true = [truth["spawners", "River 1", year] for year in (2021, 2022, 2023)]
+    ends = [float(end.replace(",", "")) for end in found.groups()]
+    assert ends == pytest.approx([min(true), max(true)], rel=0.15)
 
 
 @pytest.mark.parametrize(
@@ -202,6 +215,7 @@ def test_twenty_rivers_for_twenty_years():
     results = analyse("spawner_counts", surveys, residence_days=10)
     assert results.diagnostics["ok"].all()
     assert results.fit_records[0]["sampler"]["attempts"] == 1
+    assert results.fit_records[0]["sampler"]["max_depth"] == 4
     assert recovery(results, truth, "average", "spawners")[2] >= 0.9
     report = render_report(results)
     assert len(report.figures) <= 13

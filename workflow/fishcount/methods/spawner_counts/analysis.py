@@ -1,6 +1,6 @@
 """Estimates, weights, checks and fitted curves of a spawner_counts study."""
 
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -143,7 +143,8 @@ def _classical_rows(
             "peak": (classical.peak(day, count), ("peak_count",)),
         }
         for model, (estimate, quantities) in estimates.items():
-            values: dict[str, Any] = dict.fromkeys(quantities, (None, None)) | estimate.values
+            values: dict[str, tuple[float | None, float | None]]
+            values = {name: estimate.values.get(name, (None, None)) for name in quantities}
             if expansions and "fish_days" in values:
                 area, error = values["fish_days"]
                 values["spawners"] = (None, None)

@@ -63,9 +63,7 @@ def trend(
         style.legend(axes)
     axes.set(ylabel=axis, ylim=(0, min(axes.get_ylim()[1], 3 * np.nanmax(medians))))
     axes.set(title=style.label(group, 30) if small else "", xlabel="" if small else "Year")
-    axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
-    style.year_ticks(axes.xaxis, 4 if small else 7)
-    style.plain_ticks(axes.yaxis)
+    style.by_year(axes, years, 4 if small else 7)
     latest = [(year, row) for year, row in zip(years, rows, strict=True) if row][-5:]
     values = "; ".join(f"{year}: {estimate(row)}" for year, row in latest)
     return Panel(figure, f"{axis} by year{f', {group}' if group else ''}. Latest: {values}.")

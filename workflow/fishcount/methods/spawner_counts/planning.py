@@ -13,7 +13,7 @@ from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.spawner_counts.coverage import curve_name, curve_table
 from fishcount.methods.spawner_counts.fitting import Extra
 from fishcount.methods.spawner_counts.priors import PARAMETERS, peak_days, prior_constants
-from fishcount.methods.spawner_counts.rough import rough_fit
+from fishcount.methods.spawner_counts.rough import Scales, rough_fit
 from fishcount.methods.spawner_counts.settings import Model, Settings
 
 MAX_SCORED_COUNTS = 1500
@@ -117,7 +117,7 @@ def _season(name: str, model: Model, surveys: pd.DataFrame) -> list[float]:
     return list(model.season_days)
 
 
-def _start(data: dict[str, Any], scales: dict[str, Any], crossed: bool, seed: int) -> dict:
+def _start(data: dict[str, Any], scales: Scales, crossed: bool, seed: int) -> dict[str, Any]:
     """A scattered start near the rough fit; far from it, a curve can miss its counts entirely."""
     rng = np.random.default_rng(seed)
     parameters, pooled, shared = data["P"], data["pooled"], data["shared"]

@@ -3,7 +3,7 @@
 Nothing here changes the posterior: a poor rough fit only makes sampling slower.
 """
 
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from scipy.special import erfcx
@@ -18,14 +18,21 @@ _TAIL_POWER = 0.5
 _MISFIT_SHARES = np.geomspace(0.002, 1, 12)
 
 
-def rough_fit(data: dict[str, Any], centres: np.ndarray) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The rest of Stan's data, and starting values of the scale parameters."""
+class Scales(TypedDict):
+    """Starting values of the scale parameters."""
+
+    count_error: float
+    own_sd: np.ndarray
+
+
+def rough_fit(data: dict[str, Any], centres: np.ndarray) -> tuple[dict[str, Any], Scales]:
+    """The rest of Stan's data, and where to start."""
     fit = _Fit(data, centres)
     for _ in range(_ROUNDS):
         fit.improve_curves()
         if data["pooled"]:
             fit.improve_effects()
-    return fit.coordinates(), fit.scales()
+    return fit.coordinates(), Scales(count_error=fit.error, own_sd=fit.own_sd)
 
 
 class _Fit:
@@ -128,9 +135,6 @@ class _Fit:
             "rough_run": run + np.logaddexp.reduce(share),
             "rough_share": _before_sum_to_zero(share - share.mean()),
         }
-
-    def scales(self) -> dict[str, Any]:
-        return {"count_error": self.error, "own_sd": self.own_sd}
 
     def _residual_and_weight(
         self, mean: np.ndarray, height: np.ndarray

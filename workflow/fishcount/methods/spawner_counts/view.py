@@ -53,6 +53,24 @@ class View:
     def answer(self) -> Estimate | None:
         return self.results.estimate(self.quantity, self.everywhere, self.years[-1])
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether every river was surveyed every year."""
+        return len(self.curves) == len(self.rivers) * len(self.years)
+
+    @cached_property
+    def like_years(self) -> list[Estimate]:
+        """The answer, after those of the earlier years that cover the same rivers."""
+        if len(self.latest) == 1:
+            group, years = self.latest[0]["river"], self.years
+        else:
+            rivers: dict[int, set[str]] = {year: set() for year in self.years}
+            for curve in self.curves:
+                rivers[curve["year"]].add(curve["river"])
+            group, years = TOTAL, [y for y in self.years if rivers[y] == rivers[self.years[-1]]]
+        rows = [self.results.estimate(self.quantity, group, year) for year in years]
+        return [row for row in rows if row]
+
     def of(self, curve: Run, quantity: str = "", model: str = AVERAGE) -> Estimate | None:
         return self.results.estimate(
             quantity or self.quantity, curve["river"], curve["year"], model
