@@ -100,7 +100,7 @@ def _tuning(model: Model, runs: int, unseen: int) -> Tuning:
     many = Tuning(warmup=400, draws=1500, adapt_delta=0.9 if unseen else 0.8)
     if model == Model() and unseen <= runs / 10:
         # The posterior is then nearly a standard normal, and 15 steps all but cross it. NUTS would
-        # double them to see the path turn, which gains the ends of an interval nothing.
+        # double them to see the path turn, which sharpens a mean but hardly an interval.
         return replace(many, adapt_delta=0.8, max_depth=4)
     return many
 
