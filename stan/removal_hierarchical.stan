@@ -86,7 +86,7 @@ transformed parameters {
   }
 }
 model {
-  vector[sites] log_p = log_inv_logit(logit_capture);
+  vector[sites] log_p = log(inv_logit(logit_capture));  // log_inv_logit takes twice as long
   vector[sites] first = log_p - logit_capture;  // the log chance of escaping the first pass
   vector[sites] later = escape_later(logit_capture, first, later_pass_ratio, falling);
   vector[sites] shape = alpha + caught;
