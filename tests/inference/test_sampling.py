@@ -70,11 +70,12 @@ def test_chains_that_run_apart_to_save_memory_keep_their_own_starts_and_seeds(sp
     assert stats["diverging"].shape == draws["x"].shape
 
 
-def test_a_hopeless_fit_stops_retrying_and_says_that_it_missed(spec_of):
-    spec = spec_of(FUNNEL, s=[])
+@pytest.mark.parametrize(("depth", "cut_short"), [(10, 0), (1, 1)])
+def test_a_hopeless_fit_stops_retrying_and_says_that_it_missed(spec_of, depth, cut_short):
+    spec = replace(spec_of(FUNNEL, s=[]), tuning=Tuning(max_depth=depth))
     fit = fit_model(spec, first_attempt(spec, SAMPLER | {"draws": 40, "warmup": 40}))
     assert not fit.diagnostics.ok
-    assert fit.sampler["attempts"] == MAX_ATTEMPTS
+    assert fit.sampler["attempts"] == MAX_ATTEMPTS + cut_short
 
 
 @pytest.mark.parametrize("shape", [(4, 500), (2, 41), (3, 20)])

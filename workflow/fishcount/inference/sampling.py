@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
+from itertools import count
 from pathlib import Path
 from typing import Any, cast
 
@@ -52,14 +53,15 @@ def fit_model(
     inherited = {
         f"prior_{key}": value for key, value in (prior or {}).items() if not isinstance(value, str)
     }
-    seconds = 0.0
-    for attempts in range(1, MAX_ATTEMPTS + 1):
+    seconds, first_depth = 0.0, attempt.max_depth
+    for attempts in count(1):
         start = time.perf_counter()
         posterior, stats = engines.sample(spec, spec.data | inherited, attempt, threads, executable)
         seconds += time.perf_counter() - start
         pointwise = posterior.pop("log_lik", None)
         diagnostics = diagnose(posterior, stats["diverging"], seconds)
-        if diagnostics.ok or attempts == MAX_ATTEMPTS:
+        # An attempt whose paths were cut short uses up none of the allowance.
+        if diagnostics.ok or attempts == MAX_ATTEMPTS + (attempt.max_depth > first_depth):
             break
         attempt = _stricter(attempt, stats)
         posterior.clear()  # or the next attempt would need room for both
