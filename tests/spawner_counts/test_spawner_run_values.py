@@ -11,6 +11,7 @@ from fishcount.errors import FishcountError
 from fishcount.methods.spawner_counts import expansion, page
 from fishcount.methods.spawner_counts.settings import Uncertain
 from fishcount.pipeline.render import render_report
+from fishcount.report.numbers import estimate
 
 DAY = np.arange(252, 310, 7)
 COLUMNS = {"residence_days": "stay", "observer_efficiency": "seen", "reference_count": "fence"}
@@ -44,6 +45,11 @@ def test_each_run_is_expanded_by_its_own_values(results):
     for river, fish in {"Ash": 1000, "Elm": 4000, "total": 5000}.items():
         assert results.estimate("spawners", river, 2020)["median"] == pytest.approx(fish, rel=0.03)
     assert "8 to 15 days" in page.build(results).assumption
+
+
+def test_the_total_of_a_single_year_is_in_the_open_table(results):
+    total = page.build(results).sections[0].blocks[0].rows[-1]
+    assert total[:2] == ["All 2 rivers", estimate(results.estimate("spawners", "total", 2020))]
 
 
 @pytest.mark.parametrize("model", ["average", "pooled", "trapezoid", "gaussian_glm"])

@@ -112,6 +112,9 @@ def _sizes(study: View) -> list[Table]:
         for curve in study.curves
     ]
     latest = [row[:3] for row in rows[:_LONGEST_OPEN_TABLE]]
+    caption = f"{unit} in each run" if len(latest) == len(rows) else f"{unit} in the latest runs"
+    if len(study.years) == 1 and len(study.rivers) > 1:  # other studies have a table of totals
+        latest.append([f"All {len(study.rivers)} rivers", estimate(study.answer), ""])
     of_trapezoid = "The trapezoid joins a run's counts with straight lines."
     if any(curve["gap"] for curve in study.curves):
         of_trapezoid += " A star marks a run that the surveys do not show in whole."
@@ -120,7 +123,6 @@ def _sizes(study: View) -> list[Table]:
         "bell curve (± standard error), and the peak count is the most fish seen at once. A dash "
         "means that the counts cannot support that estimator; estimates.csv gives the reason."
     )
-    caption = f"{unit} in each run" if len(latest) == len(rows) else f"{unit} in the latest runs"
     everything = "Every run and every classical estimator"
     return [
         Table(caption, header[:3], latest, "estimates", note=of_trapezoid),
