@@ -167,3 +167,10 @@ def test_a_run_needs_no_shell_and_no_profile(study, checkout, finished):
     (checkout / "Snakefile").write_text(no_shell + (checkout / "Snakefile").read_text())
     run_snakemake(study, repo=checkout)
     assert estimates_text(study) == estimates_text(finished)
+
+
+@slow
+@pytest.mark.parametrize("limit", [[], ["--max-jobs-per-timespan", "5/1s"]])
+def test_a_local_run_limits_its_jobs_a_second_only_when_asked(study, limit):
+    (study / "reports/index.html").unlink()
+    assert ("Submitting maximum" in run_snakemake(study, "--verbose", *limit)) == bool(limit)

@@ -20,6 +20,8 @@ from fishcount.pipeline.run import Run
 Wildcards = Any
 InputFunction = Callable[[Wildcards], list[str]]
 
+_DEFAULT_LIMIT = (100, 1)
+
 
 class Wiring:
     def __init__(self, run: Run, workflow: Any, checkpoints: Any) -> None:
@@ -61,7 +63,7 @@ class Wiring:
 
     def study_reports(self, _: Wildcards) -> list[str]:
         run = self._run
-        self._keep_workers()
+        self._adjust_snakemake()
         if self._workflow.is_main_process:
             complete = all(self._progress(study)[1] for study in run.studies)
             if not complete or not status.index_is_current(run.listing):
@@ -74,7 +76,7 @@ class Wiring:
     def _manifest(self, study: str) -> Manifest:
         whole = study.partition("/")[0]
         if self._workflow.is_main_process:
-            self._keep_workers()
+            self._adjust_snakemake()
             if not self._progress(whole)[0]:
                 self._force(StudyPaths(whole).manifest)
             self._checkpoints.clean.get(study=whole)
@@ -97,10 +99,17 @@ class Wiring:
     def _force(self, output: Path) -> None:
         self._workflow.dag.forcefiles.add(output.as_posix())
 
-    def _keep_workers(self) -> None:
-        """--force-use-threads, also in a study folder whose profile predates that setting."""
-        if self._workflow.execution_settings is not None:
-            self._workflow.execution_settings.use_threads = True
+    def _adjust_snakemake(self) -> None:
+        workflow = self._workflow
+        if workflow.execution_settings is None:  # nothing is to be run
+            return
+        # --force-use-threads, also in a study folder whose profile predates that setting.
+        workflow.execution_settings.use_threads = True
+        # No option lifts the default limit on jobs a second, which is meant for clusters. With it,
+        # each job leaves a timer that wakes the scheduler every second, and delays the exit.
+        limit = workflow.scheduling_settings.max_jobs_per_timespan
+        if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == _DEFAULT_LIMIT:
+            workflow.scheduling_settings.max_jobs_per_timespan = None
 
 
 def _as_input(path: Path, is_remade: bool) -> str:
