@@ -65,17 +65,10 @@ class Diagnostics:
 
 
 class SamplerRecord(TypedDict):
-    """The engine, seed and settings of the attempt that was kept."""
+    """Of the attempt that was kept. It also holds the other fields of that `Attempt`."""
 
     engine: str
     seed: int
-    chains: int
-    warmup: int
-    draws: int
-    adapt_delta: float
-    max_depth: int
-    metric: str
-    thin: int
     attempts: int
     engine_version: str
 

@@ -135,10 +135,9 @@ class BriefConsole(Console):
     """For the first release's rules, whose shell commands explain their own failures."""
 
     def filter(self, record: logging.LogRecord) -> bool:
-        is_explained = not (self._workflow.non_local_exec or self._workflow.output_settings.verbose)
-        if is_explained and str(record.msg).startswith("RuleException:\nCalledProcessError"):
-            return False
-        return super().filter(record)
+        is_brief = not (self._workflow.non_local_exec or self._workflow.output_settings.verbose)
+        needless = ("RuleException:\nCalledProcessError", "Conda environments: ignored")
+        return not (is_brief and str(record.msg).startswith(needless)) and super().filter(record)
 
 
 def _print(text: str) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 from fishcount.core.files import write_text
 from fishcount.errors import FishcountError, printable
 from fishcount.pipeline import status, steps
-from fishcount.pipeline.layout import StudyPaths
+from fishcount.pipeline.layout import StudyPaths, program_of
 from fishcount.pipeline.serving import explain
 from fishcount.pipeline.workers import INTERRUPTED
 
@@ -41,8 +41,7 @@ def main(log: str, step: str, subject: str, *arguments: str) -> int:
         message = ""
         try:
             for line in _run(step, subject, arguments) or ():
-                print(f"{subject}: {line}" if is_of_study else line, flush=True)
-                print(line, file=sys.stderr)
+                _say(f"{subject}: {line}" if is_of_study else line)
         except KeyboardInterrupt:
             return INTERRUPTED
         except Exception as error:
@@ -63,14 +62,17 @@ def _run(step: str, subject: str, arguments: Sequence[str]) -> steps.Lines:
         case "clean", token, settings:
             _clean(StudyPaths(subject), token, _unpack(settings))
         case "compile", executable:
+            _say(f"compiling {program_of(subject)} for CmdStan")
             steps.compile_for_cmdstan(subject, executable)
         case "hand_off", fit:
             steps.hand_off(subject, fit)
         case "fit", fit, threads:
+            _say(f"{subject}: fitting {fit}")
             return steps.fit(subject, fit, int(threads))
         case "compare", period:
             steps.compare(subject, period)
         case ("report",):
+            _say(f"{subject}: writing the report")
             steps.report(subject)
         case "index", listing:
             status.write_index(_unpack(listing), subject)
@@ -79,6 +81,11 @@ def _run(step: str, subject: str, arguments: Sequence[str]) -> steps.Lines:
         case _:
             raise ValueError(f"unknown step {' '.join([step, *arguments])}")
     return None
+
+
+def _say(line: str) -> None:
+    print(line, file=sys.stderr)  # the log
+    print(f"{line}\n", end="", flush=True)  # in one piece, as other jobs share the console
 
 
 def _clean(paths: StudyPaths, token: str, settings: dict[str, Any]) -> None:
