@@ -95,7 +95,7 @@ def test_a_fit_left_running_by_a_killed_snakemake_does_no_harm(tmp_path, finishe
 
 def test_a_killed_job_is_named_with_its_signal_and_the_next_run_finishes(tmp_path, finished):
     run = start(lay_out_study(tmp_path))
-    wait_for(lambda: running_step(run, "fit")).kill()
+    wait_for(lambda: running_step(run, "fit/baseline_poisson")).kill()
     printed, _ = run.communicate()
     assert run.returncode != 0
     words = "The job (fitting baseline_poisson/2020) was killed by SIGKILL"
