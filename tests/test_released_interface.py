@@ -13,9 +13,6 @@ from support import RELEASES, REPO, released_files
 
 pytestmark = pytest.mark.parametrize("release", RELEASES)
 
-ALIASES = {"fingerprint": "token"}
-"""An argument that is taken under either name."""
-
 
 def released_modules(release):
     for path, text in released_files(release).items():
@@ -47,7 +44,7 @@ def call_faults(function, positional, keyword_only, required, unnamed=()):
     except TypeError as error:
         return [str(error)]
     places = {old: new for new, old in by_place.items() if old in positional}
-    return [f"{old} has moved" for old, new in places.items() if new not in (old, ALIASES.get(old))]
+    return [f"{old} has moved" for old, new in places.items() if new != old]
 
 
 def function_faults(node, function):

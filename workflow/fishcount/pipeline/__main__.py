@@ -1,13 +1,10 @@
-"""`python -m fishcount.pipeline`: a worker, or one step for the first release's rules."""
+"""One step, as the first release's rules run it. Today's rules give theirs to `serving`."""
 
 import sys
 
-from fishcount.pipeline.released.command import main, names_a_step, pack
-from fishcount.pipeline.serving import serve, serve_and_exit
+from fishcount.pipeline.released.command import main, pack
 
-__all__ = ["main", "pack", "serve"]
+__all__ = ["main", "pack"]
 
 if __name__ == "__main__":
-    if names_a_step(sys.argv[1:]):
-        sys.exit(main(*sys.argv[1:]))
-    serve_and_exit(sys.argv[1:])
+    sys.exit(main(*sys.argv[1:]))

@@ -23,19 +23,10 @@ from fishcount.tables.reader import Reader
 _NOT_IN_ANALYSIS = {"title", "credit", "data", "by", "download", "simulated_truth"}
 
 
-def clean(
-    paths: StudyPaths,
-    token: str = "",
-    stored_settings: dict[str, Any] | None = None,
-    from_config_yaml: bool = True,
-    *,
-    fingerprint: str = "",
-) -> None:
+def clean(paths: StudyPaths, token: str, stored_settings: dict[str, Any]) -> None:
     """`clean_study`, leaving what the first release's rules look for too."""
-    if stored_settings is None or not (token or fingerprint):
-        raise TypeError("clean() needs a token or a fingerprint, and the stored settings")
-    with stamping(paths, token or fingerprint) as key:
-        clean_study(paths, key, stored_settings, from_config_yaml)
+    with stamping(paths, token) as fingerprint:
+        clean_study(paths, fingerprint, stored_settings, from_config_yaml=True)
 
 
 def clean_study(

@@ -11,7 +11,6 @@ import traceback
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import NoReturn
 
 from fishcount.errors import FishcountError, explain_os_error
 from fishcount.pipeline.steps import STEPS
@@ -64,15 +63,11 @@ def explain(error: Exception, log: str) -> str:
     return f"{type(error).__name__}: {error}. This is a fault in fishcount; {log} has the details."
 
 
-def serve_and_exit(imports: list[str]) -> NoReturn:
+if __name__ == "__main__":
     gc.set_threshold(50_000)  # at the default, a fifth of an import goes to looking for garbage
     # os._exit, since unloading the libraries would take longer than most steps.
     try:
-        serve(imports)
+        serve(sys.argv[1:])
     except (KeyboardInterrupt, BrokenPipeError):
         os._exit(INTERRUPTED)
     os._exit(0)
-
-
-if __name__ == "__main__":
-    serve_and_exit(sys.argv[1:])

@@ -27,10 +27,6 @@ def _unpack(word: str) -> Any:
     return json.loads(zlib.decompress(base64.urlsafe_b64decode(word)))
 
 
-def names_a_step(arguments: Sequence[str]) -> bool:
-    return len(arguments) > 2 and arguments[1] in (*steps.STEPS, "index")
-
-
 def main(log: str, step: str, subject: str, *arguments: str) -> int:
     is_of_study = step not in ("compile", "index", "download")
     with suppress(OSError), ExitStack() as stack:  # on a full disk, closing the log fails too
