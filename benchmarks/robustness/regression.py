@@ -98,6 +98,14 @@ def own_trends(rng: np.random.Generator) -> tuple:
     return programme(rng, 0.0, added=rng.normal(0, 0.08, (SITES, 1)) * (np.arange(YEARS) - 5.5))
 
 
+def rich_sites_fall(rng: np.random.Generator) -> tuple:
+    """The truth is the slope of the sites' total."""
+    year, is_rich = np.arange(YEARS), np.arange(SITES)[:, None] < 2
+    added = np.where(is_rich, 3 - 0.12 * year, 0.06 * year)
+    rows, _ = programme(rng, 0.0, site_sd=0, added=added)
+    return rows, np.polyfit(year, np.log(np.exp(added).sum(axis=0)), 1)[0]
+
+
 def better_gear(rng: np.random.Generator) -> tuple:
     return programme(rng, 0.0, added=0.05 * np.arange(YEARS))
 
@@ -130,6 +138,9 @@ SCENARIOS = [
     scenario("no trend, richer sites join later", turnover),
     scenario("falling 5% a year while effort trebles", growing_effort, changes=True),
     scenario("no common trend, each site drifts by its own (sd 8% a year)", own_trends),
+    scenario(
+        "the total halves: 2 rich sites fall, 8 poor ones rise", rich_sites_fall, changes=True
+    ),
     scenario("one series, a random walk with no drift", random_walk, 40),
     Scenario("the same walk, against its own change from first to last", walked, replicates=40),
     scenario("no trend, unrecorded catchability rises 5% a year", better_gear),

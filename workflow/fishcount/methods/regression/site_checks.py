@@ -32,7 +32,9 @@ def site_checks(
 
     def total_slope(y: np.ndarray) -> np.ndarray:
         """How far the slope would move if each site counted by its size."""
-        return per_error((y - response.mean()) @ leverage, response.mean())
+        by_size = per_error((y - response.mean()) @ leverage, response.mean())
+        # What all the sites share is taken out, or its noise would hide how they differ.
+        return by_size - per_error(response.score(y) @ leverage, response.information())
 
     observed, by_chance = disagreement(rows.y), disagreement(replicated)
     beyond = np.sqrt(np.maximum(observed**2 - _TOLERATED**2, 0))
