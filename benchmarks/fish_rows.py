@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from fishcount.tables.columns.roles import Role, Tally
 from fishcount.tables.reader import Reader
-from fishcount.tables.roles import Role, Tally
 from fishcount.tables.settings import DataSettings
 
 SPECIES = [f"species {number}" for number in range(1, 21)]

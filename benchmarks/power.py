@@ -14,7 +14,7 @@ from scipy import stats
 
 from fishcount.api import analyse
 from fishcount.inference.power import FALSE_ALARMS, PowerRow, Variation, outlook
-from fishcount.methods.regression import deviations
+from fishcount.methods.regression.fit import deviations
 from fishcount.methods.regression.simulate import monitoring
 
 PROGRAMMES = 4000

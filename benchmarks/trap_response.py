@@ -9,8 +9,8 @@ lets capture differ between samples (Mtb against Mt), and one takes effort as eq
 import numpy as np
 from scipy import optimize, special, stats
 
-from fishcount.methods.mark_recapture.closed.samples import Samples
-from fishcount.methods.mark_recapture.histories import Histories
+from fishcount.methods.mark_recapture.clean.closed.samples import Samples
+from fishcount.methods.mark_recapture.clean.histories import Histories
 from fishcount.methods.mark_recapture.simulate import simulate_closed
 
 OCCASIONS, REPLICATES = 6, 200

@@ -1,11 +1,11 @@
 // A rate in each cell, where the cells are the segments of a river or the seasons of a year.
 // The rate is of fish caught per unit of exposure; under the binary likelihood, of fish present.
 functions {
-#include functions/centring.stan
-#include functions/encounter.stan
+#include functions/geometry.stan
+#include functions/encounter/likelihood.stan
 }
 data {
-#include functions/encounter_data.stan
+#include functions/encounter/data.stan
 }
 parameters {
   real z_mean;
@@ -28,12 +28,12 @@ transformed parameters {
 }
 model {
   target += normal_lpdf(log_rate | mean_log_rate, sqrt(between_variance));
-#include functions/encounter_model.stan
+#include functions/encounter/model.stan
 
   // The Jacobians of the sampler's parameters: see centring.stan.
   target += -0.5 * log(sum(weight) + 1 / prior_variance);
   target += sum(log(conditional_sd(between_variance, precision)));
 }
 generated quantities {
-#include functions/encounter_density.stan
+#include functions/encounter/density.stan
 }

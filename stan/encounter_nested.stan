@@ -1,15 +1,15 @@
 // A rate in each season of each segment: seasons vary about their segment's mean.
 // The rate is of fish caught per unit of exposure; under the binary likelihood, of fish present.
 functions {
-#include functions/centring.stan
-#include functions/encounter.stan
+#include functions/geometry.stan
+#include functions/encounter/likelihood.stan
 
 vector sum_by_segment(vector x, int seasons, int segments) {
   return to_matrix(x, seasons, segments)' * rep_vector(1, seasons);
 }
 }
 data {
-#include functions/encounter_data.stan
+#include functions/encounter/data.stan
   int<lower=1> segments;
   int<lower=1> seasons;
   array[cells] int<lower=1, upper=segments> segment;  // cells run through each segment's seasons
@@ -44,7 +44,7 @@ transformed parameters {
 model {
   target += normal_lpdf(segment_log_rate | mean_log_rate, sqrt(between_variance));
   target += normal_lpdf(log_rate | segment_log_rate[segment], sqrt(within_variance));
-#include functions/encounter_model.stan
+#include functions/encounter/model.stan
 
   // The Jacobians of the sampler's parameters: see centring.stan.
   target += -0.5 * log(sum(weight) + 1 / prior_variance);
@@ -52,6 +52,6 @@ model {
   target += sum(log(conditional_sd(within_variance, precision)));
 }
 generated quantities {
-#include functions/encounter_density.stan
+#include functions/encounter/density.stan
   vector[segments] segment_mean = segment_log_rate - log_thinning;
 }

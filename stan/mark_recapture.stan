@@ -1,7 +1,7 @@
 // Jolly-Seber model of an open population. The multinomial likelihood of the recapture table
 // factors into the four counts below, so its cost does not depend on the number of fish.
 functions {
-#include functions/centring.stan
+#include functions/geometry.stan
 }
 data {
   int<lower=3> K;                             // occasions

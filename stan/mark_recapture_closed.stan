@@ -2,10 +2,10 @@
 // N has the prior 1 / N and is summed out, which leaves the chance of the histories given that
 // the fish were seen. So the cost does not depend on the number of fish.
 functions {
-#include functions/mark_recapture_closed.stan
+#include functions/mark_recapture/closed_likelihood.stan
 }
 data {
-#include functions/mark_recapture_closed_data.stan
+#include functions/mark_recapture/closed_data.stan
 
   matrix<lower=0>[S, K] unmarked;             // caught without a mark
   matrix<lower=0>[S, K] marked;               // marks at large before the sample
@@ -16,10 +16,10 @@ transformed data {
   real lowering = 0;
 }
 parameters {
-#include functions/mark_recapture_closed_parameters.stan
+#include functions/mark_recapture/closed_parameters.stan
 }
 transformed parameters {
-#include functions/mark_recapture_closed_capture.stan
+#include functions/mark_recapture/closed_capture.stan
 }
 model {
   matrix[S, K] log_p = log_inv_logit(logit_capture);

@@ -2,10 +2,10 @@
 // its chance of capture: models Mh and Mth. The effect is integrated over a grid. N has the prior
 // 1 / N and is summed out, which leaves the chance of the histories given that the fish were seen.
 functions {
-#include functions/mark_recapture_closed.stan
+#include functions/mark_recapture/closed_likelihood.stan
 }
 data {
-#include functions/mark_recapture_closed_data.stan
+#include functions/mark_recapture/closed_data.stan
 
   matrix<lower=0>[S, K] caught;
   int<lower=1> G;                             // kinds of fish, alike in the next three numbers
@@ -21,13 +21,13 @@ transformed data {
   real rough_capture = mean(inv_logit(rough_logit));
 }
 parameters {
-#include functions/mark_recapture_closed_parameters.stan
+#include functions/mark_recapture/closed_parameters.stan
   real<lower=0> fish_sd;
 }
 transformed parameters {
   // The fish seen are the catchable ones: about 1.5 variances above the rest while p is small.
   real lowering = 1.5 * square(fish_sd) / (1 + sqrt(rough_capture) * (1 + 1.5 * fish_sd));
-#include functions/mark_recapture_closed_capture.stan
+#include functions/mark_recapture/closed_capture.stan
 }
 model {
   vector[Q] effect = fish_sd * node;

@@ -1,10 +1,10 @@
 // A polynomial in one standardised predictor, with independent rows.
 functions {
-  #include functions/regression.stan
-  #include functions/regression_sites.stan
+  #include functions/regression/likelihood.stan
+  #include functions/regression/sites.stan
 }
 data {
-  #include functions/regression_data.stan
+  #include functions/regression/data.stan
   matrix[N, terms] X;                 // powers of the standardised predictor
 
   // More of the rough fit. The map from its units is linear, so needs no Jacobian.

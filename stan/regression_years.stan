@@ -1,11 +1,11 @@
 // A polynomial in the year. Each year deviates from it at all sites alike, and deviations carry over.
 functions {
-  #include functions/regression.stan
-  #include functions/regression_sites.stan
-  #include functions/regression_years.stan
+  #include functions/regression/likelihood.stan
+  #include functions/regression/sites.stan
+  #include functions/regression/years.stan
 }
 data {
-  #include functions/regression_data.stan
+  #include functions/regression/data.stan
   int<lower=2> T;                     // years with data
   array[N] int<lower=1, upper=T> year;
   array[T - 1] int<lower=1> gap;      // to the next year with data

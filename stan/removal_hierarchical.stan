@@ -7,13 +7,13 @@
 // The last factor is 1 unless the index is above zero, and only there is density sampled.
 // Everywhere else it integrates out.
 functions {
-#include functions/centring.stan
-#include functions/removal.stan
-#include functions/removal_priors.stan
-#include functions/removal_geometry.stan
+#include functions/geometry.stan
+#include functions/removal/likelihood.stan
+#include functions/removal/priors.stan
+#include functions/removal/geometry.stan
 }
 data {
-#include functions/removal_data.stan
+#include functions/removal/data.stan
   real<lower=0> density_scale;
   int<lower=0, upper=1> falling;
 

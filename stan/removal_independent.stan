@@ -2,10 +2,10 @@
 //   p ~ Beta(1, 1),   density ~ Gamma(1, 1 / density_scale),   N ~ Poisson(density area).
 // Summing over N makes catch[k] ~ Poisson(density area q[k]), and density then integrates out.
 functions {
-#include functions/removal.stan
+#include functions/removal/likelihood.stan
 }
 data {
-#include functions/removal_data.stan
+#include functions/removal/data.stan
   vector<lower=0>[sites] density_scale;
 }
 parameters {

@@ -1,7 +1,7 @@
 // Live counts of spawners. Each river-year has a curve: its fish-days times a density in time.
 functions {
-  #include functions/spawner_counts.stan
-  #include functions/spawner_counts_geometry.stan
+  #include functions/spawner_counts/likelihood.stan
+  #include functions/spawner_counts/geometry.stan
 }
 data {
   int<lower=1> N;                            // counts

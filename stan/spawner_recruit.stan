@@ -1,15 +1,15 @@
 // An age-structured state-space model of spawners and recruits, with next year's run.
 //
 // The equations are in the model block. The z parameters are the sampler's coordinates, which
-// functions/spawner_recruit_geometry.stan explains and turns into fish.
+// functions/spawner_recruit/geometry.stan explains and turns into fish.
 functions {
-#include functions/centring.stan
-#include functions/spawner_recruit.stan
-#include functions/spawner_recruit_ages.stan
-#include functions/spawner_recruit_geometry.stan
+#include functions/geometry.stan
+#include functions/spawner_recruit/likelihood.stan
+#include functions/spawner_recruit/ages.stan
+#include functions/spawner_recruit/geometry.stan
 }
 data {
-#include functions/spawner_recruit_data.stan
+#include functions/spawner_recruit/data.stan
   int<lower=1> Y;                            // years
   int<lower=1> A;                            // ages, which are consecutive
   int<lower=1, upper=Y - A> youngest;
@@ -48,7 +48,7 @@ data {
   real log_recent_run;                       // steers the sampler only
 }
 transformed data {
-#include functions/spawner_recruit_indices.stan
+#include functions/spawner_recruit/indices.stan
 }
 parameters {
   real<lower=0> half_saturation;

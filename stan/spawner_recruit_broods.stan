@@ -2,10 +2,10 @@
 //
 //   log recruits = log productivity + the curve + covariates + w,   w ~ AR(1)
 functions {
-#include functions/spawner_recruit.stan
+#include functions/spawner_recruit/likelihood.stan
 }
 data {
-#include functions/spawner_recruit_data.stan
+#include functions/spawner_recruit/data.stan
   int<lower=2> B;                            // broods
   vector[B] log_spawners;
   vector[B] log_recruits;

@@ -22,7 +22,7 @@ needs_cases = pytest.mark.skipif(
     not CASES.is_dir(), reason=f"the published data are not in {CASES}"
 )
 
-RELEASES = ["32399b5"]
+RELEASES = ["32399b5", "75edea0"]
 """The commits whose interface users may rely on, oldest first."""
 
 

@@ -9,8 +9,8 @@ import pytest
 import xlwt
 from odf import opendocument, table, text
 
+from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import DataError, Reader
-from fishcount.tables.roles import Role
 from fishcount.tables.settings import DataSettings
 
 SITE = Role("site", "label")

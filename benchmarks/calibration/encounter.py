@@ -8,8 +8,8 @@ import pandas as pd
 from fishcount.api import plan_study
 from fishcount.inference.nig import NormalInverseGamma
 from fishcount.inference.sampling import first_attempt, fit_model
-from fishcount.methods.encounter import quantities
-from fishcount.methods.encounter.fitting import MAX_INHERITED_VARIANCE
+from fishcount.methods.encounter.compare import quantities
+from fishcount.methods.encounter.fit.fitting import MAX_INHERITED_VARIANCE
 from fishcount.methods.encounter.settings import Settings, default_models
 from fishcount.methods.encounter.simulate import draw_catches
 

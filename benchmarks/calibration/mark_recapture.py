@@ -16,9 +16,9 @@ from benchmarks.calibration import mark_recapture_closed
 from fishcount.api import plan_study
 from fishcount.inference.sampling import first_attempt, fit_model
 from fishcount.inference.summaries import Cell
-from fishcount.methods.mark_recapture.quantities import quantities
+from fishcount.methods.mark_recapture.clean.open.table import RecaptureTable
+from fishcount.methods.mark_recapture.compare.open.quantities import quantities
 from fishcount.methods.mark_recapture.simulate import simulate
-from fishcount.methods.mark_recapture.table import RecaptureTable
 
 REPLICATES = 200
 OCCASIONS = 6

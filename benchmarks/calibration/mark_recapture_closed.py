@@ -11,8 +11,8 @@ from scipy.special import expit, logit
 
 from fishcount.api import plan_study
 from fishcount.inference.sampling import first_attempt, fit_model
-from fishcount.methods.mark_recapture.closed.quantities import population
-from fishcount.methods.mark_recapture.closed.samples import Samples
+from fishcount.methods.mark_recapture.clean.closed.samples import Samples
+from fishcount.methods.mark_recapture.compare.closed.quantities import population
 from fishcount.methods.mark_recapture.settings import Model
 from fishcount.methods.mark_recapture.simulate import simulate_closed
 

@@ -14,9 +14,9 @@ import pandas as pd
 from fishcount.api import plan_study
 from fishcount.inference.fit import Fit, FitSpec
 from fishcount.inference.sampling import first_attempt, fit_model
-from fishcount.methods.regression.cleaning import MAX_COUNT
-from fishcount.methods.regression.families import Response
-from fishcount.methods.regression.fitting import powers, response_at
+from fishcount.methods.regression.clean.cleaning import MAX_COUNT
+from fishcount.methods.regression.fit.families import Response
+from fishcount.methods.regression.fit.fitting import powers, response_at
 from fishcount.methods.regression.settings import Family
 from fishcount.methods.regression.simulate import simulate
 

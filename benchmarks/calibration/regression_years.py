@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.calibration.regression import INTERCEPTS, Ranked, fit_with_prior, quadratic
-from fishcount.methods.regression import deviations
-from fishcount.methods.regression.curves import fitted_at, index_at
-from fishcount.methods.regression.families import Response
-from fishcount.methods.regression.fitting import powers
+from fishcount.methods.regression.compare.curves import fitted_at, index_at
+from fishcount.methods.regression.fit import deviations
+from fishcount.methods.regression.fit.families import Response
+from fishcount.methods.regression.fit.fitting import powers
 from fishcount.methods.regression.settings import Family
 
 REPLICATES = 100

@@ -14,7 +14,7 @@ from fishcount.api import plan_study
 from fishcount.inference.fit import Fit, FitSpec
 from fishcount.inference.sampling import first_attempt, fit_model
 from fishcount.inference.summaries import Cell
-from fishcount.methods.removal.draws import predicted_draws, site_draws
+from fishcount.methods.removal.compare.draws import predicted_draws, site_draws
 from fishcount.methods.removal.simulate import Truth, simulate
 
 REPLICATES = 200

@@ -10,7 +10,7 @@ from scipy.special import expit
 from benchmarks.calibration.removal import DENSITY_SCALE, SITES, Found, fit_against_truth
 from fishcount.api import plan_study
 from fishcount.inference.nig import NormalInverseGamma
-from fishcount.methods.removal.inheritance import DRIFT, TRUST, Prior
+from fishcount.methods.removal.fit.hand_off import DRIFT, TRUST, Prior
 from fishcount.methods.removal.simulate import simulate
 
 REPLICATES = 100

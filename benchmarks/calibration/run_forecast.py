@@ -8,10 +8,10 @@ year at sea that is three times as deadly.
 import numpy as np
 
 from fishcount.api import plan_study
-from fishcount.methods.run_forecast.drift import Belief
-from fishcount.methods.run_forecast.ensemble import Ensemble, even_draws
-from fishcount.methods.run_forecast.history import History
-from fishcount.methods.run_forecast.members import PRECISIONS, PRIOR_SD, PRIOR_YEARS
+from fishcount.methods.run_forecast.clean.history import History
+from fishcount.methods.run_forecast.fit.drift import Belief
+from fishcount.methods.run_forecast.fit.ensemble import Ensemble, even_draws
+from fishcount.methods.run_forecast.fit.members import PRECISIONS, PRIOR_SD, PRIOR_YEARS
 from fishcount.methods.run_forecast.settings import Settings
 from fishcount.methods.run_forecast.simulate import Stock, simulate
 

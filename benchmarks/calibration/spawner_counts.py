@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fishcount.inference.sampling import first_attempt, fit_model
-from fishcount.methods.spawner_counts.planning import fit_spec
+from fishcount.methods.spawner_counts.fit.planning import fit_spec
 from fishcount.methods.spawner_counts.settings import Model
 
 REPLICATES = 50

@@ -11,11 +11,11 @@ from scipy.stats import truncnorm
 
 from fishcount.api import fit_plan, plan_study
 from fishcount.inference.summaries import Cell
-from fishcount.methods.spawner_recruit.cleaning import MAX_FISH
-from fishcount.methods.spawner_recruit.quantities import reported
+from fishcount.methods.spawner_recruit.clean.cleaning import MAX_FISH
+from fishcount.methods.spawner_recruit.compare.quantities import reported
+from fishcount.methods.spawner_recruit.fit.stock import Stock
 from fishcount.methods.spawner_recruit.settings import Priors
 from fishcount.methods.spawner_recruit.simulate import Population, simulate
-from fishcount.methods.spawner_recruit.stock import Stock
 
 REPLICATES = 50
 YEARS, YOUNGEST, AGES, TYPICAL_RUN, CATCH_LOG_SD = 20, 2, 3, 5000.0, 0.1

@@ -12,13 +12,13 @@ import pandas as pd
 from benchmarks.calibration.spawner_recruit import TYPICAL_RUN, Ranked
 from fishcount.api import fit_plan, plan_study
 from fishcount.inference.summaries import Cell
-from fishcount.methods.spawner_recruit.cleaning import MAX_FISH
-from fishcount.methods.spawner_recruit.curves import (
+from fishcount.methods.spawner_recruit.clean.cleaning import MAX_FISH
+from fishcount.methods.spawner_recruit.compare.curves import (
     mean_productivity,
     median_recruits,
     reference_points,
 )
-from fishcount.methods.spawner_recruit.quantities import of_curve
+from fishcount.methods.spawner_recruit.compare.quantities import of_curve
 from fishcount.methods.spawner_recruit.settings import Priors
 
 REPLICATES = 50

@@ -11,8 +11,8 @@ import pandas as pd
 
 from benchmarks.robustness import Outcome, Scenario, outcome
 from fishcount.api import analyse
-from fishcount.methods.encounter.page import headline
-from fishcount.methods.encounter.view import Study
+from fishcount.methods.encounter.report.page import headline
+from fishcount.methods.encounter.report.view import Study
 
 SEGMENTS = dict.fromkeys("ABCD", 5.0)
 MONTHS = np.array([5, 7, 10])

@@ -13,7 +13,7 @@ from scipy.special import expit, logit
 
 from benchmarks.robustness import Outcome, Scenario, outcome
 from fishcount.api import analyse
-from fishcount.methods.mark_recapture.histories import Histories
+from fishcount.methods.mark_recapture.clean.histories import Histories
 from fishcount.methods.mark_recapture.simulate import simulate, simulate_closed
 
 OCCASIONS = 6

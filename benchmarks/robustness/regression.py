@@ -13,9 +13,9 @@ import pandas as pd
 
 from benchmarks.robustness import Outcome, Scenario, outcome
 from fishcount.api import analyse
-from fishcount.methods.regression import wording
+from fishcount.methods.regression.report import wording
+from fishcount.methods.regression.report.view import View
 from fishcount.methods.regression.simulate import FIRST_YEAR, monitoring
-from fishcount.methods.regression.view import View
 from fishcount.study.results import Results
 
 SITES, YEARS = 10, 12

@@ -12,11 +12,11 @@ import numpy as np
 from benchmarks.robustness import Outcome, Scenario, outcome
 from fishcount.api import analyse
 from fishcount.inference.summaries import Cell
-from fishcount.methods.removal.programme import analyse_programme
+from fishcount.methods.removal.clean.survey import by_year
+from fishcount.methods.removal.compare.programme import analyse_programme
+from fishcount.methods.removal.report.view import Study
+from fishcount.methods.removal.report.wording import Change, trend_direction
 from fishcount.methods.removal.simulate import programme
-from fishcount.methods.removal.study import Study
-from fishcount.methods.removal.survey import by_year
-from fishcount.methods.removal.wording import Change, trend_direction
 
 SITES, LAST = 10, 2002
 STEADY: dict[str, Any] = {"year_sd": 0.0, "site_year_sd": 0.0}

@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.robustness import Outcome, Scenario, outcome
 from fishcount.api import analyse
 from fishcount.inference.summaries import Cell
-from fishcount.methods.spawner_recruit.curves import mean_productivity, reference_points
+from fishcount.methods.spawner_recruit.compare.curves import mean_productivity, reference_points
 from fishcount.methods.spawner_recruit.simulate import Population, simulate
 
 YEARS = 35

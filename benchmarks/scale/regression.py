@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcount.methods.regression.families import Response
+from fishcount.methods.regression.fit.families import Response
 from fishcount.methods.regression.simulate import simulate
 
 

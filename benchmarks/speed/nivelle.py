@@ -10,10 +10,10 @@ import pandas as pd
 from benchmarks.speed.measure import Timing, cpu_seconds, print_table, time_jags, time_stan
 from fishcount.api import plan_study
 from fishcount.inference.fit import Diagnostics, Fit, FitSpec
-from fishcount.methods.removal.draws import site_draws
-from fishcount.methods.removal.planning import plan
+from fishcount.methods.removal.clean.survey import Survey
+from fishcount.methods.removal.compare.draws import site_draws
+from fishcount.methods.removal.fit.planning import plan
 from fishcount.methods.removal.settings import Settings
-from fishcount.methods.removal.survey import Survey
 from fishcount.resources import EXAMPLES
 
 OVERALL = ["mean_density", "sd_density", "mean_capture_probability", "sd_capture_probability"]

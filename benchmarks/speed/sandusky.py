@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.speed.measure import print_table, time_stan
 from fishcount.api import fit_plan
 from fishcount.pipeline.config import load_config
-from fishcount.pipeline.preparation import prepare
+from fishcount.pipeline.jobs.preparation import prepare
 from fishcount.resources import ROOT
 from fishcount.tables.reader import Reader
 

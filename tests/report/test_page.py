@@ -11,10 +11,10 @@ import pytest
 from browser import needs_chromium, visit
 from fishcount.api import analyse
 from fishcount.methods.encounter.simulate import simulate
-from fishcount.pipeline.render import render_report
+from fishcount.pipeline.jobs.render import render_report
 from fishcount.report.overview import render_overview
 from fishcount.report.workbook import workbook_bytes
-from fishcount.tables.export import csv_text
+from fishcount.tables.record.export import csv_text
 
 NAMES = ["<script>", "=1+1", "$x_1$", 'a"; rm b', "_川é", "{{ 7 * 7 }}"]
 

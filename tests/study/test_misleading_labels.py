@@ -6,7 +6,7 @@ import pytest
 from fishcount.api import plan_study
 from fishcount.errors import FishcountError
 from fishcount.methods.spawner_recruit.simulate import Population, simulate
-from fishcount.tables.lookalikes import warning
+from fishcount.tables.advice.lookalikes import warning
 
 
 def warnings(method, rows, **settings):

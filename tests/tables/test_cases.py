@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 import yaml
 
+from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
-from fishcount.tables.roles import Role
 from fishcount.tables.settings import DataSettings
 
 CASES = Path(__file__).parents[3] / "shared" / "cases"

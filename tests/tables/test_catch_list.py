@@ -3,10 +3,10 @@
 import pandas as pd
 import pytest
 
-from fishcount.tables import limits, store
-from fishcount.tables.describe import describe
+from fishcount.tables.columns.roles import Role, Tally
+from fishcount.tables.files import limits, store
 from fishcount.tables.reader import DataError, Reader
-from fishcount.tables.roles import Role, Tally
+from fishcount.tables.record.describe import describe
 from fishcount.tables.settings import DataSettings
 from table_forms import DATE, SITE, reader_of, values
 

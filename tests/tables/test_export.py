@@ -4,7 +4,7 @@ import io
 import numpy as np
 import pytest
 
-from fishcount.tables.export import csv_text
+from fishcount.tables.record.export import csv_text
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from fishcount.tables.describe import describe
+from fishcount.tables.columns.roles import Role
+from fishcount.tables.files.sources import input_files
 from fishcount.tables.reader import DataError
-from fishcount.tables.roles import Role
+from fishcount.tables.record.describe import describe
 from fishcount.tables.settings import DataSettings
-from fishcount.tables.sources import input_files
 from table_forms import COUNT, DATE, LENGTH, SITE, read, reader_of, refusal, values
 
 JOIN = {"files": "data.csv", "join": [{"files": "sites.csv", "key": "site"}]}

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from fishcount.pipeline.config import validate_config
-from fishcount.pipeline.preparation import prepare
-from fishcount.tables.roles import Role, Tally
+from fishcount.pipeline.jobs.preparation import prepare
+from fishcount.tables.columns.roles import Role, Tally
 from table_forms import COUNT, DATE, SITE, delimited, reader_of, values, xlsx
 
 SPECIES = ["trout", "dace", "burbot"]

@@ -7,9 +7,9 @@ import sys
 import pandas as pd
 import pytest
 
-from fishcount.tables.describe import describe
+from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import DataError
-from fishcount.tables.roles import Role
+from fishcount.tables.record.describe import describe
 from table_forms import COUNT, DATE, SITE, read, reader_of, refusal, values, xlsx
 
 YEAR = Role("year", "integer")

@@ -5,9 +5,9 @@ import pickle
 import openpyxl
 import pytest
 
-from fishcount.tables import limits
+from fishcount.tables.columns.roles import Role
+from fishcount.tables.files import limits
 from fishcount.tables.reader import DataError, Reader
-from fishcount.tables.roles import Role
 from fishcount.tables.settings import DataSettings
 from table_forms import COUNT, LENGTH, SITE, read, reader_of, refusal, values, xlsx
 

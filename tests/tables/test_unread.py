@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fishcount.tables.advice.cautions import likely_codes
+from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import DataError, Reader
-from fishcount.tables.roles import Role
 from fishcount.tables.settings import DataSettings
-from fishcount.tables.suspicions import likely_codes
 from table_forms import COUNT, SITE, reader_of, refusal
 
 YEAR = Role("year", "integer")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fishcount.tables.roles import Role
+from fishcount.tables.columns.roles import Role
 from table_forms import COUNT, DATE, LENGTH, SITE, delimited, read, refusal, values
 
 

@@ -4,8 +4,8 @@
 workflow job pays for it.
 """
 
-from fishcount import _moved
+from fishcount._compat import forwarding
 
 __version__ = "0.2.0"
 
-_moved.install()
+forwarding.install()

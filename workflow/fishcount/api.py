@@ -10,16 +10,16 @@ import xarray as xr
 from fishcount.core.files import read_json, refuse_newer_format
 from fishcount.errors import FishcountError
 from fishcount.pipeline.config import validate_config
-from fishcount.pipeline.layout import StudyPaths
-from fishcount.pipeline.memory import fit_plan, run_study
-from fishcount.pipeline.preparation import PreparedPart, prepare, prepare_parts
-from fishcount.pipeline.render import render_report
-from fishcount.pipeline.storage import load_results
+from fishcount.pipeline.jobs.memory import fit_plan, run_study
+from fishcount.pipeline.jobs.preparation import PreparedPart, prepare, prepare_parts
+from fishcount.pipeline.jobs.render import render_report
+from fishcount.pipeline.store.layout import StudyPaths
+from fishcount.pipeline.store.storage import load_results
 from fishcount.study.plan import Plan, Tables
 from fishcount.study.results import Results
 from fishcount.study.settings import StudySettings
-from fishcount.tables.ledger import Ledger
 from fishcount.tables.reader import Reader
+from fishcount.tables.record.ledger import Ledger
 
 __all__ = [
     "Results",

@@ -3,9 +3,9 @@
 # {study} is a study's name, or <study>/parts/<part> for each part of a study with `by`.
 # PLAN gives a job the inputs that the clean step planned for it; RUN does the job.
 
-from fishcount.pipeline.layout import executable
-from fishcount.pipeline.run import Run
-from fishcount.pipeline.wiring import Wiring
+from fishcount.pipeline.store.layout import executable
+from fishcount.pipeline.runner.run import Run
+from fishcount.pipeline.runner.wiring import Wiring
 
 RUN = Run(config, workflow)
 PLAN = Wiring(RUN, workflow, checkpoints)

@@ -14,11 +14,11 @@ _PARTS_IN_FULL = 3
 
 
 def check(folder: Path) -> int:
+    from fishcount.pipeline.cache.status import SKIPPED
     from fishcount.pipeline.config import load_config
-    from fishcount.pipeline.status import SKIPPED
     from fishcount.study.results import read_truth
-    from fishcount.tables.describe import describe
     from fishcount.tables.reader import Reader
+    from fishcount.tables.record.describe import describe
 
     failed = False
     for name, settings in load_config(folder).studies.items():
@@ -40,7 +40,7 @@ def check(folder: Path) -> int:
 
 
 def _whole(name: str, settings: "StudySettings", reader: "Reader") -> Iterator[str]:
-    from fishcount.pipeline.preparation import prepare
+    from fishcount.pipeline.jobs.preparation import prepare
 
     _, plan = prepare(settings, reader)
     yield from (f"warning: {warning}" for warning in plan.warnings)
@@ -49,9 +49,9 @@ def _whole(name: str, settings: "StudySettings", reader: "Reader") -> Iterator[s
 
 def _parts(name: str, settings: "StudySettings", reader: "Reader") -> Iterator[str]:
     """The first parts in full, and the rest by what sets them apart."""
-    from fishcount.pipeline.preparation import prepare_parts
-    from fishcount.tables.describe import describe
-    from fishcount.tables.problems import first_few
+    from fishcount.pipeline.jobs.preparation import prepare_parts
+    from fishcount.tables.record.describe import describe
+    from fishcount.tables.record.problems import first_few
 
     fits, ready, parts = 0, 0, 0
     said: set[str] = set()

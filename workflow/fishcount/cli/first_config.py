@@ -14,9 +14,9 @@ from fishcount import methods
 from fishcount.cli.gathering import Gathered, gather
 from fishcount.errors import FishcountError, printable
 from fishcount.study.proposal import Guess, Proposal
-from fishcount.tables.problems import UnreadableError, first_few
-from fishcount.tables.sketch import Column, Sketch, sketches
-from fishcount.tables.suspicions import likely_codes
+from fishcount.tables.advice.cautions import likely_codes
+from fishcount.tables.files.sketch import Column, Sketch, sketches
+from fishcount.tables.record.problems import UnreadableError, first_few
 
 _PLAIN = re.compile(r"(?!(true|false|null)$)[A-Za-z_][\w./ -]*(?<! )", re.I)
 _MOST_DESCRIBED = 12

@@ -6,9 +6,9 @@ from functools import reduce
 
 import pandas as pd
 
-from fishcount.tables import vocabulary
-from fishcount.tables.cells import header_key, label_key
-from fishcount.tables.sketch import Sketch
+from fishcount.tables.advice import vocabulary
+from fishcount.tables.files.sketch import Sketch
+from fishcount.tables.values.cells import header_key, label_key
 
 
 @dataclass(frozen=True)

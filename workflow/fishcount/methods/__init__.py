@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     from fishcount.study.settings import StudySettings
 
 Part = Literal["settings", "cleaning", "planning", "fitting", "analysis", "page", "guess"]
+_ROOMS = {
+    "cleaning": "clean",
+    "planning": "fit",
+    "fitting": "fit",
+    "analysis": "compare",
+    "page": "report",
+}
 
 
 def names() -> list[str]:
@@ -23,6 +30,15 @@ def names() -> list[str]:
 
 def folder(method: str) -> Path:
     return PACKAGE / "methods" / method
+
+
+def module_name(method: str, part: Part) -> str:
+    """The import path of a part of a method. A room that would hold one file is that file."""
+    package, room = f"fishcount.methods.{method}", _ROOMS.get(part)
+    if room is None:
+        return f"{package}.{part}"
+    is_one_file = (folder(method) / f"{room}.py").exists()
+    return f"{package}.{room}" if is_one_file else f"{package}.{room}.{part}"
 
 
 @overload
@@ -38,7 +54,7 @@ def load(method: str, part: Literal["guess"]) -> "Guessing": ...
 @overload
 def load(method: str, part: Literal["settings", "fitting"]) -> Any: ...
 def load(method: str, part: Part) -> Any:
-    return import_module(f"fishcount.methods.{method}.{part}")
+    return import_module(module_name(method, part))
 
 
 def settings_class(method: str) -> "type[StudySettings]":
@@ -50,7 +66,5 @@ def fitting_hook(method: str, name: Literal["hand_off"]) -> "HandOff | None": ..
 @overload
 def fitting_hook(method: str, name: Literal["log_likelihood"]) -> "LogLikelihood | None": ...
 def fitting_hook(method: str, name: str) -> Any:
-    """A function of the method's optional `fitting` module, or None."""
-    if not (folder(method) / "fitting.py").exists():
-        return None
+    """A function of the method's `fitting` module, or None if the method needs no such hook."""
     return getattr(load(method, "fitting"), name, None)

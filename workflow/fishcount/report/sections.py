@@ -10,7 +10,7 @@ from fishcount.report.blocks import Block, KeyFigure, Page, Section, Table
 from fishcount.report.numbers import counted, estimate, listed, number, point, rounded, span, whole
 from fishcount.study.results import Results
 from fishcount.study.verdict import fails
-from fishcount.tables.ledger import FileRecord
+from fishcount.tables.record.ledger import FileRecord
 
 FIT_TITLE = "Does the model fit?"
 _WEIGHTINGS = {"pseudo_bma_plus": "pseudo-BMA+", "pseudo_bma": "pseudo-BMA"}

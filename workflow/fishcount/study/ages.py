@@ -9,11 +9,11 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from fishcount.errors import FishcountError
-from fishcount.tables.cells import header_key
-from fishcount.tables.matching import configured_headers
-from fishcount.tables.problems import first_few
+from fishcount.tables.advice.vocabulary import says
+from fishcount.tables.columns.matching import configured_headers
 from fishcount.tables.reader import Reader
-from fishcount.tables.vocabulary import says
+from fishcount.tables.record.problems import first_few
+from fishcount.tables.values.cells import header_key
 
 MAX_AGE = 30
 AGES_HINT = "Map each age to its header under `data`, as `columns: {ages: {4: age4, 5: age5}}`."

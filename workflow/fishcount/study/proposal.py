@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fishcount.study.ages import ages_in_headers
-from fishcount.tables import vocabulary
-from fishcount.tables.cells import header_key
-from fishcount.tables.sketch import Column, Sketch, looks_like_date
-from fishcount.tables.vocabulary import says, says_only, words_of
+from fishcount.tables.advice import vocabulary
+from fishcount.tables.advice.vocabulary import says, says_only, words_of
+from fishcount.tables.files.sketch import Column, Sketch, looks_like_date
+from fishcount.tables.values.cells import header_key
 
 Test = Callable[[Column], bool]
 

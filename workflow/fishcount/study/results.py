@@ -17,9 +17,9 @@ from fishcount.study.analysis import Analysis, D
 from fishcount.study.plan import Tables
 from fishcount.study.settings import AVERAGE, S
 from fishcount.study.verdict import Misfit, misfit_warning, misfits
-from fishcount.tables.findings import BAD_ROW
-from fishcount.tables.ledger import Ledger
-from fishcount.tables.problems import first_few
+from fishcount.tables.record.findings import BAD_ROW
+from fishcount.tables.record.ledger import Ledger
+from fishcount.tables.record.problems import first_few
 
 PART = "part"
 DIAGNOSTIC_COLUMNS = ("model", "year", "max_rhat", "min_ess_bulk", "divergences", "seconds", "ok")

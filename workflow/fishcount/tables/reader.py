@@ -7,19 +7,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishcount.tables import combining, decoding, suspicions, unread
-from fishcount.tables.cells import cell_text, header_key
-from fishcount.tables.chosen import Chosen
-from fishcount.tables.findings import BAD_ROW, Findings
-from fishcount.tables.ledger import FileRecord, Problem
-from fishcount.tables.limits import MAX_GROUPS
-from fishcount.tables.matching import OneOf, entry_problems
-from fishcount.tables.parts import find_parts
-from fishcount.tables.problems import DataError, UnreadableError, first_few, quoted
-from fishcount.tables.reading import Reading
-from fishcount.tables.roles import Role, Tally
+from fishcount.tables.advice import cautions as suspicions
+from fishcount.tables.advice import unread
+from fishcount.tables.columns import combining
+from fishcount.tables.columns.chosen import Chosen
+from fishcount.tables.columns.matching import OneOf, entry_problems
+from fishcount.tables.columns.parts import find_parts
+from fishcount.tables.columns.reading import Reading
+from fishcount.tables.columns.roles import Role, Tally
+from fishcount.tables.files import decoding
+from fishcount.tables.files.limits import MAX_GROUPS
+from fishcount.tables.files.store import Store
+from fishcount.tables.record.findings import BAD_ROW, Findings
+from fishcount.tables.record.ledger import FileRecord, Problem
+from fishcount.tables.record.problems import DataError, UnreadableError, first_few, quoted
 from fishcount.tables.settings import DataSettings
-from fishcount.tables.store import Store
+from fishcount.tables.values.cells import cell_text, header_key
 
 __all__ = ["MAX_GROUPS", "DataError", "Reader"]
 

@@ -1,7 +1,7 @@
 """Recognises a list of sampling events along a river."""
 
 from fishcount.study.proposal import Proposal
-from fishcount.tables import vocabulary
+from fishcount.tables.advice import vocabulary
 
 
 def guess(found: Proposal) -> None:

@@ -6,7 +6,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from fishcount.core.strict import Strict
 from fishcount.study.settings import Name, StudySettings
-from fishcount.tables.cells import label_key
+from fishcount.tables.values.cells import label_key
 
 Likelihood = Literal["binary", "poisson", "negative_binomial"]
 LIKELIHOODS: tuple[Likelihood, ...] = ("binary", "poisson", "negative_binomial")

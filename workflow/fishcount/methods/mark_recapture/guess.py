@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from fishcount.study.proposal import Guess, Proposal
-from fishcount.tables import vocabulary
-from fishcount.tables.sketch import Column
-from fishcount.tables.vocabulary import says
+from fishcount.tables.advice import vocabulary
+from fishcount.tables.advice.vocabulary import says
+from fishcount.tables.files.sketch import Column
 
 _RECAPTURED = "recaptured recaptures recapture recaps recap r"
 _OCCASION = "occasion sample period session t week day visit trip event time"

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 
 from fishcount.inference.summaries import Cell
 from fishcount.methods.examples import truth_table
-from fishcount.methods.mark_recapture.histories import Histories
+from fishcount.methods.mark_recapture.clean.histories import Histories
 
 
 def simulate(

@@ -1,8 +1,8 @@
 """Recognises a measurement that is repeated over the years."""
 
 from fishcount.study.proposal import COUNTS, Proposal
-from fishcount.tables import vocabulary
-from fishcount.tables.vocabulary import says
+from fishcount.tables.advice import vocabulary
+from fishcount.tables.advice.vocabulary import says
 
 _NOT_A_RESPONSE = vocabulary.ASIDE | vocabulary.EVENT | vocabulary.EFFORT | {"id", "code"}
 _SIZES = frozenset({"length", "len", "fl", "tl", "weight", "wt"})

@@ -5,9 +5,9 @@ import pandas as pd
 
 from fishcount.inference.summaries import Cell
 from fishcount.methods.examples import truth_table
-from fishcount.methods.regression import deviations
-from fishcount.methods.regression.curves import group_of
-from fishcount.methods.regression.families import Response
+from fishcount.methods.regression.compare.curves import group_of
+from fishcount.methods.regression.fit import deviations
+from fishcount.methods.regression.fit.families import Response
 from fishcount.methods.regression.settings import Family
 
 Simulated = tuple[pd.DataFrame, dict[Cell, float]]

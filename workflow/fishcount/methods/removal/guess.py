@@ -1,9 +1,9 @@
 """Recognises a sheet of passes."""
 
 from fishcount.study.proposal import Guess, Proposal
-from fishcount.tables import vocabulary
-from fishcount.tables.sketch import Column
-from fishcount.tables.vocabulary import says
+from fishcount.tables.advice import vocabulary
+from fishcount.tables.advice.vocabulary import says
+from fishcount.tables.files.sketch import Column
 
 _PASS = "pass run passage removal fishing depletion"
 _PASS_STEMS = frozenset(f"{_PASS} catch c p r n fish ef sweep".split())

@@ -1,7 +1,7 @@
 """Recognises returns by year and age."""
 
 from fishcount.study.proposal import Proposal
-from fishcount.tables import vocabulary
+from fishcount.tables.advice import vocabulary
 
 
 def guess(found: Proposal) -> None:

@@ -1,8 +1,8 @@
 """Recognises repeated counts of a spawning run."""
 
 from fishcount.study.proposal import COUNTS, Proposal
-from fishcount.tables import vocabulary
-from fishcount.tables.sketch import Column
+from fishcount.tables.advice import vocabulary
+from fishcount.tables.files.sketch import Column
 
 _SPAWNERS = "live alive spawners spawner spawning adults kokanee sockeye coho chinook chum pink"
 

@@ -1,8 +1,8 @@
 """Recognises a stock's yearly escapement, with its recruits or with catch and ages."""
 
 from fishcount.study.proposal import Guess, Proposal
-from fishcount.tables import vocabulary
-from fishcount.tables.sketch import Column
+from fishcount.tables.advice import vocabulary
+from fishcount.tables.files.sketch import Column
 
 _NOT_FISH = "per log ln goal rate rps"
 

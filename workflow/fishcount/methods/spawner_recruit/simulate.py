@@ -7,7 +7,7 @@ import pandas as pd
 
 from fishcount.inference.summaries import Cell
 from fishcount.methods.examples import truth_table
-from fishcount.methods.spawner_recruit.curves import (
+from fishcount.methods.spawner_recruit.compare.curves import (
     MSY_POINTS,
     mean_productivity,
     median_recruits,

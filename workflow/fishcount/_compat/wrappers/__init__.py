@@ -1,0 +1,1 @@
+"""Released names that live code no longer has. See `fishcount._compat.forwarding`."""

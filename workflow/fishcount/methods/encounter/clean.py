@@ -1,0 +1,173 @@
+"""From field files to one row per sampling event."""
+
+import numpy as np
+import pandas as pd
+
+from fishcount.errors import FishcountError, TooFewFishError
+from fishcount.methods.encounter.settings import TOTAL, Settings, default_models
+from fishcount.methods.interface import Tables
+from fishcount.report.numbers import counted, listed, number
+from fishcount.study.years import warn_of_strays
+from fishcount.tables.advice.cautions import likely_codes
+from fishcount.tables.columns.roles import Role, Tally
+from fishcount.tables.reader import Reader
+
+MAX_SEGMENTS = 1000
+_SIZES = ("distance_m", "effort")
+_UNUSUAL_MULTIPLE = 20
+_TINY_DIVISOR = 100
+_MISSING_ZEROS = 4
+
+
+def clean(settings: Settings, reader: Reader) -> Tables:
+    """`events` has year, segment, season, count, effort and day; `units` names effort's unit."""
+    size = _size_role(settings, reader)
+    rows = _read(settings, reader, size)
+    if reader.part and not rows["count"].any():
+        raise TooFewFishError(f"None were caught in {counted(len(rows), 'sampling event')}.")
+    unit = "km" if size == "distance_m" else settings.effort_unit
+    if size is None:
+        size, rows["effort"] = "effort", 1.0
+        unit = "event" if unit == Settings.model_fields["effort_unit"].default else unit
+        reader.ledger.notes.append(
+            "There is no distance or effort column, so each event counts as one unit of effort."
+        )
+    _warn_of_unusual_values(settings, reader, rows, size)
+    _warn_of_missing_zeros(reader, rows["count"])
+
+    events = pd.DataFrame(
+        {
+            "year": rows["year"].astype(int),
+            "segment": rows["segment"],
+            "season": rows["season"].fillna(""),
+            "count": rows["count"].astype(int),
+            "effort": rows[size] / 1000 if size == "distance_m" else rows[size],
+            "day": rows["date"].dt.day_of_year.fillna(0).astype(int),
+        }
+    )
+    # A fixed order, so that sorting or splitting the files changes no fit.
+    events = events.sort_values(list(events.columns), ignore_index=True)
+    _fill_effort(settings, reader, events, size)
+    if settings.segments and unit != "km":
+        reader.ledger.warnings.append(
+            "There are no totals, because effort is not a distance. If it is in kilometres, set "
+            "`effort_unit: km`; if a column has metres, add `columns: {distance_m: HEADER}` "
+            "under `data`."
+        )
+    return {"events": events, "units": pd.DataFrame({"effort": [unit]})}
+
+
+def _size_role(settings: Settings, reader: Reader) -> str | None:
+    """The role that measures an event's effort, if any does."""
+    named = [role for role in _SIZES if role in settings.data.columns]
+    return next((role for role in named or _SIZES if reader.has(role)), None)
+
+
+def _read(settings: Settings, reader: Reader, size: str | None) -> pd.DataFrame:
+    by_season = any(model.structure != "segment" for model in settings.models.values())
+    needs_season = by_season and settings.models != default_models()
+    when = [("year", "month"), ("date",)] + ([] if needs_season else [("year",)])
+    event = ("year", "month", "date", "segment", *([size] if size else []))
+    tally = Tally("count", event, sets_apart=True)
+    rows = reader.read(_roles(settings, size), one_of=[when], other_roles=_SIZES, tally=tally)
+    rows["year"] = rows["year"].fillna(rows["date"].dt.year)
+    rows["month"] = rows["month"].fillna(rows["date"].dt.month)
+    seasons = {month: name for name, months in settings.seasons.items() for month in months}
+    rows["season"] = rows["month"].map(seasons).astype("str")
+    unplaced = rows["month"].notna() & rows["season"].isna()
+    rows = reader.reject(rows, unplaced, "month", "is in no season; add its month to `seasons`")
+    taken = rows["segment"].str.casefold().isin([TOTAL, *map(str.casefold, settings.seasons)])
+    rows = reader.reject(rows, taken, "segment", "is the name of the total or a season; rename it")
+    reader.limit_groups(rows["segment"].nunique(), "segments", MAX_SEGMENTS)
+    reader.check()
+    reader.check_unread(
+        rows,
+        key=event,
+        amounts=["count", *([size] if size else [])],
+        time="year",
+        effort=None if size else "columns: {effort: HEADER}",
+        site="columns: {segment: HEADER}",
+        zeros=True,
+    )
+    if by_season and rows["season"].isna().any():
+        reader.ledger.notes.append(
+            "Not every event has a month or a date, so the models with seasons were not fitted."
+        )
+    return rows
+
+
+def _roles(settings: Settings, size: str | None) -> list[Role]:
+    segments = tuple(settings.segments) if settings.segments else None
+    return [
+        Role("year", "integer", minimum=1800, maximum=2200),
+        Role("month", "integer", minimum=1, maximum=12),
+        Role("date", "date"),
+        Role("segment", "label", choices=segments, choices_from="segments"),
+        Role("count", "count", missing="drop", maximum=1e9),
+        *([Role(size, "number", missing="keep", positive=True)] if size else []),
+    ]
+
+
+def _warn_of_unusual_values(
+    settings: Settings, reader: Reader, rows: pd.DataFrame, size: str
+) -> None:
+    for role in ("count", size):  # the reader has warned of these already
+        rows = rows[~rows[role].isin(likely_codes(rows[role]))]
+    unusual = rows[size] > _UNUSUAL_MULTIPLE * rows[size].median()
+    advice = "It was used as it is; if it is a slip, correct it, since it lowers the density."
+    if size == "distance_m" and settings.segments:
+        too_long = rows[size] / 1000 > rows["segment"].map(settings.segments).astype(float)
+        reader.warn(rows, too_long, size, f"is longer than its whole segment. {advice}")
+        unusual &= ~too_long
+    reader.warn(rows, unusual, size, f"is over {_UNUSUAL_MULTIPLE} times the median. {advice}")
+    slip = "It was used as it is; check it and its unit."
+    tiny = rows[size] < rows[size].median() / _TINY_DIVISOR
+    reader.warn(rows, tiny, size, f"is under 1/{_TINY_DIVISOR} of the median. {slip}")
+    by_year = rows.groupby("year")[size].median().dropna()
+    if len(by_year) and by_year.max() > _UNUSUAL_MULTIPLE * by_year.min():
+        reader.ledger.warnings.append(
+            f"The median {size} is {number(by_year.min())} in {by_year.idxmin():.0f} but "
+            f"{number(by_year.max())} in {by_year.idxmax():.0f}. Check that the years share a unit."
+        )
+    usual_catch = rows["count"][rows["count"] > 0].quantile(0.9, interpolation="lower")
+    huge = rows["count"] > _UNUSUAL_MULTIPLE * usual_catch
+    reader.warn(rows, huge, "count", f"is far above the other catches. {slip}")
+    warn_of_strays(reader, rows, "events")
+
+
+def _warn_of_missing_zeros(reader: Reader, counts: pd.Series) -> None:
+    """Many catches of one fish imply some of none: Chao's lower bound says how many."""
+    ones, twos = (counts == 1).sum(), (counts == 2).sum()
+    implied = ones * (ones - 1) / (2 * (twos + 1))
+    explained = any("catch_list" in warning for warning in reader.ledger.warnings)
+    if counts.all() and implied >= _MISSING_ZEROS and not explained:
+        reader.ledger.warnings.append(
+            f"No event caught nothing, though {ones:,} of {len(counts):,} caught just one fish. If "
+            "the empty events are missing, the estimate is too high: add them as rows with a count "
+            "of 0, or use `layout: catch_list` and `join` a table of every event with "
+            "`events: true`."
+        )
+
+
+def _fill_effort(settings: Settings, reader: Reader, events: pd.DataFrame, size: str) -> None:
+    """A missing effort takes its year's mean. A year with none at all is left to the plan."""
+    missing = events["effort"].isna()
+    means = events.groupby("year")["effort"].mean()
+    events["effort"] = events["effort"].fillna(events["year"].map(means))
+    noun, scale, unit = ("distance", 1000, " m") if size == "distance_m" else ("effort", 1, "")
+    filled = [
+        f"{counted(count, 'event')} in {year} ({number(means[year] * scale)}{unit})"
+        for year, count in missing.groupby(events["year"]).sum().items()
+        if count and np.isfinite(means[year])
+    ]
+    if filled:
+        reader.ledger.notes.append(
+            f"A missing {noun} was filled in with its year's mean for {listed(filled, 100)}."
+        )
+    if settings.baseline.distance_m:
+        if size != "distance_m":
+            raise FishcountError("`baseline.distance_m` needs a distance_m column, not effort.")
+        reader.ledger.notes.append(
+            f"In the baseline fit every event counts as {settings.baseline.distance_m:g} m, as "
+            "`baseline.distance_m` asks."
+        )

@@ -1,0 +1,142 @@
+"""Reads a row for each capture: with its tag, or with only whether it had a mark."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fishcount.errors import FishcountError
+from fishcount.methods.mark_recapture.clean import layouts
+from fishcount.methods.mark_recapture.clean.histories import Histories
+from fishcount.methods.mark_recapture.clean.history_rows import Captures
+from fishcount.methods.mark_recapture.clean.occasions import number_occasions, read_by_occasion
+from fishcount.methods.mark_recapture.settings import Settings
+from fishcount.report.numbers import counted, listed
+from fishcount.tables.columns.roles import Role
+from fishcount.tables.reader import Reader
+
+_NO = r"0+(?:[.,]0*)?|n|no|false|none|nan|null|new|unmarked|untagged|n/?t|no ?(?:tag|mark|clip)"
+_NOT_RELEASED = r"0|n|no|f|false|dead|died|mort\w*|kept|killed|harvested|removed"
+_UNREADABLE = r"\?+|unknown|unk|lost|unread\w*|illegible|scar|shed"
+_KINDS_OF_MARK = 3
+"""A few numbers may be codes for fins or colours."""
+_COUNT = Role("count", "count", required=False, maximum=layouts.MAX_FISH)
+
+
+def _read(settings: Settings, reader: Reader, name: str) -> pd.DataFrame:
+    """With `count` filled, and `released` true or false."""
+    roles = [Role(name, "text", missing="keep")]
+    if "released" in settings.data.columns:
+        roles.append(Role("released", "text", missing="keep"))
+    if settings.is_closed:
+        roles.append(replace(layouts.STRATUM, missing="keep"))
+    rows = read_by_occasion(settings, reader, [*roles, _COUNT], tuple(r.name for r in roles))
+    is_lost = _matches(rows["released"], _NOT_RELEASED) if "released" in rows else False
+    return rows.assign(count=rows["count"].fillna(1), is_lost=is_lost)
+
+
+def _matches(cells: pd.Series, pattern: str) -> pd.Series:
+    return cells.fillna("").astype(str).str.fullmatch(pattern, case=False)
+
+
+def read_catch_list(settings: Settings, reader: Reader) -> pd.DataFrame:
+    """Rows of `caught`, `recaptured` and `released`, to be added up by occasion and stratum."""
+    rows = _read(settings, reader, "recaptured")
+    layouts.check_every_row(reader, "later samples recapture its marks")
+    _doubt_counted_recaptures(reader, rows)
+    # F is false beside T, but elsewhere may be a fin clip.
+    no = f"{_NO}|f" if _matches(rows["recaptured"], "t").any() else _NO
+    is_old = rows["recaptured"].notna() & ~_matches(rows["recaptured"], no)
+    for meaning, chosen in {"recaptures": is_old, "unmarked fish": ~is_old}.items():
+        if words := list(rows["recaptured"][chosen & (rows["count"] > 0)].dropna().unique()):
+            reader.ledger.notes.append(f"Read as {meaning}: {listed(words)}.")
+    count = rows["count"]
+    return rows.assign(caught=count, recaptured=count * is_old, released=count * ~rows["is_lost"])
+
+
+def _doubt_counted_recaptures(reader: Reader, rows: pd.DataFrame) -> None:
+    """Any value makes a whole row recaptures, so 3 beside a count of 40 would be 40 of them."""
+    cells = rows["recaptured"][rows["count"] > 0].dropna()
+    numbers, counts = pd.to_numeric(cells, errors="coerce"), rows["count"][cells.index]
+    if not ((numbers <= counts).all() and ((numbers > 1) & (numbers < counts)).any()):
+        return
+    message = (
+        "`recaptured` seems to count fish, but in a catch list any value but 0 makes every fish of "
+        "its row a recapture. If it does count them, add up each sample to one row, name its catch "
+        "as `caught`, and remove `layout: catch_list`. If these are kinds of mark, write them as "
+        "letters."
+    )
+    if numbers[numbers > 0].nunique() > _KINDS_OF_MARK:
+        raise FishcountError(message)
+    reader.ledger.warnings.append(message)
+
+
+def read_tags(settings: Settings, reader: Reader) -> Captures:
+    """A fish without a tag cannot be known again, so it counts as caught and not released."""
+    rows = _read(settings, reader, "tag")
+    rounded = _matches(rows["tag"], r"\d[.,]\d{0,6}e\+\d+")
+    message = "a spreadsheet has rounded this tag number. Store the column as text, and retype it."
+    layouts.refuse(rows, {message: rounded}, shown="tag")
+    message = "this is no tag number. Leave the cell empty if the fish never had a tag."
+    rows = reader.reject(rows, _matches(rows["tag"], _UNREADABLE), "tag", message)
+    reader.check()
+    occasions, place = number_occasions(settings, reader, rows)
+    if not reader.is_catch_list:
+        layouts.warn_of_pooling(reader, rows, 0 * place if settings.is_closed else place)
+    rows = rows.assign(place=place, tag=_tag_keys(reader, rows["tag"], place))[rows["count"] > 0]
+    _warn_of_shared_tags(reader, rows)
+    reader.check_unread(rows.dropna(subset="tag"), key=["tag", "place"], amounts=[])
+
+    tagged = rows["tag"].notna().to_numpy()
+    fish = pd.factorize(rows["tag"])[0]
+    fish[~tagged] = fish.max(initial=-1) + 1 + np.arange(np.sum(~tagged))
+    by_fish = rows.assign(fish=fish).sort_values("place", kind="stable").groupby("fish")
+    is_last = rows["place"] == by_fish["place"].transform("max").reindex(rows.index)
+    message = "this fish was not released, but its tag was recorded again later."
+    layouts.refuse(rows, {message: rows["is_lost"] & ~is_last}, shown="tag")
+    seen = np.zeros((by_fish.ngroups, len(occasions.names)), dtype=bool)
+    seen[fish, rows["place"]] = True
+    if repeats := int(rows["count"][tagged].sum() - seen[np.unique(fish[tagged])].sum()):
+        reader.ledger.notes.append(
+            f"Repeat captures of a tag within one occasion, counted once: {repeats:,}."
+        )
+    first = by_fish.first()
+    frequency = np.where(first["tag"].notna(), 1 - 2 * by_fish["is_lost"].any(), -first["count"])
+    strata, stratum = layouts.number_strata(reader, first)
+    if strata != [""] and (moved := int((by_fish["stratum"].nunique() > 1).sum())):
+        reader.ledger.notes.append(f"Fish kept in their first stratum, of several: {moved:,}.")
+    return Captures(strata, occasions, Histories(seen, frequency.astype(np.int64), stratum))
+
+
+def _tag_keys(reader: Reader, tags: pd.Series, place: np.ndarray) -> pd.Series:
+    """Equal for tags that differ in case, spaces or leading zeros; missing for no tag."""
+    is_word, is_zero = _matches(tags, _NO), _matches(tags, "0+")
+    if _matches(tags, "0*1").any() and len(set(place[is_zero])) == is_zero.sum():
+        is_word &= ~is_zero  # the tags are numbered from 0
+    if words := list(tags[is_word].unique()):
+        reader.ledger.notes.append(f"Read as having no tag: {listed(words)}.")
+    keys = tags.mask(is_word).astype("str").str.casefold().str.replace(r"\s+", "", regex=True)
+    keys = keys.str.replace(r"^0*(\d+)(?:\.0)?$", r"\1", regex=True).mask(tags.isna() | is_word)
+    if respelled := int((tags.groupby(keys).nunique() > 1).sum()):
+        reader.ledger.notes.append(
+            f"Tags typed with different case, spaces or leading zeros, read as one: {respelled:,}."
+        )
+    return keys
+
+
+def _warn_of_shared_tags(reader: Reader, rows: pd.DataFrame) -> None:
+    """A batch mark or a word for `none` in the column of tags would be one very catchable fish."""
+    uses = rows.groupby(["tag", "place"])["count"].sum().groupby("tag").max()
+    shared = uses[uses >= 5]
+    if len(shared) and len(uses) <= 6:
+        raise FishcountError(
+            f"`tag` has only {counted(len(uses), 'value')} ({listed(list(uses.index))}), so these "
+            "seem to be batch marks. With `population: closed` and `layout: catch_list`, name "
+            "that column as `recaptured`."
+        )
+    if 0 < len(shared) <= 3 and shared.max() > 4 * uses.drop(shared.index).max():
+        reader.ledger.warnings.append(
+            f"The tag {listed(list(shared.index))} is in up to {shared.max():,.0f} rows of one "
+            "occasion, and was read as one fish. If it stands for no tag, empty those cells; "
+            "otherwise the estimates are too low."
+        )

@@ -1,0 +1,1 @@
+"""For an open population, which gains and loses fish between the samples."""

@@ -1,1 +1,0 @@
-"""A population that neither gains nor loses fish between the samples."""

@@ -1,0 +1,113 @@
+"""From field files to one row per observation, and the options of each model."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from fishcount.methods.interface import Tables
+from fishcount.methods.regression.clean import models
+from fishcount.methods.regression.clean.models import MAX_COUNT
+from fishcount.methods.regression.clean.reading import read_rows
+from fishcount.methods.regression.clean.years import is_yearly
+from fishcount.methods.regression.settings import KINDS, Settings
+from fishcount.report.numbers import counted
+from fishcount.tables.advice import vocabulary
+from fishcount.tables.reader import Reader
+
+__all__ = ["MAX_COUNT", "clean"]
+
+_CATCH = frozenset({"catch", "landings", "harvest", "yield", "biomass", "tonnes", "tons"})
+_FAR = 10
+
+
+def clean(settings: Settings, reader: Reader) -> Tables:
+    """`observations` has predictor, response and trials, and site and effort if they were read."""
+    rows = read_rows(settings, reader)
+    headers = {role: h for file in reader.ledger.files[::-1] for role, h in file.roles.items()}
+    yearly = is_yearly(settings, headers["predictor"], rows, reader.ledger)
+    chosen = models.choose(settings, rows, yearly, reader.ledger)
+    kind = KINDS[chosen["family"][0]]
+    warned = len(reader.ledger.warnings)
+    _warn_of_unread(reader, rows, headers.get("response", ""), kind, yearly)
+    facts = {"yearly": yearly, "has_unread": len(reader.ledger.warnings) > warned}
+    _warn_of_strays(reader, rows)
+    _note_repeats(reader, rows, chosen["year_deviations"].any())
+
+    kept = [name for name in ("predictor", "site", "response", "effort") if name in rows]
+    observations = rows[kept].assign(trials=rows.get("trials", 1.0))
+    if "effort" in rows and kind == "measurement":
+        observations["response"] /= observations.pop("effort")
+    return {
+        # A fixed order, so that sorting or splitting the files changes no fit.
+        "observations": observations.sort_values(list(observations), ignore_index=True),
+        "models": chosen,
+        "labels": pd.DataFrame([_labels(settings, headers, kind, yearly) | facts]),
+    }
+
+
+def _labels(settings: Settings, headers: dict[str, str], kind: str, yearly: bool) -> dict[str, str]:
+    def name(role: str, otherwise: str) -> str:
+        """A column's number, or the role's own name, says nothing."""
+        header = headers.get(role, "")
+        return otherwise if header.isdigit() or header in (role, "") else header
+
+    response = name("response", "count" if kind == "count" else "response")
+    if "trials" in headers:
+        response += f" / {name('trials', 'trials')}"
+    if "effort" in headers:
+        effort = name("effort", "effort")
+        is_plural_unit = re.fullmatch(r"[A-Za-z -]{2,}[^esiu]s|[Mm]inutes|[Mm]etres", effort)
+        response += f" per {effort[:-1].lower()}" if is_plural_unit else f" per unit of {effort}"
+    return {
+        "predictor": settings.predictor_label
+        or name("predictor", "year" if yearly else "predictor"),
+        "response": settings.response_label or response,
+    }
+
+
+def _warn_of_unread(
+    reader: Reader, rows: pd.DataFrame, response: str, kind: str, yearly: bool
+) -> None:
+    is_rate = vocabulary.says(response, vocabulary.RATE)
+    is_catch = not is_rate and (
+        kind == "count" or (kind == "measurement" and vocabulary.says(response, _CATCH))
+    )
+    reader.check_unread(
+        rows,
+        key=[name for name in ("predictor", "site") if name in rows],
+        amounts=["response", "predictor"],
+        time="predictor" if yearly else None,
+        effort="columns: {effort: HEADER}" if is_catch and "effort" not in rows else None,
+        site=None if "site" in rows else "columns: {site: HEADER}",
+        zeros=kind == "count",
+        new_roles=["site"] if is_rate or kind == "proportion" else ["site", "effort"],
+    )
+    if is_rate and "effort" in rows:
+        reader.ledger.warnings.append(
+            f"'{response}' looks like a rate, and was divided by effort. If it is already per "
+            "unit of effort, give the catch as `response`, or remove `effort` from `columns`."
+        )
+
+
+def _warn_of_strays(reader: Reader, rows: pd.DataFrame) -> None:
+    for role in ("predictor", "response"):
+        values = np.unique(rows[role])
+        # Sites and efforts may differ by any amount, and the model allows for that.
+        if len(values) < 5 or (role == "response" and ("site" in rows or "effort" in rows)):
+            continue
+        low, high = values[1], values[-2]
+        reach = _FAR * (high - low)
+        stray = ~rows[role].between(low - reach, high + reach)
+        reader.warn(rows, stray, role, "is far from all the others, and pulls the curve hard.")
+
+
+def _note_repeats(reader: Reader, rows: pd.DataFrame, has_deviations: bool) -> None:
+    key = [name for name in ("predictor", "site") if name in rows]
+    if repeats := int(rows.duplicated(key).sum()):
+        shared = "the site and predictor value" if "site" in rows else "the predictor value"
+        of = "that year" if has_deviations else "one curve"
+        reader.ledger.notes.append(
+            f"Rows with {shared} of another row count as independent observations of {of} "
+            f"({counted(repeats, 'row')}), and are not added up."
+        )

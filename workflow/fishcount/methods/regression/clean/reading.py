@@ -1,0 +1,77 @@
+"""The roles of a regression, and the rows that can be used."""
+
+import pandas as pd
+
+from fishcount.errors import FishcountError
+from fishcount.methods.regression.clean.models import MAX_COUNT
+from fishcount.methods.regression.settings import Settings
+from fishcount.tables.columns.roles import Role, Tally
+from fishcount.tables.reader import Reader
+
+_LARGEST = 1e30
+_USUAL_HEADERS = {"predictor": ("year",), "response": ("count", "catch")}
+_TALLY = Tally("response", event=("predictor", "site", "effort"), sets_apart=True)
+
+
+def read_rows(settings: Settings, reader: Reader) -> pd.DataFrame:
+    named = {model.family for model in settings.models.values()} - {None}
+    has_trials = "binomial" in named or (not named and reader.has("trials"))
+    if not has_trials and reader.has("trials"):
+        reader.ledger.warnings.append("`trials` was not used: only a binomial model reads it.")
+    if has_trials and ("effort" in settings.data.columns or reader.is_catch_list):
+        raise FishcountError(
+            "A proportion needs a row with its successes and `trials`, so it takes neither "
+            "`effort` nor `layout: catch_list`. Remove one or the other."
+        )
+    is_count = has_trials or bool(named & {"poisson", "negative_binomial"})
+    roles = _roles(settings, reader, is_count, has_trials)
+    rows = reader.read(roles, other_roles=["trials", "site", "effort"], tally=_TALLY)
+    if has_trials:
+        too_many = rows["response"] > rows["trials"]
+        rows = reader.reject(rows, too_many, "response", "there are more successes than trials.")
+        rows = reader.drop(rows, rows["trials"] == 0, "no trials")
+    if "effort" in rows:
+        rows = reader.drop(rows, (rows["effort"] == 0) & (rows["response"] == 0), "no effort")
+        message = "a row with a response needs an effort above zero."
+        rows = reader.reject(rows, ~(rows["effort"] > 0), "effort", message)
+    if "lognormal" in named:
+        message = "a lognormal response must be above zero. For such data, use another `family`."
+        rows = reader.reject(rows, rows["response"] <= 0, "response", message)
+    reader.check()
+    if "site" in rows:
+        reader.limit_groups(rows["site"].nunique(), "sites")
+    return rows
+
+
+def _roles(settings: Settings, reader: Reader, is_count: bool, has_trials: bool) -> list[Role]:
+    usual = {
+        role: () if reader.has(role) else tuple(filter(reader.has, headers))[:1]
+        for role, headers in _USUAL_HEADERS.items()
+    }
+    roles = [
+        Role(
+            "predictor", "number", minimum=-_LARGEST, maximum=_LARGEST, headers=usual["predictor"]
+        ),
+        Role(
+            "response",
+            "count" if is_count else "number",
+            missing="drop",
+            minimum=0 if is_count or reader.is_catch_list else -_LARGEST,
+            maximum=MAX_COUNT if is_count else _LARGEST,
+            headers=usual["response"],
+            summable=True,
+        ),
+    ]
+    if has_trials:
+        roles.append(Role("trials", "count", maximum=MAX_COUNT))
+    # A plain table with both roles has always run, so a header alone must not change its answer.
+    by_header = reader.is_catch_list or bool(settings.data.wide) or any(usual.values())
+
+    def is_read(role: str) -> bool:
+        return role in settings.data.columns or (by_header and reader.has(role))
+
+    if is_read("site"):
+        roles.append(Role("site", "label"))
+    if is_read("effort") and not has_trials:
+        roles.append(Role("effort", "number", missing="keep", minimum=0, maximum=_LARGEST))
+    return roles

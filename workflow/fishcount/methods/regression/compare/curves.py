@@ -1,0 +1,114 @@
+"""A fit's curve, yearly index and trends, for the average of all the sites."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from fishcount.inference.fit import Arrays, Fit, FitSpec
+from fishcount.inference.summaries import Cell, Draws, by_group
+from fishcount.methods.regression.fit import deviations
+from fishcount.methods.regression.fit.families import Response
+from fishcount.methods.regression.fit.fitting import extra_of, response_at
+from fishcount.methods.regression.settings import LOG_LINKED
+
+RECENT_YEARS = 10
+_FEWEST_RECENT = 4
+_FLOOR = 0.01
+"""A gaussian curve that falls below this share of the mean response counts as being there."""
+
+
+def group_of(predictor: float) -> str:
+    """A predictor value as a `group`: 1964 and not 1964.0, with every digit that it has."""
+    return repr(float(predictor) + 0.0).removesuffix(".0")
+
+
+def fitted_at(spec: FitSpec, posterior: Arrays, values: np.ndarray) -> np.ndarray:
+    """The expected response, for one unit of effort."""
+    response = response_at(spec, posterior, values)
+    if "deviation" in posterior and response.family in LOG_LINKED:
+        # Good years add more than bad ones take away.
+        response = response.shifted(posterior["deviation"].var(axis=-1, keepdims=True) / 2)
+    return _mean_of_sites(response, posterior)
+
+
+def index_at(
+    spec: FitSpec, posterior: Arrays, years: np.ndarray, added: np.ndarray | float = 0.0
+) -> np.ndarray:
+    """The expected response in these years of the data, with their deviations."""
+    response = response_at(spec, posterior, years).shifted(added)
+    if "deviation" in posterior:
+        places = np.searchsorted(spec.coords["year"], years)
+        response = response.shifted(posterior["deviation"][..., places])
+    return _mean_of_sites(response, posterior)
+
+
+def _mean_of_sites(response: Response, posterior: Arrays) -> np.ndarray:
+    if "site_effect" not in posterior:
+        return response.mean()
+    effects = posterior["site_effect"].astype(float)
+    sites = effects.shape[-1]
+    if response.family == "binomial":
+        return sum(response.shifted(effects[..., [site]]).mean() for site in range(sites)) / sites
+    if response.family == "gaussian":
+        return response.shifted(effects.mean(axis=-1, keepdims=True)).mean()
+    return response.shifted(special.logsumexp(effects, -1, 1 / sites, keepdims=True)).mean()
+
+
+def recent_years(years: np.ndarray) -> np.ndarray:
+    """Those of the last ten years; none if they are the whole series, or too few for a trend."""
+    recent = years[years > years[-1] - RECENT_YEARS]
+    return recent if _FEWEST_RECENT <= len(recent) < len(years) else years[:0]
+
+
+def curve_quantities(fit: Fit, values: np.ndarray, has_trend: bool) -> Draws:
+    fitted = fitted_at(fit.spec, fit.posterior, values)
+    draws = {Cell("change"): fitted[..., -1] - fitted[..., 0]}
+    if has_trend:
+        ends = _log(fit, fitted[..., [0, -1]])
+        draws[Cell("trend")] = (ends[..., 1] - ends[..., 0]) / (values[-1] - values[0])
+    return draws | by_group("fitted", [group_of(value) for value in values], fitted)
+
+
+def index_quantities(fit: Fit, years: np.ndarray, has_trend: bool) -> Draws:
+    index, groups = index_at(fit.spec, fit.posterior, years), [group_of(year) for year in years]
+    draws = by_group("index", groups, index)
+    if has_trend:
+        logs = _log(fit, index)
+        draws |= by_group("relative_index", groups, np.exp(logs - logs[..., :1]))
+    return draws
+
+
+def recent_trend(fit: Fit, years: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The slope of the log index in these years, with the doubt that chance deviations leave.
+
+    The curve would not do: a straight line has the same slope in its last years, whatever they did.
+    """
+    posterior, chance = fit.posterior, np.zeros(len(years))
+    if "deviation" in posterior:
+        gaps = np.diff(years).astype(int)
+        chance = deviations.draw(posterior["year_sd"], posterior["autocorrelation"], gaps, rng)
+    centred = years - years.mean()
+    logs = _log(fit, index_at(fit.spec, posterior, years, chance))
+    return (logs - logs[..., :1]) @ centred / (centred @ centred)
+
+
+def new_rows(
+    spec: FitSpec, flat: Arrays, response: Response, rng: np.random.Generator
+) -> np.ndarray:
+    """A new row for each draw and place on the curve, at any of the sites and in a new year."""
+    shape, linear = response.linear.shape, response.linear
+    if "site_effect" in flat:
+        linear = linear + np.take_along_axis(
+            flat["site_effect"], rng.integers(spec.data["S"], size=(shape[0], 1)), axis=1
+        )
+    if "deviation" in flat:
+        linear = linear + rng.normal(0, flat["year_sd"])[:, None]
+    return replace(response, linear=linear).draw(rng)
+
+
+def _log(fit: Fit, level: np.ndarray) -> np.ndarray:
+    is_gaussian = extra_of(fit.spec)["family"] == "gaussian"
+    return np.log(
+        np.maximum(level, _FLOOR * np.mean(fit.spec.data["y"]) if is_gaussian else 1e-300)
+    )

@@ -1,0 +1,122 @@
+"""One fit for each model that the data can support."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from fishcount.errors import FishcountError, TooFewFishError
+from fishcount.inference.fit import FitSpec, Tuning
+from fishcount.methods.interface import Period, Plan, Tables
+from fishcount.methods.regression.fit.fitting import Extra
+from fishcount.methods.regression.fit.geometry import on_link_scale
+from fishcount.methods.regression.fit.stan_data import curve_design, stan_data
+from fishcount.methods.regression.settings import KINDS, Family, Settings
+from fishcount.report.numbers import counted, listed
+
+FEWEST_FISH = 10
+_TUNING = Tuning(warmup=500)
+_CAREFUL_TUNING = Tuning(warmup=500, adapt_delta=0.95)
+"""For a small study of years, whose variances may lie anywhere from near zero to large."""
+_SMALL_STUDY = 500
+
+
+def plan(settings: Settings, data: Tables) -> Plan:
+    rows, models = data["observations"], data["models"]
+    if settings.by and is_too_few(rows, models["family"][0]):
+        raise TooFewFishError(
+            f"Too few fish for a trend: {counted(rows['response'].sum(), 'fish', 'fish')} in "
+            f"{counted(len(rows), 'row')}, and it takes {FEWEST_FISH}."
+        )
+    # A part of a study can be this thin through no fault of the file.
+    too_thin = TooFewFishError if settings.by else FishcountError
+    if rows["predictor"].nunique() < 2:
+        raise too_thin("The predictor has only one value, so there is no trend to fit.")
+    if "site" in rows and rows.groupby("site")["predictor"].nunique().max() < 2:
+        raise too_thin(
+            "No site has rows at two values of the predictor, so a trend cannot be told from "
+            "differences between sites. Check that a site keeps its name. If new sites are drawn "
+            "at random each time, remove `site` from `columns`."
+        )
+    by_year = bool(models["year_deviations"].any())
+    fits, left_out = [], []
+    for name, family, degree, deviates in models.itertuples(index=False):
+        if reason := _why_not(rows, family, degree):
+            left_out.append(f"The model {name} was not fitted: {reason}")
+        else:
+            fits.append(_spec(name, rows, family, int(degree), bool(deviates), by_year))
+    if not fits:
+        raise too_thin("\n".join(left_out))
+    return Plan([Period(fits, data)], left_out + _breaks(rows) * by_year)
+
+
+def is_too_few(rows: pd.DataFrame, family: Family) -> bool:
+    return KINDS[family] == "count" and rows["response"].sum() < FEWEST_FISH
+
+
+def _why_not(rows: pd.DataFrame, family: Family, degree: int) -> str:
+    distinct = rows["predictor"].nunique()
+    sites = rows.get("site", pd.Series(0, rows.index))
+    needed = degree + 1 + sites.nunique()
+    if distinct <= degree or len(rows) < needed:
+        return (
+            f"degree {degree} needs {needed} rows with {degree + 1} different predictor "
+            f"values, and the data have {counted(len(rows), 'row')} with {distinct}."
+        )
+    if KINDS[family] == "measurement":
+        linked = on_link_scale(rows, family)
+        both = pd.DataFrame(np.c_[curve_design(rows, degree), linked], rows.index)
+        within = (both - both.groupby(sites).transform("mean")).to_numpy()
+        design, y = within[:, :-1], within[:, -1]
+        if np.std(y - design @ np.linalg.lstsq(design, y)[0]) <= 1e-10 * np.abs(linked).max():
+            return "the response lies exactly on its curve, so there is no scatter to estimate."
+    return ""
+
+
+def _breaks(rows: pd.DataFrame) -> list[str]:
+    """A warning if the years fall into groups that have no site in common."""
+    if "site" not in rows:
+        return []
+    year, years = pd.factorize(rows["predictor"], sort=True)
+    visits = sparse.csr_array((np.ones(len(rows)), (year, pd.factorize(rows["site"])[0])))
+    count, group = csgraph.connected_components(visits @ visits.T)
+    spans = pd.Series(years).groupby(group).agg(["min", "max"]).sort_values("min")
+    # Panels that take turns are linked by the curve; one that replaces another is not.
+    if count == 1 or (spans["min"].shift(-1) < spans["max"].cummax())[:-1].all():
+        return []
+    named = [
+        f"{low:.0f} to {high:.0f}" if high > low else f"{low:.0f}" for low, high in spans.to_numpy()
+    ]
+    return [
+        f"These periods have no site in common: {listed(named)}. A change from one to the next "
+        "cannot be seen, so the trend comes from within them, and the index across a break is the "
+        "model's guess. If sites were only renamed, give each one name."
+    ]
+
+
+def _spec(
+    name: str, rows: pd.DataFrame, family: Family, degree: int, deviates: bool, by_year: bool
+) -> FitSpec:
+    predictor = rows["predictor"]
+    dims: dict[str, list[str]] = {"coefficient": ["power"]}
+    coords: dict[str, list[int] | list[str]] = {"power": list(range(degree + 1))}
+    if family not in ("poisson", "binomial"):
+        dims["dispersion" if family == "negative_binomial" else "sigma"] = ["scalar"]
+    if by_year:
+        coords["year"] = np.unique(predictor).astype(int).tolist()
+    if deviates:
+        dims |= {"deviation": ["year"], "year_sd": [], "autocorrelation": []}
+    data = stan_data(rows, family, degree, deviates)
+    if data["S"]:
+        dims["site_effect"], coords["site"] = ["site"], sorted(set(rows["site"]))
+    extra: Extra = {
+        "family": family,
+        "degree": degree,
+        "predictor": predictor.tolist(),
+        "centre": float(predictor.mean()),
+        "scale": float(predictor.std()),
+        "by_year": by_year,
+    }
+    program = "regression_years" if deviates else "regression"
+    tuning = _CAREFUL_TUNING if deviates and len(rows) < _SMALL_STUDY else _TUNING
+    return FitSpec(name, program, data, dims, dict(coords), tuning=tuning, extra=extra)

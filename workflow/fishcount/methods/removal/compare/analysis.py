@@ -1,0 +1,76 @@
+"""A removal study's weights, estimates for each site and overall, and checks."""
+
+from fishcount.inference.comparison import compare_models
+from fishcount.inference.fit import Fit
+from fishcount.inference.sampling import rng_for
+from fishcount.methods.interface import Analysis, Period
+from fishcount.methods.removal.clean.survey import Survey, by_year
+from fishcount.methods.removal.compare import cautions
+from fishcount.methods.removal.compare.checks import predictive_checks
+from fishcount.methods.removal.compare.classical_rows import classical_rows
+from fishcount.methods.removal.compare.details import CaptureSource, Details
+from fishcount.methods.removal.compare.estimates import (
+    OVERALL,
+    Estimates,
+    add_change,
+    add_fished_sites,
+    add_index_only_sites,
+    add_shared,
+    calibration_curve,
+    least_depleted,
+)
+from fishcount.methods.removal.compare.programme import analyse_programme
+from fishcount.methods.removal.fit.planning import PROGRAMME
+from fishcount.methods.removal.settings import (
+    CLASSICAL,
+    Settings,
+)
+from fishcount.study.settings import AVERAGE
+
+__all__ = ["OVERALL", "analyse"]
+
+
+def analyse(
+    settings: Settings, period: Period, fits: list[Fit], previous: Details | None
+) -> Analysis[Details]:
+    """A year's `fits` include those of the year that it is compared with."""
+    seed, year = settings.sampler.seed, period.year
+    if period.name == PROGRAMME:
+        return analyse_programme(by_year(period.data["sites"]), rng_for(seed, PROGRAMME))
+    survey = Survey(period.data["sites"])
+    by_name = {fit.spec.model: fit for fit in fits if fit.spec.year == year}
+    scores = {model: fit.log_likelihood for model, fit in by_name.items()}
+    comparison = compare_models(scores, settings.weighting, year)
+    rngs = {m: rng_for(seed, m, "sites" if year is None else year) for m in by_name}
+    estimates = Estimates(by_name, comparison.weights, rngs, year)
+
+    add_fished_sites(estimates, survey)
+    add_shared(estimates, survey)
+    add_index_only_sites(estimates, survey)
+    advice = "Add a model with `catchability: falling`." * all(
+        model.catchability != "falling" for model in settings.models.values()
+    )
+    checks = [
+        c for m, fit in by_name.items() for c in predictive_checks(fit, survey, rngs[m], advice)
+    ]
+    source: CaptureSource = "earlier" if estimates.inherited else "prior"
+    details: Details = {
+        "weights": comparison.weights,
+        "checks": checks,
+        "least_depleted": least_depleted(estimates, survey) if year is None else None,
+        "capture_source": "own" if survey.shows_capture else source,
+    }
+    if previous is not None and year is not None:
+        earlier = [fit for fit in fits if fit.spec.year != year]
+        years = (Survey(period.data["earlier"]), previous), (survey, details)
+        details["compared"] = add_change(estimates, earlier, *years, rng_for(seed, year))
+
+    rows = estimates.rows + classical_rows(survey, year)
+    models = {name: place for place, name in enumerate([AVERAGE, *by_name, *CLASSICAL])}
+    sites = {name: place for place, name in enumerate(["", *survey.sites["site"]])}
+    rows.sort(key=lambda row: (models[row["model"]], sites[row["group"]]))
+    curve = calibration_curve(estimates, survey)
+    own = list(by_name.values())
+    warnings = cautions.warnings_for(settings, survey, own, comparison.weights, checks, rows)
+    tables = {"index_calibration": curve} if curve else {}
+    return Analysis(rows, comparison.rows, warnings, details, tables, checks)

@@ -1,0 +1,156 @@
+"""A year's fish, their change and the trend, in a manager's words."""
+
+from dataclasses import dataclass
+
+from fishcount.inference.summaries import Estimate
+from fishcount.methods.removal.report.view import Study
+from fishcount.report.blocks import KeyFigure
+from fishcount.report.change import (
+    TOO_FEW,
+    by_how_much,
+    change_words,
+    ratio_span,
+    too_few,
+    trend_span,
+)
+from fishcount.report.numbers import capitalised, chance, counted, point, span, whole, with_interval
+
+_FEWEST_FISH = 10
+"""In the two years together, for a change to be put in words."""
+_LIKELY, _VERY_LIKELY = 0.95, 0.975
+"""The headline returns every year, and a lower bar would move in most steady ones."""
+
+
+def fish_held(study: Study) -> str:
+    """The headline's first sentence."""
+    survey, density = study.survey, study.row("overall_density")
+    where = "fished site" if survey.place_count == 1 else f"{survey.place_count:,} fished sites"
+    when = "" if study.year is None else f"in {study.year} "
+    if not survey.caught.any():
+        text = f"no fish were caught at the {where}, though some may have been missed."
+    elif study.is_prior:
+        text = (
+            f"the {where} held at least the {whole(survey.least_total)} fish caught"
+            f"{study.on_average}. Without a second pass, the data cannot tell how many were missed."
+        )
+    elif survey.mixes_years:
+        level = with_interval(point(density), span(density), f"fish {study.per}")
+        text = f"over several years, the {where} held about {level}."
+    else:
+        text = f"the {where} held about {with_interval(*study.total, f'fish{study.on_average}')}"
+        is_whole = survey.place_count == 1 and study.multiplier == 1
+        text += "." if is_whole else f", or {point(density)} {study.per}."
+    return capitalised(when + text)
+
+
+def catch_key(study: Study) -> KeyFigure:
+    label = "Fish caught" if study.year is None else f"Fish caught in {study.year}"
+    where = f"at {counted(study.survey.place_count, 'fished site')}"
+    return KeyFigure(label, whole(study.survey.caught.sum()), where)
+
+
+@dataclass(frozen=True)
+class Change:
+    study: Study
+
+    @property
+    def since(self) -> int | None:
+        compared = self.study.details.get("compared")
+        return compared["year"] if compared else None
+
+    @property
+    def has_fish(self) -> bool:
+        compared = self.study.details.get("compared")
+        return bool(compared and compared["caught_before"] + compared["caught_now"] >= _FEWEST_FISH)
+
+    @property
+    def ratio(self) -> Estimate | None:
+        row = self.study.row("change")
+        return row if row and row["median"] is not None else None
+
+    @property
+    def decline(self) -> float | None:
+        row = self.study.row("decline")
+        return row["mean"] if row else None
+
+    @property
+    def words(self) -> str:
+        """Such as `very likely fallen`: sure only if the sites also agree with each other."""
+        if self.decline is None or not self.has_fish:
+            return ""
+        wider, study = self.study.row("wider_decline"), self.study
+        chances = [self.decline, *([wider["mean"]] if wider else [])]
+        decline = min(chances, key=lambda p: abs(p - 0.5))
+        before = Study(study.results, self.since)
+        # With single passes, a change in catchability cannot be told from one in numbers.
+        shown = all(s.shows_capture or not s.caught.any() for s in (study.survey, before.survey))
+        trusted = study.results.is_trusted and shown
+        return change_words(decline, trusted, likely=_LIKELY, very_likely=_VERY_LIKELY)
+
+    @property
+    def state(self) -> str:
+        if self.since is None:
+            return ""
+        if not self.has_fish:
+            return TOO_FEW
+        if self.decline is None:
+            return "change unknown"
+        return f"{self.words or 'no clear change'} since {self.since}"
+
+    @property
+    def sentence(self) -> str:
+        if self.since is None:
+            return ""
+        if not self.has_fish:
+            return too_few(self.since)
+        if self.decline is None:
+            return f"The change since {self.since} is unknown."
+        places, where = self.study.details["compared"]["places"], ""
+        before = Study(self.study.results, self.since)
+        if places != max(self.study.survey.place_count, before.survey.place_count):
+            where = f" at the {counted(places, 'site')} fished in both years"
+        if not self.words:
+            return f"There is no clear change since {self.since}{where}."
+        text = f"Numbers have {self.words} since {self.since}{where}"
+        if self.ratio is None or not self.study.details["compared"]["caught_now"]:
+            return f"{text}."
+        return f"{text}, {by_how_much(self.ratio['median'])}."
+
+    @property
+    def caveat(self) -> str:
+        """Why the headline is less sure than the table."""
+        wider = self.study.row("wider_decline")
+        if self.decline is None or wider is None or not self.has_fish:
+            return ""
+        own, beyond = (max(p, 1 - p) for p in (self.decline, wider["mean"]))
+        if not any(own >= bar > beyond for bar in (_LIKELY, _VERY_LIKELY)):
+            return ""
+        return (
+            f"At these very sites the chance of a {'fall' if self.decline > 0.5 else 'rise'} is "
+            f"{chance(own)}. But they changed so differently that for the water that they stand "
+            f"for it is {chance(beyond)}, and the headline follows that."
+        )
+
+
+def percent_change(ratio: Estimate) -> tuple[str, str]:
+    return ratio_span(ratio["q2.5"], ratio["median"], ratio["q97.5"])
+
+
+def trend_direction(trend: Estimate | None, trusted: bool) -> str:
+    """Such as `very likely falling`; empty unless the 95% interval leaves out zero."""
+    if trend is None or trend["q2.5"] <= 0 <= trend["q97.5"]:
+        return ""
+    how = "very likely" if trusted else "possibly"
+    return f"{how} {'falling' if trend['median'] < 0 else 'rising'}"
+
+
+def trend_sentence(trend: Estimate | None, since: int | None, trusted: bool) -> str:
+    if trend is None:
+        return ""
+    if not trend_direction(trend, trusted):
+        return f"Over the years since {since} there is no clear trend."
+    return (
+        f"The trend since {since} is {'very likely' if trusted else 'possibly'} "
+        f"{'down' if trend['median'] < 0 else 'up'}, by about "
+        f"{trend_span(trend)[0].lstrip('+-')} a year."
+    )

@@ -1,0 +1,134 @@
+"""The report of a study with years: the latest year, the change, and density over time."""
+
+from collections.abc import Sequence
+
+from fishcount.inference.power import MIN_YEARS
+from fishcount.inference.summaries import Estimate
+from fishcount.methods.removal.compare.programme import MIN_FISH_A_YEAR, TREND_MODEL
+from fishcount.methods.removal.fit.planning import PROGRAMME
+from fishcount.methods.removal.report import figures, sections, yearly_figures
+from fishcount.methods.removal.report.view import Study
+from fishcount.methods.removal.report.wording import (
+    Change,
+    catch_key,
+    fish_held,
+    percent_change,
+    trend_direction,
+    trend_sentence,
+)
+from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Summary, Table
+from fishcount.report.change import trend_span
+from fishcount.report.numbers import MISSING, bracketed, chance, estimate, whole
+from fishcount.report.power import power_section
+from fishcount.report.sections import key_estimate, key_figure
+
+_MOST_YEARS_OPEN = 10
+
+
+def build(years: Sequence[Study]) -> Page:
+    latest, change = years[-1], Change(years[-1])
+    trend = latest.results.estimate("trend", model=TREND_MODEL)
+    trend_words = trend_sentence(trend, years[0].year, latest.results.is_trusted)
+    direction = trend_direction(trend, latest.results.is_trusted)
+    densities = [row for year in years if (row := _density(year))]
+    parts = sections.sites, sections.index, sections.fit, sections.across_sites
+    return Page(
+        headline=" ".join(
+            filter(None, [fish_held(latest), change.sentence, trend_words * bool(direction)])
+        ),
+        key_figures=_key_figures(latest, change, trend, years[0]),
+        answer=[
+            *_over_time(years),
+            " ".join(
+                filter(None, [sections.basis(latest), change.caveat, trend_words * (not direction)])
+            ),
+        ],
+        sections=[_each_place(years), _by_year(years), _power(years), *(s(latest) for s in parts)],
+        summary=Summary(
+            f"Fish {latest.per}",
+            densities if _density(latest) else [],
+            _state(change, direction and f"{direction} since {years[0].year}"),
+        ),
+    )
+
+
+def _state(change: Change, trend: str) -> str:
+    """The graver of the trend and the last change, so that one good year hides no long fall."""
+    if not change.study.survey.caught.any():
+        return f"none caught in {change.study.year}"
+    return trend if "falling" in trend or (trend and "fallen" not in change.state) else change.state
+
+
+def _density(year: Study) -> Estimate | None:
+    """None where it would be the prior's."""
+    return None if year.is_prior else year.row("overall_density")
+
+
+def _key_figures(
+    latest: Study, change: Change, trend: Estimate | None, first: Study
+) -> list[KeyFigure]:
+    keys = [key_estimate(f"Fish {latest.per} in {latest.year}", _density(latest))]
+    if latest.is_prior or not latest.survey.caught.any():
+        keys = [catch_key(latest)]
+    if change.ratio and change.has_fish:
+        keys.append(key_figure(f"Change since {change.since}", *percent_change(change.ratio)))
+    if trend:
+        keys.append(key_figure(f"Yearly change since {first.year}", *trend_span(trend)))
+    return [*keys, *sections.capture_key(latest)][:3]
+
+
+def _over_time(years: Sequence[Study]) -> list[Block]:
+    if len(years) == 1:
+        return [figures.density_figure(years[0])]
+    known = [year for year in years if not year.is_prior]
+    if not known:
+        return []
+    caption = "Density over all the sites fished in each year, with 95% intervals."
+    places = set(years[-1].survey.places)
+    if any(set(year.survey.places) != places for year in known):
+        caption += (
+            f" An open point is a year whose sites are not those of {years[-1].year}, which moves "
+            "it too. The change and the trend compare like with like."
+        )
+    return [Figure("density", caption, [yearly_figures.overall(known, places)])]
+
+
+def _each_place(years: Sequence[Study]) -> Section:
+    known = [year for year in years if not year.is_prior]
+    figure = yearly_figures.each_place(known) if len(known) > 1 else None
+    return Section("Each site, year by year", [figure] if figure else [])
+
+
+def _by_year(years: Sequence[Study]) -> Section:
+    rows = []
+    for year in reversed(years):
+        change, total = Change(year), None if year.is_prior else year.row("total_abundance")
+        shown = change.has_fish and change.decline is not None
+        rows.append(
+            [
+                str(year.year),
+                sections.fish_cell(total, year.survey.least_total),
+                estimate(_density(year)),
+                bracketed(*percent_change(change.ratio)) if shown and change.ratio else MISSING,
+                chance(change.decline or 0) if shown else MISSING,
+                whole(year.survey.caught.sum()),
+                whole(year.survey.place_count),
+            ]
+        )
+    header = ["Year", "Fish", f"Fish {years[-1].per}", "Change", "Chance of a fall"]
+    header += ["Caught", "Sites"]
+    caption = "Each year, and its change on the sites shared with the one before (95% interval)"
+    table = Table(caption, header, rows, "estimates", folded=len(rows) > _MOST_YEARS_OPEN)
+    return Section("Year by year", [table])
+
+
+def _power(years: Sequence[Study]) -> Section:
+    if len(years) < MIN_YEARS:
+        return power_section(None)
+    if outlook := years[0].results.analyses[PROGRAMME].details.get("outlook"):
+        return power_section(outlook)
+    return power_section(
+        None,
+        f"This cannot be said. It takes {MIN_YEARS} years that are linked by sites fished more "
+        f"than once, and about {MIN_FISH_A_YEAR} fish a year from those sites.",
+    )

@@ -1,0 +1,128 @@
+"""What is wrong or doubtful in a record of runs, once it has been read."""
+
+import numpy as np
+import pandas as pd
+
+from fishcount.errors import FishcountError, TooFewFishError
+from fishcount.methods.run_forecast.clean.history import MAX_SILENCE, MIN_YEARS, History, year_step
+from fishcount.methods.run_forecast.settings import COVARIATE_LAG, TOTAL, Settings
+from fishcount.report.numbers import counted, listed, number
+from fishcount.tables.record.ledger import Ledger
+
+MAX_GAP = 15
+_UNUSUAL_MULTIPLE = 20
+_LARGE_SHARE = 0.2
+
+
+def screen(ledger: Ledger, settings: Settings, history: History) -> None:
+    _refuse_broken_records(history)
+    _warn_of_gaps(ledger, history)
+    _warn_of_slips(ledger, history)
+    _note_missing_covariates(ledger, settings, history)
+
+
+def _refuse_broken_records(history: History) -> None:
+    known, years = np.isfinite(history.runs), np.array(history.years)
+    with_runs = years[known.any(axis=1)]
+    if (gaps := np.diff(with_runs)).max(initial=0) > MAX_GAP + 1:
+        before, after = with_runs[gaps.argmax() :][:2]
+        raise FishcountError(
+            f"There is no run between {before} and {after}, and the models bridge at most "
+            f"{MAX_GAP} years. Correct a mistyped year, or keep the later years with `where`."
+        )
+    if not history.is_forecast[-1].any():
+        raise TooFewFishError(
+            f"There are too few years: a forecast needs {MIN_YEARS} runs of one river, with their "
+            f"ages if there are any, and one of them in the last {MAX_SILENCE + 1} years. The "
+            f"longest record has {counted(history.earlier_aged_runs.max(), 'year')}."
+        )
+    for river, own in zip(history.rivers, known.T, strict=True):
+        if own.sum() >= MIN_YEARS and year_step(years[own]) > history.step:
+            raise FishcountError(
+                f"{river} has fish only every second year, and the study has them every year. "
+                "Forecast such rivers apart, with `where` or with `by`."
+            )
+    ratios = (history.published / history.runs)[known & np.isfinite(history.published)]
+    if len(ratios) and not 0.1 < (ratio := float(np.median(ratios))) < 10:
+        raise FishcountError(
+            f"The published forecasts are typically {number(ratio, 2)} times the runs. Give "
+            "both in one unit."
+        )
+
+
+def _warn_of_gaps(ledger: Ledger, history: History) -> None:
+    coming = history.is_forecast[-1]
+    if left := [river for river, ok in zip(history.rivers, coming, strict=True) if not ok]:
+        ledger.warnings.append(
+            f"There is no forecast for {listed(left)}, and the total leaves such rivers out. A "
+            f"forecast needs {MIN_YEARS} years of returns, and one in the last {MAX_SILENCE + 1}."
+        )
+    gaps = np.isnan(history.runs) & (history.earlier_runs > 0) & coming
+    gaps[-1] = False
+    text = (
+        "The record has gaps: {}. The year after a gap is forecast from usual values in place of "
+        "the missing ones, with a wider interval."
+    )
+    say(ledger.warnings, _by_place(history, gaps), text)
+
+
+def _warn_of_slips(ledger: Ledger, history: History) -> None:
+    unusual = np.zeros(history.runs.shape, bool)
+    for river, runs in enumerate(history.runs.T):
+        if len(ordered := np.sort(runs[np.isfinite(runs)])) > 2:
+            least, most = ordered[1] / _UNUSUAL_MULTIPLE, ordered[-2] * _UNUSUAL_MULTIPLE
+            unusual[:, river] = (runs < least) | (runs > most)
+    text = (
+        f"A run is over {_UNUSUAL_MULTIPLE} times above or below all its river's others: {{}}. "
+        "It was used as it is; if it is a slip, correct it."
+    )
+    say(ledger.warnings, _by_place(history, unusual), text)
+
+    is_zero = history.returns == 0
+    vanished = is_zero[-2] & ~is_zero[:-2].any(axis=0) & (history.usual_shares[-3] > _LARGE_SHARE)
+    unfinished = np.zeros(history.runs.shape, bool)
+    unfinished[-2] = vanished.any(axis=-1)
+    text = (
+        "A main age has no fish for the first time: {}. If that year is not yet fully counted, "
+        "leave it out, or the forecast will be too low."
+    )
+    say(ledger.warnings, _by_place(history, unfinished), text)
+
+
+def _note_missing_covariates(ledger: Ledger, settings: Settings, history: History) -> None:
+    year = history.years[-1]
+    for name, values in history.covariates.items():
+        missing = _by_place(history, np.isnan(values) & history.is_forecast)
+        say(ledger.notes, missing, f"The usual {name} stands in for the forecasts of: {{}}.")
+        if np.isnan(values[-1, history.is_forecast[-1]]).any():
+            needed = year - settings.covariate_lags.get(name, COVARIATE_LAG)
+            ledger.warnings.append(
+                f"There is no {name} for {needed}, so the forecast of {year} takes its usual "
+                "value. Add it, in a row with empty returns if need be."
+            )
+
+
+def _by_place(history: History, mask: np.ndarray) -> pd.Series:
+    index = pd.MultiIndex.from_product([history.years, history.rivers], names=["year", "river"])
+    return pd.Series(mask.ravel(), index)
+
+
+def say(into: list[str], mask: pd.Series, text: str) -> None:
+    if mask.any():
+        before, _, after = text.rpartition("{}")
+        into.append(f"{before}{named(mask)}{after}")
+
+
+def named(mask: pd.Series, rivers: list[str] | None = None) -> str:
+    """Such as `Wood 1953 to 1955 and 1970; Togiak 1953`."""
+    places = mask[mask].index.to_frame(index=False)
+    parts = []
+    for river, years in places.groupby("river")["year"]:
+        if rivers is None or river in rivers:
+            spells = years.groupby(years - np.arange(len(years))).agg(["min", "max"]).to_numpy()
+            spans = [
+                str(first) if first == last else f"{first} to {last}" for first, last in spells
+            ]
+            parts.append(f"{'' if river == TOTAL else river} {listed(spans, 5)}".strip())
+    more = f"; and {counted(len(parts) - 5, 'more river')}" if len(parts) > 5 else ""
+    return "; ".join(parts[:5]) + more

@@ -1,0 +1,148 @@
+"""What a reader must know before trusting the answer.
+
+The `of_` functions give warnings for the top of the report. The sentences that they draw on also
+stand beside the reference points, where a milder case is enough.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import bdtr
+
+from fishcount.inference.fit import Fit
+from fishcount.inference.summaries import Cell, Draws
+from fishcount.methods.spawner_recruit.compare.details import Details, Experience, Shift
+from fishcount.methods.spawner_recruit.compare.quantities import chance_unviable
+from fishcount.methods.spawner_recruit.fit.broods import Broods
+from fishcount.report.numbers import listed, number
+from fishcount.study.settings import AVERAGE
+
+NOTABLE_MOVE, LARGE_MOVE = 0.1, 0.5
+"""Of spawners at MSY under another prior."""
+LOW_CONTRAST, VERY_LOW_CONTRAST = 4, 3
+"""The most spawners over the fewest."""
+_MAY_NOT_REPLACE = 0.1
+
+
+def of_stock(details: Details, mixed: Draws) -> list[str]:
+    found, seen = [], details["experience"]
+    if "ranges" in details:
+        if (failing := chance_unviable(mixed)) >= _MAY_NOT_REPLACE:
+            found.append(
+                "The stock may not replace itself even with no fishing: productivity is below one "
+                f"recruit per spawner in {failing:.0%} of the draws."
+            )
+        if len(seen["unreplaced"]) >= 3 and seen["recent_return"] < 1:
+            found.append(replacement(seen))
+    if seen["shift"] and seen["shift"]["beyond_spells"]:
+        found.append(shifted(seen["shift"]))
+    return found
+
+
+def of_yield(details: Details, mixed: Draws) -> list[str]:
+    """For a study whose answer is the spawners at MSY."""
+    best, seen = float(np.median(mixed[Cell("s_msy_corrected")])), details["experience"]
+    found = [
+        beyond_experience(seen, best),
+        little_contrast(seen, VERY_LOW_CONTRAST),
+        prior_dependence(details, best, LARGE_MOVE),
+    ]
+    # A goal that is set on better times does harm even if the fall is only a long bad spell.
+    if (shift := seen["shift"]) and shift["ratio"] < 1 and not shift["beyond_spells"]:
+        found.append(shifted(shift))
+    return [text for text in found if text]
+
+
+def of_priors(fits: Sequence[Fit]) -> list[str]:
+    names = ["productivity", "process_variance", "observation_variance"]
+    if not fits[0].spec.data["flat_prior"]:
+        names.append("half_saturation")
+    # A parameter beyond 2.5 scales of its prior is being held back by it.
+    return [
+        f"The data favour a higher {name.replace('_', ' ')} than its prior allows. Raise "
+        f"`priors.{name}_sd`."
+        for name in names
+        if name in fits[0].posterior
+        and any(np.median(fit.flat(name)) > 2.5 * fit.spec.data[f"{name}_sd"] for fit in fits)
+    ]
+
+
+def of_hindcasts(details: Details) -> list[str]:
+    record = details["skill"].get(AVERAGE)
+    if not record or bdtr(record["inside_95"], record["years"], 0.95) >= 0.025:
+        return []
+    return [
+        f"Only {record['inside_95']} of {record['years']} past runs fell inside the 95% "
+        "interval of their hindcast, so the forecast's interval is probably too narrow."
+    ]
+
+
+def units_differ(broods: Broods) -> str:
+    return (
+        f"A typical brood has {number(broods.typical_return, 2)} recruits per spawner, so the two "
+        "are not adults in one unit, and no yield or MSY is given. For those, give recruits as "
+        "the spawners that they would become with no fishing."
+    )
+
+
+def replacement(seen: Experience) -> str:
+    recent, failed = seen["recent"], seen["unreplaced"]
+    broods = f"the last {len(recent)} complete broods"
+    together = f"{number(seen['recent_return'], 2)} recruits per spawner"
+    if not failed:
+        return f"Each of {broods} replaced itself; together they gave {together}."
+    selves = "itself" if len(failed) == 1 else "themselves"
+    return (
+        f"{len(failed)} of {broods} failed to replace {selves} ({listed(failed)}): fewer fish "
+        f"returned, before any harvest, than had spawned. Together they all gave {together}."
+    )
+
+
+def shifted(shift: Shift) -> str:
+    side, wrong = ("lower", "overstate") if shift["ratio"] < 1 else ("higher", "understate")
+    opening = "has shifted" if shift["beyond_spells"] else "may have shifted, or be in a long spell"
+    return (
+        f"Productivity {opening}: from the {shift['year']} brood on, the same spawners have given "
+        f"about {abs(shift['ratio'] - 1):.0%} {side} returns than before. The reference points "
+        f"blend both periods, so they {wrong} what the stock yields while this lasts."
+    )
+
+
+def beyond_experience(seen: Experience, best: float) -> str:
+    if 0 < best < seen["fewest_spawners"]:
+        limit, side = f"fewer than about {number(seen['fewest_spawners'], 2)}", "below"
+    elif best > seen["most_spawners"]:
+        limit, side = f"more than about {number(seen['most_spawners'], 2)}", "above"
+    else:
+        return ""
+    return (
+        f"No brood came from {limit} spawners, and the estimate of spawners at MSY is {side} "
+        "that. The reference points rest on the assumed curve and the priors, not on experience "
+        "of such numbers."
+    )
+
+
+def little_contrast(seen: Experience, least: float) -> str:
+    fewest, most = seen["fewest_spawners"], seen["most_spawners"]
+    if most >= least * fewest:
+        return ""
+    return (
+        f"Spawners have ranged only from {number(fewest, 2)} to {number(most, 2)}, too little to "
+        "show the curve's shape. Such data tend to make a stock look more productive than it is, "
+        "and spawners at MSY too few."
+    )
+
+
+def prior_dependence(details: Details, best: float, least: float) -> str:
+    moved = [
+        f"{number(other['median'], 2)} ({other['median'] / best - 1:+.0%}) with "
+        f"`{other['setting']}`"
+        for other in details.get("other_priors", [])
+        if best and abs(other["median"] / best - 1) >= least
+    ]
+    if not moved:
+        return ""
+    return (
+        f"The spawners at MSY depend on the prior. The corrected estimate of {number(best, 2)} "
+        f"would be about {listed(moved)} under `priors`."
+    )

@@ -1,0 +1,1 @@
+"""Which stored results still hold: digests, receipts and outdated files."""

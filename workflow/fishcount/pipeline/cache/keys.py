@@ -1,0 +1,161 @@
+"""Digests of what each step depends on.
+
+Snakemake judges files by their times and does not see imported code, so every step is given a
+key made from its data, its settings, the code that it runs and the libraries that do its sums.
+"""
+
+import ast
+import platform
+import re
+from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from fishcount import __version__, methods
+from fishcount.core.files import digest, file_sha256
+from fishcount.inference.engine_choice import cmdstan_version, find_cmdstan, installed_cmdstan
+from fishcount.resources import PACKAGE, STAN, stan_source
+from fishcount.study.settings import StudySettings
+from fishcount.tables.files.sources import input_files
+
+_LIBRARIES = ("arviz-stats", "cmdstanpy", "numpy", "pandas", "scipy", "snakemake", "stanli")
+_NOT_HASHED = {"fishcount", "fishcount.pipeline.cache.receipts"}
+"""Every step imports these, and they have no part in what the step makes."""
+_SOURCE_SUFFIXES = {".py", ".html", ".css"}
+
+
+def input_hashes(settings: StudySettings, folder: Path) -> dict[str, str]:
+    names = input_files(settings.data, folder)
+    if settings.simulated_truth:
+        names.append(settings.simulated_truth)
+    return {name: _sha256_if_readable(folder / name) for name in names}
+
+
+def _sha256_if_readable(path: Path) -> str:
+    try:
+        return file_sha256(path)
+    except OSError:
+        return "unreadable"  # the reader says why, for this study alone
+
+
+def study_fingerprint(settings: StudySettings, folder: Path) -> str:
+    """Changes whenever anything might: the clean step then works out what really did."""
+    return digest(
+        settings.model_dump(mode="json"),
+        input_hashes(settings, folder),
+        shared_code(),
+        _files_digest(*source_files(methods.folder(settings.method))),
+        [stan_source(path.stem) for path in sorted(STAN.glob(f"{settings.method}*.stan"))],
+        engine_versions(settings.sampler.engine),
+        analysis_versions(),
+        _cmdstan_build() if settings.sampler.engine == "cmdstan" else None,
+    )
+
+
+def source_files(folder: Path) -> set[Path]:
+    """The code and templates under a folder of the package."""
+    return {path for path in folder.rglob("[!.]*") if path.suffix in _SOURCE_SUFFIXES}
+
+
+@cache
+def shared_code() -> str:
+    """The digest of every source file that belongs to no one method."""
+    of_methods = [source_files(methods.folder(name)) for name in methods.names()]
+    return _files_digest(*source_files(PACKAGE).difference(*of_methods))
+
+
+def fit_code(method: str) -> str:
+    """The digest of the code that a method's hand-off and fit jobs run."""
+    return code_digest("fishcount.pipeline.jobs.fit", methods.module_name(method, "fitting"))
+
+
+def analysis_code(method: str) -> str:
+    """The digest of the code that a method's compare jobs run."""
+    return code_digest("fishcount.pipeline.jobs.compare", methods.module_name(method, "analysis"))
+
+
+def build_name(program: str) -> str:
+    return f"{program}-{digest(stan_source(program), _cmdstan_build())}"
+
+
+@cache
+def program_digest(program: str) -> str:
+    """Comments and layout are left out, so that mending them refits nothing."""
+    return digest(re.sub(r"//[^\n]*|/\*.*?\*/", " ", stan_source(program), flags=re.S).split())
+
+
+@cache
+def code_digest(*modules: str) -> str:
+    """The digest of these modules of the package, and of every one that they import.
+
+    A module that cannot be found raises, since passing over it would hide every edit to it.
+    """
+    seen: set[Path] = set()
+    waiting = list(modules)
+    while waiting:
+        module = waiting.pop()
+        path = _source_of(module)
+        if path is None:
+            raise ModuleNotFoundError(f"there is no source file for {module}", name=module)
+        if path not in seen:
+            seen.add(path)
+            waiting += _own_imports(path)
+    return _files_digest(*seen)
+
+
+def _source_of(module: str) -> Path | None:
+    base = PACKAGE.parent.joinpath(*module.split("."))
+    return next(filter(Path.is_file, [base.with_suffix(".py"), base / "__init__.py"]), None)
+
+
+@cache
+def _own_imports(path: Path) -> list[str]:
+    return [name for name in _imports(ast.parse(path.read_bytes())) if name not in _NOT_HASHED]
+
+
+def _imports(node: ast.AST) -> Iterator[str]:
+    """The package's modules that this code imports when it runs."""
+    if isinstance(node, ast.ImportFrom) and str(node.module).partition(".")[0] == "fishcount":
+        yield str(node.module)
+        yield from filter(_source_of, (f"{node.module}.{name.name}" for name in node.names))
+    elif isinstance(node, ast.Import):
+        yield from (name.name for name in node.names if name.name.startswith("fishcount."))
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            if not isinstance(child, ast.expr):
+                yield from _imports(child)
+
+
+def _files_digest(*paths: Path) -> str:
+    return digest([path.read_text(encoding="utf-8") for path in sorted(paths)])
+
+
+def engine_versions(engine: str) -> dict[str, str]:
+    if engine == "stanli":
+        return {"stanli": _version("stanli")}
+    return {"cmdstan": installed_cmdstan(), "cmdstanpy": _version("cmdstanpy")}
+
+
+def analysis_versions() -> dict[str, str]:
+    return {library: _version(library) for library in ("arviz-stats", "numpy", "scipy")}
+
+
+def software() -> dict[str, str]:
+    """The versions that this process runs, for provenance."""
+    ours = {"fishcount": __version__, "python": platform.python_version()}
+    return ours | {library: _version(library) for library in _LIBRARIES}
+
+
+@cache
+def _version(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return "not installed"
+
+
+def _cmdstan_build() -> tuple[str, tuple[int, ...]]:
+    """With its folder, since a compiled program finds CmdStan's libraries by an absolute path."""
+    folder = (find_cmdstan() or Path()).resolve()
+    return str(folder), cmdstan_version(folder)

@@ -1,0 +1,26 @@
+"""The compare step: one period's fits become its weights, estimates and checks."""
+
+from fishcount import methods
+from fishcount.core.files import read_json, write_json
+from fishcount.pipeline.cache.receipts import with_receipt
+from fishcount.pipeline.jobs.fit import load_fit
+from fishcount.pipeline.store.layout import StudyPaths
+from fishcount.pipeline.store.manifest import PeriodJob, StoredAnalysis, read_manifest
+from fishcount.pipeline.store.serial import settings_from_json, tables_from_json
+from fishcount.study.plan import Period
+
+
+def compare(paths: StudyPaths, name: str) -> None:
+    with with_receipt(paths, f"compare/{name}"):
+        write_json(paths.analysis(name), _analyse(paths, name))
+
+
+def _analyse(paths: StudyPaths, name: str) -> StoredAnalysis:
+    job: PeriodJob = read_json(paths.period(name))
+    settings = settings_from_json(read_manifest(paths)["settings"])
+    fits, follows = [load_fit(paths, fit_id) for fit_id in job["fits"]], job["follows"]
+    data = tables_from_json(job["data"])
+    period = Period([fit.spec for fit in fits], data, name, job["year"], follows)
+    previous = read_json(paths.analysis(follows))["analysis"]["details"] if follows else None
+    analysis = methods.load(settings.method, "analysis").analyse(settings, period, fits, previous)
+    return {"analysis": vars(analysis), "fits": [fit.record() for fit in fits]}

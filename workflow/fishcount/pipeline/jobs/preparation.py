@@ -1,0 +1,55 @@
+"""From field files to a plan of fits, for a study or for each of its parts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fishcount import methods
+from fishcount.errors import FishcountError, TooFewFishError
+from fishcount.study.plan import Plan, Tables
+from fishcount.study.settings import StudySettings
+from fishcount.tables.reader import Reader
+from fishcount.tables.record.ledger import Ledger
+
+_REASONS_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class PreparedPart:
+    label: str
+    ledger: Ledger
+    prepared: tuple[Tables, Plan] | None = None
+    problem: str = ""
+    """Why there is no plan."""
+
+
+def prepare(settings: StudySettings, reader: Reader) -> tuple[Tables, Plan]:
+    """Clean the data and plan the fits; every fault of the input is raised here."""
+    data = methods.load(settings.method, "cleaning").clean(settings, reader)
+    reader.check()
+    return data, methods.load(settings.method, "planning").plan(settings, data)
+
+
+def prepare_parts(settings: StudySettings, reader: Reader) -> Iterator[PreparedPart]:
+    """Each part of a study with `by`. One part's fault stops no other; the faults of all do."""
+    problems, any_prepared = {}, False
+    for label, own in reader.parts(settings.by).items():
+        try:
+            prepared = prepare(settings, own)
+        except FishcountError as error:
+            problems[label] = f"{'Too few fish. ' * isinstance(error, TooFewFishError)}{error}"
+            yield PreparedPart(label, own.ledger, problem=problems[label])
+        else:
+            any_prepared = True
+            yield PreparedPart(label, own.ledger, prepared)
+    if not any_prepared:
+        raise FishcountError(_all_refused(problems))
+
+
+def _all_refused(problems: dict[str, str]) -> str:
+    first_labels = {problem: label for label, problem in reversed(problems.items())}
+    if len(first_labels) == 1:
+        return next(iter(first_labels))
+    reasons = [f"{label}: {problem}" for problem, label in reversed(first_labels.items())]
+    return "\n".join(
+        [f"None of the {len(problems)} parts can be fitted.", *reasons[:_REASONS_SHOWN]]
+    )

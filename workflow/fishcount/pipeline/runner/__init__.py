@@ -1,0 +1,1 @@
+"""One run of the workflow: its workers, its console, and its wiring into Snakemake."""

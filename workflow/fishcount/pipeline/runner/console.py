@@ -1,0 +1,162 @@
+"""What a user sees during a run and after it."""
+
+import logging
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from fishcount.errors import printable
+from fishcount.pipeline.cache import status
+from fishcount.pipeline.store import layout
+from fishcount.pipeline.store.layout import StudyPaths
+
+MOST_LISTED = 20
+_JOB_BLOCKS = {
+    *("job_info", "group_info", "job_started", "job_finished"),
+    *("run_info", "resources_info", "workflow_started"),
+}
+_CHATTER = (
+    *("host: ", "Using shell", "Assuming unrestricted", "Building DAG", "Retrieving input"),
+    *("Select jobs to execute", "Execute ", "Updating checkpoint", "DAG of jobs will be updated"),
+    *("Job failed, going on", "Storing output", "Exiting because a job", "Removing output"),
+    "Complete log(s)",  # older Snakemakes say it before the answers
+    "Warning: the following output files of rule index",  # the interim page, written at the start
+)
+
+
+class JobFailedError(Exception):
+    """Tells Snakemake of a failure that the console has already explained."""
+
+
+class Console(logging.Filter):
+    """One progress bar on a terminal, and plain lines elsewhere.
+
+    As a filter on Snakemake's own console it drops the block about each job, and all that follows
+    the answers. Snakemake's log file keeps everything, as do a dry run and --verbose.
+    """
+
+    def __init__(self, workflow: Any) -> None:
+        super().__init__()
+        self._workflow = workflow
+        self._lock = threading.RLock()
+        self._running: list[str] = []
+        self._bar: Any = None
+        self._tenths_shown = 0
+        self._has_ended = False
+        self._is_planned = False
+        self.had_nothing_to_do = False
+        self.failed_studies: set[str] = set()
+
+    def begin(self) -> None:
+        if sys.stderr.isatty() and not self._workflow.output_settings.verbose:
+            from tqdm import tqdm
+
+            # Short, so that 80 columns leave room for what is running.
+            form = "{percentage:3.0f}% |{bar:10}| {remaining} left  {desc}"
+            self._bar = tqdm(
+                total=1, bar_format=form, leave=False, dynamic_ncols=True, smoothing=0.05
+            )
+
+    def end(self, summary: str) -> None:
+        with self._lock:
+            if self._bar is not None:
+                self._bar.close()
+            self._bar, self._has_ended = None, True
+        if summary:
+            _print(summary)
+
+    @contextmanager
+    def running(self, job: str, *, announce: bool) -> Iterator[None]:
+        if announce:
+            self.say(job)
+        with self._lock:
+            self._running.append(job)
+            self._show_running()
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._running.remove(job)
+                self._show_running()
+
+    def say(self, line: str, *, always: bool = False) -> None:
+        with self._lock:
+            if self._bar is None:
+                _print(line)
+            elif always:
+                self._bar.write(printable(line))
+
+    def _show_running(self) -> None:
+        if self._bar is not None:
+            self._bar.set_description_str(printable("; ".join(self._running)))
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        workflow = self._workflow
+        if workflow.dryrun or workflow.output_settings.verbose:
+            return True
+        about = vars(record)
+        event, text = str(about.get("event") or "").lower(), str(record.msg)
+        self.had_nothing_to_do |= text.startswith("Nothing to be done")
+        if event == "progress":
+            return self._advance(about["done"], about["total"])
+        if self._has_ended or event in _JOB_BLOCKS or text.startswith(_CHATTER):
+            return False
+        if JobFailedError.__name__ in text:
+            return False
+        if event == "job_error" and not workflow.non_local_exec:
+            return False  # a cluster job may have died with no word of its own
+        with self._lock:
+            if self._bar is not None:
+                self._bar.clear()
+        return True
+
+    def _advance(self, done: int, total: int) -> bool:
+        # The total is known only once the clean steps have planned their fits, or failed.
+        self._is_planned = self._is_planned or not any(
+            job.is_checkpoint and job.wildcards.get("study") not in self.failed_studies
+            for job in self._workflow.dag.needrun_jobs()
+        )
+        if not self._is_planned:
+            return False
+        with self._lock:
+            if self._bar is not None:
+                if not self._bar.n:
+                    self._bar.unpause()  # the time spent reading data says nothing of the rest
+                self._bar.total = total
+                self._bar.update(done - self._bar.n)
+                return False
+        tenths = 10 * done // max(total, 1)
+        is_news, self._tenths_shown = tenths > self._tenths_shown, tenths
+        return is_news
+
+
+def _print(text: str) -> None:
+    """In one piece, as jobs share the console, and whatever letters the console lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    sys.stdout.write(f"{printable(text)}\n".encode(encoding, "replace").decode(encoding))
+    sys.stdout.flush()
+
+
+def closing_summary(listing: status.Listing) -> str:
+    """Each study's headline, warnings and report, or why it has none."""
+    lines = []
+    for name, about in listing.items():
+        found = status.study_status(name, about["fingerprint"])
+        if found.state == "skipped":
+            continue
+        mark = " FAILED" if found.state == "failed" else " (simulated)" * about["simulated"]
+        lines += ["", f"{name}{mark}: {found.message}"]
+        parts = [f"  {label}: {' '.join(text.split())}" for label, text in found.parts.items()]
+        lines += _first_few(parts, "parts")
+        lines += _first_few([f"  warning: {warning}" for warning in found.warnings], "warnings")
+        if found.state == "done":
+            lines.append(f"  report: {StudyPaths(name).report.resolve()}")
+    return "\n".join([*lines, "", f"All studies: {layout.INDEX.resolve()}"])
+
+
+def _first_few(lines: list[str], things: str) -> list[str]:
+    if (more := len(lines) - MOST_LISTED) <= 0:
+        return lines
+    return [*lines[:MOST_LISTED], f"  and {more:,} more {things}, in the report"]

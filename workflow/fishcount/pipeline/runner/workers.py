@@ -1,0 +1,147 @@
+"""The processes in which steps run.
+
+Importing the numerical libraries takes longer than most steps, so a worker is kept for further
+jobs. Snakemake still decides what runs and when, and a crash takes only its own job with it.
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from typing import Any, TypedDict
+
+from fishcount.pipeline.store.manifest import StepName
+from fishcount.resources import PACKAGE
+
+INTERRUPTED = 130
+_MOST_BYTES_KEPT = 450_000_000
+"""A worker that holds more memory than this after a job is replaced."""
+_LAST_STEPS: set[StepName] = {"compare", "report", "overview"}
+_IMPORT_SECONDS = 2.0
+"""About what their libraries take to import."""
+
+
+class Request(TypedDict):
+    step: StepName
+    arguments: list[Any]
+    log: str
+
+
+class Reply(TypedDict):
+    lines: list[str]
+    error: str
+
+
+def own_code() -> dict[str, str]:
+    """The environment in which a checkout's jobs run that checkout's code."""
+    if PACKAGE.parent.name != "workflow":
+        return {}
+    paths = [str(PACKAGE.parent), os.environ.get("PYTHONPATH", "")]
+    return {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
+
+
+class _Worker:
+    def __init__(self, *imports: str) -> None:
+        # Jobs run side by side, so a library's own threads would only compete with them.
+        threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+        environment = {**threads, **os.environ, **own_code(), "PYTHONIOENCODING": "utf-8:replace"}
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "fishcount.pipeline.runner.serving", *imports],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+        )
+        self.has_run: set[StepName] = set()
+
+    def ask(self, request: Request) -> Reply | None:
+        """None if the process died."""
+        assert self.process.stdin and self.process.stdout
+        self.has_run.add(request["step"])
+        with suppress(OSError):
+            self.process.stdin.write(f"{json.dumps(request)}\n".encode())
+            self.process.stdin.flush()
+        line = self.process.stdout.readline()
+        return json.loads(line) if line.endswith(b"\n") else None
+
+    def is_bloated(self) -> bool:
+        import psutil
+
+        try:
+            return psutil.Process(self.process.pid).memory_info().rss > _MOST_BYTES_KEPT
+        except psutil.Error:
+            return True
+
+    def close(self) -> int:
+        with suppress(OSError, ValueError):
+            self.process.communicate()
+        return self.process.wait()
+
+
+class Workers:
+    """Starts a worker whenever none is idle, so there are as many as jobs that ran at once."""
+
+    def __init__(self) -> None:
+        self._idle: list[_Worker] = []
+        self._lock = threading.Condition()
+        self._patience = 0.0
+
+    def start_pair(self) -> None:
+        """While one worker reads the data, the other imports what the last steps will need."""
+        late = _Worker(
+            "arviz_stats", "fishcount.pipeline.jobs.report", "fishcount.pipeline.jobs.fit"
+        )
+        late.has_run |= _LAST_STEPS
+        self._idle += [late, _Worker()]
+        self._patience = _IMPORT_SECONDS
+
+    def run(self, request: Request) -> Reply:
+        worker = self._take(request["step"])
+        reply = worker.ask(request)
+        if reply is None:
+            if (code := worker.close()) in (INTERRUPTED, -signal.SIGINT):
+                raise InterruptedError
+            return {"lines": [], "error": _cause_of_death(code)}
+        if reply["error"] or worker.is_bloated():
+            worker.close()
+        else:
+            with self._lock:
+                self._idle.append(worker)
+                self._lock.notify_all()
+        return reply
+
+    def _take(self, step: StepName) -> _Worker:
+        """By preference a worker that has already imported what this step needs."""
+        with self._lock:
+            if step in _LAST_STEPS:
+                self._wait_for_one_that_ran(step)
+            self._idle = [worker for worker in self._idle if worker.process.poll() is None]
+            self._idle.sort(key=lambda worker: (step in worker.has_run, -len(worker.has_run)))
+            return self._idle.pop() if self._idle else _Worker()
+
+    def _wait_for_one_that_ran(self, step: StepName) -> None:
+        """Until the run has waited, in all, as long as importing again would take."""
+        start = time.monotonic()
+        self._lock.wait_for(lambda: any(step in w.has_run for w in self._idle), self._patience)
+        self._patience = max(0, self._patience - (time.monotonic() - start))
+
+    def close(self) -> None:
+        while self._idle:
+            worker = self._idle.pop()
+            worker.process.kill()  # it has no job, but may be importing what no job came to need
+            worker.close()
+
+
+def _cause_of_death(code: int) -> str:
+    if code >= 0:
+        return f"The job crashed (exit code {code})."
+    name = signal.Signals(-code).name
+    hint = (
+        " The system does that when memory runs out: use fewer cores, or give jobs more memory."
+        if name == "SIGKILL"
+        else ""
+    )
+    return f"The job was killed by {name}.{hint}"

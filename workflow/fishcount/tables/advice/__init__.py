@@ -1,0 +1,1 @@
+"""Checks that only suspect a fault. Nothing here changes a value."""

@@ -1,0 +1,1 @@
+"""Catch lists: their events, and the tally of fish at each."""

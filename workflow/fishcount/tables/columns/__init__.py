@@ -1,0 +1,1 @@
+"""From a grid to typed columns: roles, selection and parts."""

@@ -1,0 +1,218 @@
+"""A study's files, each opened and read once however many parts and roles ask for them."""
+
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from fishcount.tables.columns.matching import configured_headers
+from fishcount.tables.files import joining, limits, wide
+from fishcount.tables.files.body import read_body
+from fishcount.tables.files.grids import Grid, file_grids, frame_grid
+from fishcount.tables.files.headers import (
+    Header,
+    find_header,
+    has_column,
+    numbered_header,
+    refuse_second_header,
+)
+from fishcount.tables.files.sources import matching_files
+from fishcount.tables.files.table import Table
+from fishcount.tables.record.ledger import Problem
+from fishcount.tables.record.problems import DataError, UnreadableError, first_few, quoted
+from fishcount.tables.settings import DataSettings
+
+T = TypeVar("T")
+
+
+class Store:
+    """Its methods raise `DataError` for a file that cannot be read."""
+
+    def __init__(
+        self, settings: DataSettings, folder: Path, frames: Mapping[str, pd.DataFrame] | None = None
+    ) -> None:
+        self.settings = settings
+        self.folder = folder
+        self.problems: list[Problem] = []
+        self._frames = frames
+        self._memory: dict[Hashable, Any] = {}
+        self._plain: dict[tuple[str, int, int], Table] = {}
+        self._rows: dict[str, int] = {}
+        self.joined_files = [self._named(join.files) for join in settings.join]
+        own = self._named(settings.files) if frames is None else list(frames)
+        # A glob for the data may also catch their tables, unless these are other sheets.
+        tables = {
+            (folder / path).resolve()
+            for join, paths in zip(settings.join, self.joined_files, strict=True)
+            for path in paths
+            if frames is not None or join.sheet in (None, settings.sheet)
+        }
+        self.files = [path for path in own if (folder / path).resolve() not in tables]
+
+    def remember(self, key: Hashable, make: Callable[[], T]) -> T:
+        if key not in self._memory:
+            self._memory[key] = make()
+        return self._memory[key]
+
+    def has(self, path: str, name: str) -> bool:
+        def look() -> bool:
+            if not self.settings.header:
+                return bool(self._header(path, ()).find(name))
+            return has_column(self._grids(path), name, configured_headers(self.settings))
+
+        with _reading(path):
+            return self.remember(("has", path, name), look)
+
+    def added_headers(self) -> list[str]:
+        """The headers that `wide` and `join` give to every file."""
+        tables = (t for place in range(len(self.settings.join)) for t in self.joined(place))
+        joined = [name for table in tables for name in table.header.names if name]
+        return [*wide.new_headers(self.settings), *joined]
+
+    def own_headers(self, path: str) -> list[str]:
+        with _reading(path):
+            header = self._header(path, self._with_configured(()))
+        return [name for name in header.names if name]
+
+    def table(self, path: str, names: Collection[str]) -> Table:
+        """A file of the data, widened by `join`. `names` are the headers that may be read."""
+        names = self._with_configured(names)
+        with _reading(path):
+            table = self._read(path, self._header(path, names), names)
+            if self.settings.wide:
+                table = self._melted(table, names)
+        return self.remember(("joined", table), lambda: self._widened(table, None))
+
+    def joined(self, place: int) -> list[Table]:
+        """The files of one entry of `join`."""
+        join = self.settings.join[place]
+        names = [*join.pairs.values(), *configured_headers(self.settings)]
+
+        def read(path: str) -> Table:
+            with _reading(path):
+                header = find_header(self._grids(path, place), names)
+                refuse_second_header(header, names)
+                body = read_body(header, range(len(header.names)), limits.MAX_ROWS)
+                # Two sheets of one workbook each need an account of their own.
+                shared = path in self.files or sum(path in p for p in self.joined_files) > 1
+                name = f"{path} ({header.grid.sheet})" if shared and header.grid.sheet else path
+                table = Table(name, header, body)
+                joining.require_key(table, list(join.pairs.values()))
+            return table
+
+        if not self.joined_files[place]:
+            raise DataError(self.problems)
+        return self.remember(("join", place), lambda: list(map(read, self.joined_files[place])))
+
+    @property
+    def events_place(self) -> int | None:
+        return next((i for i, join in enumerate(self.settings.join) if join.events), None)
+
+    def events(self) -> list[Table]:
+        """The files of the table of events, widened by the other tables whose keys they hold."""
+        place = self.events_place
+        if place is None:
+            return []
+
+        def widen(table: Table) -> Table:
+            pairs = self.settings.join[place].pairs
+            renamed = {
+                own: column
+                for own, theirs in pairs.items()
+                if table.index(own) is None and (column := table.column(theirs))
+            }
+            return self._widened(table.with_columns(renamed), place)
+
+        return self.remember("events", lambda: list(map(widen, self.joined(place))))
+
+    def _widened(self, table: Table, itself: int | None) -> Table:
+        """A key may be a column of another joined table, in whichever order they are listed."""
+        waiting = {place: join for place, join in enumerate(self.settings.join) if place != itself}
+        while waiting:
+            ready = [p for p, join in waiting.items() if all(map(table.header.find, join.pairs))]
+            if not ready and itself is not None:
+                break
+            place = min(ready or waiting)
+            others, order = self.joined(place), self.settings.date_order
+            with _reading(table.path):
+                table = joining.attach(table, others, waiting.pop(place), place, order)
+        return table
+
+    def _named(self, patterns: Sequence[str]) -> list[str]:
+        names: dict[Path, str] = {}
+        for pattern in patterns:
+            if self._frames is None:
+                matched = matching_files(pattern, self.folder)
+                start = self.folder.resolve()
+                message = f"no file matches. Check the name; paths start from {start}."
+            else:
+                matched = [pattern] * (pattern in self._frames)
+                message = f"no frame has this name; there are {first_few(self._frames)}."
+            if not matched:
+                self.problems.append(Problem(file=pattern, message=message))
+            for path in matched:
+                names.setdefault((self.folder / path).resolve(), path)
+        return list(names.values())
+
+    def _with_configured(self, names: Collection[str]) -> list[str]:
+        keys = [name for join in self.settings.join for name in join.pairs]
+        own = [*self.settings.event_columns, *self.settings.fish_columns]
+        return [*names, *configured_headers(self.settings), *keys, *own]
+
+    def _grids(self, path: str, place: int | None = None) -> list[Grid]:
+        sheet = self.settings.sheet if place is None else self.settings.join[place].sheet
+
+        def cut() -> list[Grid]:
+            if self._frames is not None:
+                return [frame_grid(self._frames[path], self.settings.header or place is not None)]
+            return file_grids(self.folder / path, sheet, self.settings.encoding)
+
+        return self.remember(("grids", path, sheet), cut)
+
+    def _header(self, path: str, names: Collection[str]) -> Header:
+        def find() -> Header:
+            if not self.settings.header:
+                return numbered_header(self._grids(path))
+            header = find_header(self._grids(path), names)
+            refuse_second_header(header, names)
+            return header
+
+        return self.remember(("header", path, frozenset(names)), find)
+
+    def _read(self, path: str, header: Header, names: Collection[str]) -> Table:
+        wanted = {index for name in names for index in header.find(name, exact_wins=False)}
+        if self.settings.wide:
+            wanted = set(range(len(header.names)))
+        key = (path, id(header.grid), header.line)
+        if key not in self._plain or not wanted <= self._plain[key].body.columns.keys():
+            elsewhere = sum(rows for other, rows in self._rows.items() if other != path)
+            body = read_body(header, wanted, limits.MAX_ROWS - elsewhere)
+            self._plain[key] = Table(path, header, body)
+            self._rows[path] = len(body.lines)
+        return self._plain[key]
+
+    def _melted(self, table: Table, names: Collection[str]) -> Table:
+        across = wide.columns_across(table, self.settings, names)
+
+        def melt() -> Table:
+            melted = wide.melt(table, across, self.settings)
+            listed = self.settings.wide and self.settings.wide.columns
+            if not listed and (others := wide.left_out(table, across, names)):
+                melted.warnings.append(
+                    f"{table.path}: `wide` did not read {first_few(map(quoted, others))}. If that "
+                    "is wrong, correct the header, or list the headers to read as `columns` "
+                    "under `wide`."
+                )
+            return melted
+
+        return self.remember(("wide", table, *across), melt)
+
+
+@contextmanager
+def _reading(path: str) -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        raise DataError([error.problem(path)]) from error
