@@ -6,11 +6,11 @@ from typing import cast
 
 from benchmarks import skagit_study
 from fishcount.api import fit_plan, plan_study
+from fishcount.core.names import AVERAGE
 from fishcount.inference.forecasts import skill
 from fishcount.methods.spawner_recruit.compare.forecasting import member_weights, score_hindcasts
 from fishcount.methods.spawner_recruit.fit.stock import Stock
 from fishcount.methods.spawner_recruit.settings import MODELS_ALONE, Settings
-from fishcount.study.settings import AVERAGE
 
 
 def main() -> None:

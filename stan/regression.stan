@@ -14,7 +14,8 @@ data {
   real<lower=0> rough_scatter;
 }
 transformed data {
-  int has_scatter = family != 3 && family != 5;
+  int has_sigma = is_gaussian + is_lognormal;
+  int has_scatter = has_sigma + is_negative_binomial;
 }
 parameters {
   vector[terms] z;
@@ -23,8 +24,8 @@ parameters {
 }
 transformed parameters {
   real scatter = has_scatter ? rough_scatter * relative_scatter[1] : 0;
-  vector[family <= 2] sigma = rep_vector(scatter, family <= 2);
-  vector[family == 4] dispersion = rep_vector(inv_square(scatter), family == 4);
+  vector[has_sigma] sigma = rep_vector(scatter, has_sigma);
+  vector[is_negative_binomial] dispersion = rep_vector(inv_square(scatter), is_negative_binomial);
   vector[terms] coefficient = rough_coefficient + rough_root * z;
   vector[S] site_effect;
   if (S > 0) {
@@ -41,5 +42,6 @@ model {
   }
   target += normal_lpdf(coefficient | coefficient_mean, 2.5 * response_scale);
   target += exponential_lpdf(scatter | 1 / response_scale);
-  y ~ response(family, eta, scatter, count, trials, value, frequency);
+  y ~ response(is_gaussian, is_lognormal, is_poisson, is_negative_binomial, eta, scatter, count,
+               trials, value, frequency);
 }

@@ -21,7 +21,8 @@ data {
   vector<lower=0>[T] effective_rows;
 }
 transformed data {
-  int has_scatter = family != 3 && family != 5;
+  int has_sigma = is_gaussian + is_lognormal;
+  int has_scatter = has_sigma + is_negative_binomial;
 }
 parameters {
   vector[terms + T] z;
@@ -34,8 +35,8 @@ transformed parameters {
   real total_sd = total_sd_mean * relative_sd;
   real year_sd = has_scatter ? total_sd * sqrt(year_share[1]) : total_sd;
   real scatter = has_scatter ? total_sd * sqrt(1 - year_share[1]) : 0;
-  vector[family <= 2] sigma = rep_vector(scatter, family <= 2);
-  vector[family == 4] dispersion = rep_vector(inv_square(scatter), family == 4);
+  vector[has_sigma] sigma = rep_vector(scatter, has_sigma);
+  vector[is_negative_binomial] dispersion = rep_vector(inv_square(scatter), is_negative_binomial);
 
   vector[T] carried = rep_vector(0, T);
   for (t in 2:T) {
@@ -72,6 +73,7 @@ model {
   target += normal_lpdf(deviation | carried .* append_row(0, deviation[1:(T - 1)]), innovation_sd);
   relative_sd ~ exponential(1);
   year_share ~ beta(year_share_shape, 1);
-  y ~ response(family, eta, scatter, count, trials, value, frequency);
+  y ~ response(is_gaussian, is_lognormal, is_poisson, is_negative_binomial, eta, scatter, count,
+               trials, value, frequency);
   target += log_jacobian;
 }

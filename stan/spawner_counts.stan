@@ -54,11 +54,11 @@ data {
 transformed data {
   // With one river, or one year, the only effect that can be told apart is the curve's own.
   int crossed = pooled * (R > 1) * (Y > 1);
-  int FR = crossed * (R - 1);
-  int FY = crossed * (Y - 1);
+  int FR = crossed * (R - 1);                // free river effects, as they sum to zero
+  int FY = crossed * (Y - 1);                // free year effects
   int binomial_errors = 1 - root_errors - normal_errors;
   vector[N] excess = count - few[curve];     // named, as Stan 2.27 sorts an expression wrongly
-  int Z = count_below(excess, 0);
+  int Z = count_below(excess, 0);            // counts of only "a few fish, or none"
   array[N] int by_size = sort_indices_asc(excess);
   array[Z] int small = by_size[1:Z];
   array[N - Z] int large = by_size[(Z + 1):N];
@@ -104,48 +104,61 @@ transformed parameters {
     run_error = count_error * exp(run_error_sd * error_z);
   }
   {
+    // How much noisier each curve's counts are than the rough fit took them to be.
     vector[K] noise = 1 - error_share + error_share .* square(run_error / rough_error);
+
+    // Shape: theta = background + river effect + year effect + the curve's own effect.
+    // Each term is `effect_at` its z, in steps that `step_of` sets from what the counts say of it.
     for (p in 1:P) {
-      vector[K] expected = rep_vector(theta_mean[p], K);
+      vector[K] expected = rep_vector(theta_mean[p], K);  // theta without the curve's own effect
       vector[K] own_sd = rep_vector(theta_sd[p], K);
-      vector[K] precision = col(rough_precision, p) ./ noise;
-      vector[K] steps;
+      vector[K] own_precision = col(rough_precision, p) ./ noise;
+      vector[K] own_step;
+
       if (pooled) {
-        real per_curve;
-        vector[1] overall;
+        real per_curve;  // the precision that an average curve adds to an effect that it shares
+        vector[1] background_step;
         own_sd = sqrt(square(river_year_sd[p]) + square(unseen_sd[p]) * unseen);
-        per_curve = mean(precision ./ (1 + precision .* square(own_sd)));
-        overall = step_of(theta_sd[p:p], rep_vector(K * per_curve, 1));
-        background[p] = theta_mean[p] + effect_at(background_z[p:p], overall,
-                                                  rough_background[p:p] - theta_mean[p],
-                                                  rep_vector(K * per_curve, 1))[1];
+        per_curve = mean(own_precision ./ (1 + own_precision .* square(own_sd)));
+
+        background_step = step_of(theta_sd[p:p], rep_vector(K * per_curve, 1));
+        background[p] = theta_mean[p]
+                        + effect_at(background_z[p:p], background_step,
+                                    rough_background[p:p] - theta_mean[p],
+                                    rep_vector(K * per_curve, 1))[1];
         expected = rep_vector(background[p], K);
-        log_jacobian += log(overall[1]);
+        log_jacobian += log(background_step[1]);
+
         if (crossed) {
-          vector[FR] of_river = per_curve * river_curves[1:FR];
-          vector[FY] of_year = per_curve * year_curves[1:FY];
-          vector[FR] by_river = step_of(rep_vector(river_sd[p], FR), of_river);
-          vector[FY] by_year = step_of(rep_vector(year_sd[p], FY), of_year);
+          vector[FR] river_precision = per_curve * river_curves[1:FR];
+          vector[FY] year_precision = per_curve * year_curves[1:FY];
+          vector[FR] river_step = step_of(rep_vector(river_sd[p], FR), river_precision);
+          vector[FY] year_step = step_of(rep_vector(year_sd[p], FY), year_precision);
           river_effect[:, p] = sum_to_zero(effect_at(segment(river_z, (p - 1) * FR + 1, FR),
-                                                     by_river, rough_river[1:FR, p], of_river));
+                                                     river_step, rough_river[1:FR, p],
+                                                     river_precision));
           year_effect[:, p] = sum_to_zero(effect_at(segment(year_z, (p - 1) * FY + 1, FY),
-                                                    by_year, rough_year[1:FY, p], of_year));
+                                                    year_step, rough_year[1:FY, p], year_precision));
           expected += col(river_effect, p)[river] + col(year_effect, p)[year];
-          log_jacobian += sum(log(by_river)) + sum(log(by_year));
+          log_jacobian += sum(log(river_step)) + sum(log(year_step));
         }
       }
-      steps = step_of(own_sd, precision);
-      theta[:, p] = expected + effect_at(segment(theta_z, (p - 1) * K + 1, K), steps,
-                                         col(rough_theta, p) - expected, precision);
-      log_jacobian += sum(log(steps));
+
+      own_step = step_of(own_sd, own_precision);
+      theta[:, p] = expected + effect_at(segment(theta_z, (p - 1) * K + 1, K), own_step,
+                                         col(rough_theta, p) - expected, own_precision);
+      log_jacobian += sum(log(own_step));
     }
 
+    // Size.
     if (shared) {  // fish-days = the year's run x the river's share
       log_run = rough_run + mean(level_sd) / sqrt(R) * run_z;
       log_share = log_softmax(sum_to_zero(head(rough_share, R - 1)
                                           + mean(level_sd) / sqrt(Y) * share_z));
       log_fish_days = log_run[year] + log_share[river] + off_share_sd .* size_z;
-    } else {       // sampled as the level at the anchors, which hardly depends on theta
+    } else {
+      // fish-days = level at the anchor days x width / height there. The level is what is
+      // sampled, since the counts fix it whatever theta is.
       log_fish_days = rough_level + level_sd .* sqrt(noise) .* size_z + log_width(theta, season)
                       - 0.5 * anchored .* (log_height(anchor[1], each, theta, season)
                                            + log_height(anchor[2], each, theta, season));

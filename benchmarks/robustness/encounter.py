@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks.robustness import Outcome, Scenario, outcome
 from fishcount.api import analyse
 from fishcount.methods.encounter.report.page import headline
-from fishcount.methods.encounter.report.view import Study
+from fishcount.methods.encounter.report.view import View as Study
 
 SEGMENTS = dict.fromkeys("ABCD", 5.0)
 MONTHS = np.array([5, 7, 10])

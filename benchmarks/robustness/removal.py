@@ -14,7 +14,7 @@ from fishcount.api import analyse
 from fishcount.inference.summaries import Cell
 from fishcount.methods.removal.clean.survey import by_year
 from fishcount.methods.removal.compare.programme import analyse_programme
-from fishcount.methods.removal.report.view import Study
+from fishcount.methods.removal.report.view import View as Study
 from fishcount.methods.removal.report.wording import Change, trend_direction
 from fishcount.methods.removal.simulate import programme
 

@@ -7,10 +7,12 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import cache
+from typing import get_args
 
 import pytest
 
 from fishcount import methods
+from fishcount.core.caution import GENERAL, codes_of
 from fishcount.core.files import digest, to_json
 from fishcount.inference.summaries import ESTIMATE_COLUMNS
 from fishcount.pipeline.config import load_config
@@ -18,6 +20,7 @@ from fishcount.pipeline.jobs.memory import run_study
 from fishcount.pipeline.jobs.preparation import prepare, prepare_parts
 from fishcount.pipeline.jobs.render import render_report
 from fishcount.pipeline.store.serial import settings_from_json, tables_from_json, tables_to_json
+from fishcount.report.changes import Sureness
 from fishcount.resources import EXAMPLES, STAN
 from fishcount.study.analysis import Analysis
 from fishcount.tables.reader import Reader
@@ -101,6 +104,7 @@ def test_estimates_are_whole_ordered_and_converged(method, name):
     results = results_of(method, name)
     rows = results.rows["estimates"]
     assert results.is_trusted
+    assert GENERAL not in codes_of(results.cautions)
     assert {tuple(row)[:-1] for row in rows} == {ESTIMATE_COLUMNS}
     assert any(row["model"] == "average" for row in rows)
     assert not results.estimates.duplicated(["model", "year", "group", "quantity"]).any()
@@ -136,7 +140,7 @@ def test_the_report_is_short_and_the_same_from_stored_results(method, name):
         results,
         settings=settings_from_json(stored(results.settings.model_dump(mode="json"))),
         data=tables_from_json(stored(tables_to_json(results.data))),
-        analyses={key: Analysis(**stored(vars(a))) for key, a in results.analyses.items()},
+        analyses={key: Analysis(**stored(a.stored())) for key, a in results.analyses.items()},
     )
     html = render_report(results).html
     assert html == render_report(reopened).html
@@ -154,6 +158,8 @@ def test_failed_checks_reach_the_top_and_take_the_certainty_from_the_headline(me
     }
     failed = replace(results, analyses=analyses)
     report = render_report(failed)
-    assert "do not fit the data" in failed.warnings[0]
+    assert failed.cautions[0].code == "misfit"
     assert "failed their checks" in report.headline
-    assert not re.search("very likely|probably", report.headline + report.answer["state"])
+    assert report.answer["change"][1] in ("", "possibly")
+    sure = [word for word in get_args(Sureness) if word not in ("", "possibly")]
+    assert not re.search("|".join(sure), report.headline)

@@ -1,5 +1,6 @@
 """Results that users stored with each format version still open. Never remake these folders."""
 
+import json
 import shutil
 
 import pytest
@@ -7,6 +8,7 @@ from fishcount.files import FORMAT_VERSION
 from fishcount.report.render import render_report
 
 from fishcount import api
+from fishcount.core.caution import GENERAL
 from support import REPO, estimates_text, read_rows, run_snakemake
 
 FOLDERS = [REPO / "tests/stored_results" / f"format-{v}" for v in range(1, FORMAT_VERSION + 1)]
@@ -40,3 +42,11 @@ def test_every_study_and_part_opens(folder):
         results = api.open_results(folder, table.parent.name)
         assert list(results.estimates["part"]) == [row.get("part", "") for row in read_rows(table)]
         assert render_report(results).headline
+
+
+def test_a_plain_warning_of_an_older_format_is_kept(folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    file = copy / "results/river/steps/cleaned.json"
+    file.write_text(json.dumps(json.loads(file.read_text()) | {"warnings": ["As it was."]}))
+    (caution,) = (c for c in api.open_results(copy, "river").cautions if c == "As it was.")
+    assert caution.code == GENERAL

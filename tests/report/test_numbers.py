@@ -1,6 +1,6 @@
 import pytest
 
-from fishcount.report.change import by_how_much, signed_percent, yearly_percent
+from fishcount.report.changes import by_how_much, signed_percent, yearly_percent
 from fishcount.report.numbers import chance, estimate, in_fish, in_percent, listed, number
 
 

@@ -60,10 +60,10 @@ def test_users_text_is_inert_in_a_spreadsheet(results):
     assert not any(group.startswith("=") for group in groups)
 
 
-def answer_of(median, state="", when=""):
+def answer_of(median, state="", when="", change=("", "")):
     row = {"year": 2024, "mean": median, "median": median, "q2.5": median / 2, "q97.5": 2 * median}
     told = {"headline": "", "warnings": [], "trusted": True, "parts": {}, "state": state}
-    return told | {"measure": "Fish", "estimates": [row], "when": when}
+    return told | {"measure": "Fish", "estimates": [row], "when": when, "change": change}
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def answer_of(median, state="", when=""):
         (
             {
                 "a": answer_of(4, "no clear change with rainfall"),
-                "b": answer_of(4, "possibly falls"),
+                "b": answer_of(4, "possibly falls", change=("fall", "possibly")),
             },
             "b: possibly falls. a: no clear change with rainfall.",
         ),

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from fishcount.api import plan_study
+from fishcount.core.caution import codes_of
 from fishcount.errors import FishcountError
 from fishcount.methods.spawner_recruit.simulate import Population, simulate
 from fishcount.tables.advice.lookalikes import warning
@@ -11,6 +12,10 @@ from fishcount.tables.advice.lookalikes import warning
 
 def warnings(method, rows, **settings):
     return " ".join(plan_study(method, rows, **settings)[3].warnings)
+
+
+def codes(method, rows, **settings):
+    return codes_of(plan_study(method, rows, **settings)[3].warnings)
 
 
 def visits(years, sites=("A", "B", "C")):
@@ -23,7 +28,7 @@ def test_years_of_two_digits_across_2000(years):
     with pytest.raises(FishcountError, match="two digits"):
         plan_study("removal", visits(years), data={"on_bad_rows": "skip"})
     series = pd.DataFrame({"year": years, "count": [40, 31, 22, 18]})
-    assert "two digits" in warnings("regression", series)
+    assert "two_digit_years" in codes("regression", series)
 
 
 def test_a_mistyped_year_of_a_removal_study():
@@ -31,7 +36,7 @@ def test_a_mistyped_year_of_a_removal_study():
     with pytest.raises(FishcountError, match=r"'2203'.*calendar years"):
         plan_study("removal", rows.assign(year=rows["year"].mask(rows.index == 8, 2203)))
     stray = rows.assign(year=rows["year"].mask(rows.index == 8, 2032))
-    assert "almost no sites" in warnings("removal", stray)
+    assert "stray_year" in codes("removal", stray)
     for sound in (visits((1, 2, 3)), visits((2010, 2015, 2020), sites=["A"])):
         assert not warnings("removal", sound)
 
@@ -92,7 +97,7 @@ def test_counts_of_recaptures_are_not_flags_of_a_whole_batch():
     with pytest.raises(FishcountError, match="seems to count fish"):
         plan_study("mark_recapture", lifts.assign(recaptured=[0, 0, 2, 3, 4, 5]), **study)
     few = lifts.assign(recaptured=[0, 0, 2, 0, 0, 1])
-    assert "seems to count fish" in warnings("mark_recapture", few, **study)
+    assert "recaptured_counts_fish" in codes("mark_recapture", few, **study)
     assert not warnings("mark_recapture", lifts.assign(recaptured=[0, 0, 1, 0, 0, 1]), **study)
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fishcount.inference.predictive import predictive_check
-from fishcount.report.change import change_words
-from fishcount.report.sections import fit_section
+from fishcount.report.changes import change_words
+from fishcount.report.sections import BY_CHANCE, fit_section
 from fishcount.study.analysis import Analysis
 from fishcount.study.verdict import fails, misfit_warning, misfits
 
@@ -42,7 +42,7 @@ def test_only_the_models_that_carry_the_weight_count():
 def test_many_narrow_misses_fail_a_model_and_are_not_put_down_to_chance():
     checks = [check("m", value) for value in (2.1, 2.1, -2.1, 0, 0, 0)]
     assert fails(checks)
-    assert "by chance" not in fit_section(checks).blocks[0]
+    assert BY_CHANCE not in fit_section(checks).blocks[0]
 
 
 def test_a_long_series_is_not_failed_for_one_early_near_miss():

@@ -69,7 +69,7 @@ def test_other_scripts_in_folders_headers_and_names(tmp_path):
 @pytest.mark.parametrize("row", ["Лена,1".encode("cp1251"), "Rivière,1\n".encode() + b"\xe9,1"])
 def test_another_encoding_is_not_misread_silently(tmp_path, row):
     _, ledger = read(tmp_path, b"site,count\n" + row)
-    assert "looks garbled" in ledger.warnings[0]
+    assert ledger.warnings[0].code == "garbled_labels"
 
 
 def test_users_text_stays_as_typed(tmp_path):

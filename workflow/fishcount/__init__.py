@@ -6,6 +6,6 @@ workflow job pays for it.
 
 from fishcount._compat import forwarding
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 forwarding.install()

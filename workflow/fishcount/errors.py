@@ -26,5 +26,5 @@ def explain_os_error(error: OSError) -> str:
 
 
 def printable(text: str) -> str:
-    """Text from a user's file must not steer the terminal."""
+    """The text with control characters replaced, so that a file cannot steer the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)

@@ -1,8 +1,12 @@
 int<lower=1> N;
 int<lower=1> terms;                   // the degree, plus one
-int<lower=1, upper=5> family;         // gaussian, lognormal, Poisson, negative binomial, binomial
+int<lower=0, upper=1> is_gaussian;    // the family of the response
+int<lower=0, upper=1> is_lognormal;
+int<lower=0, upper=1> is_poisson;
+int<lower=0, upper=1> is_negative_binomial;
+int<lower=0, upper=1> is_binomial;
 vector[N] y;
-array[N] int<lower=0> count;          // y again, for the last three families
+array[N] int<lower=0> count;          // y again, for the families of whole numbers
 array[N] int<lower=1> trials;
 vector[N] log_effort;
 int<lower=1> V;                       // a tally of the counts above zero

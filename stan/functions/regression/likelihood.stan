@@ -10,15 +10,16 @@ real tallied_negative_binomial_lpdf(vector y, vector eta, real dispersion, vecto
 
 // The five families of the response. `eta` is on the scale of the link, and `scatter` is sigma, or
 // the negative binomial's coefficient of variation beyond chance.
-real response_lpdf(vector y, int family, vector eta, real scatter, array[] int count,
+real response_lpdf(vector y, int is_gaussian, int is_lognormal, int is_poisson,
+                   int is_negative_binomial, vector eta, real scatter, array[] int count,
                    array[] int trials, vector value, vector frequency) {
-  if (family == 1) {
+  if (is_gaussian) {
     return normal_lpdf(y | eta, scatter);
-  } else if (family == 2) {
+  } else if (is_lognormal) {
     return lognormal_lpdf(y | eta, scatter);
-  } else if (family == 3) {
+  } else if (is_poisson) {
     return poisson_log_lpmf(count | eta);
-  } else if (family == 4) {
+  } else if (is_negative_binomial) {
     return tallied_negative_binomial_lpdf(y | eta, inv_square(scatter), value, frequency);
   }
   return binomial_logit_lpmf(count | trials, eta);

@@ -6,6 +6,7 @@ import pytest
 from scipy import integrate, stats
 
 from fishcount.api import analyse, plan_study
+from fishcount.core.caution import codes_of
 from fishcount.methods.encounter.compare import change
 from fishcount.methods.encounter.report.page import build
 from fishcount.methods.encounter.settings import Settings
@@ -98,7 +99,7 @@ def test_the_defaults_allow_for_schooling(schooling):
 def test_a_poisson_model_of_schooling_fish_is_distrusted(schooling):
     fallen = schooling["count"].where(schooling["date"].dt.year == 2020, schooling["count"] // 8)
     results = run(schooling.assign(count=fallen))
-    assert "do not fit the data" in results.warnings[0]
+    assert results.cautions[0].code == "misfit"
     assert "negative_binomial" in results.warnings[0]
     assert "possibly fallen" in build(results).headline
 
@@ -110,7 +111,7 @@ def test_effort_that_moves_between_seasons_is_no_fall():
     first, second = (results.estimate("density", "", year)["median"] for year in STEADY)
     assert second < 0.6 * first
     assert change_of(results)["low"] < 1 < change_of(results)["high"] < 1.4
-    assert any("Effort moved between seasons" in text for text in results.warnings)
+    assert "seasons_moved" in codes_of(results.cautions)
     assert "Like for like" in " ".join(map(str, render_report(results).figures.values()))
 
 

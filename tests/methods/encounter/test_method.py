@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from fishcount.api import analyse, fit_plan, plan_study
+from fishcount.core.caution import codes_of
 from fishcount.errors import FishcountError
 from fishcount.inference.nig import NormalInverseGamma
 from fishcount.methods.encounter.fit.planning import MAX_SCORED_EVENTS
@@ -163,7 +164,7 @@ def test_fits_do_not_grow_with_the_number_of_events():
 
 
 def test_years_counted_twice_or_left_out_are_warned_of():
-    assert "count twice" in plan_of(small_survey(), first_update=2020).warnings[0]
+    assert plan_of(small_survey(), first_update=2020).warnings[0].code == "years_count_twice"
     assert "2021 are not used" in plan_of(small_survey(), first_update=2022).warnings[0]
 
 
@@ -180,9 +181,9 @@ def test_kilometres_typed_as_metres_and_a_wild_count_are_warned_of():
     assert plan_study("encounter", survey)[3].warnings == []
     survey.loc[survey["date"].dt.year == 2022, "distance_m"] /= 1000
     survey.loc[0, "count"] = 5000
-    warnings = " ".join(plan_study("encounter", survey)[3].warnings)
-    assert "Check that the years share a unit" in warnings
-    assert "far above the other catches" in warnings
+    warnings = plan_study("encounter", survey)[3].warnings
+    assert "unit_changes" in codes_of(warnings)
+    assert any(w.code == "unusual_value" and "count" in w for w in warnings)
 
 
 def test_a_baseline_on_an_assumed_distance_is_not_compared_with_the_next_year():
@@ -193,7 +194,7 @@ def test_a_baseline_on_an_assumed_distance_is_not_compared_with_the_next_year():
 def test_a_binary_model_of_a_common_fish_is_warned_of():
     survey, _ = simulate({2020: {"A": 25.0, "B": 20.0}}, events_per_segment=15)
     results = analyse("encounter", survey, models={"m": {"likelihood": "binary"}})
-    assert any("only the lower limits" in warning for warning in results.warnings)
+    assert "saturated" in codes_of(results.cautions)
 
 
 def test_the_negative_binomial_fits_large_counts_that_are_not_overdispersed():

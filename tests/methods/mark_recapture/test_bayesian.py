@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from fishcount.api import analyse, plan_study
+from fishcount.core.caution import codes_of
 from fishcount.core.files import to_json
 from fishcount.methods.mark_recapture.clean.histories import Histories
 from fishcount.methods.mark_recapture.clean.open.table import RecaptureTable
@@ -131,7 +132,7 @@ def test_no_recaptures_gives_no_estimate_in_the_headline():
     histories = pd.DataFrame({"history": ["100", "010", "001"], "frequency": [30, 25, 40]})
     results = analyse("mark_recapture", histories, models={"m": {}}, sampler=QUICK)
     assert "too few recaptures" in render_report(results).headline
-    assert any("ever recaptured" in warning for warning in results.warnings)
+    assert "no_recaptures" in codes_of(results.cautions)
     assert all(UNIDENTIFIED in results.estimate("abundance", i)["note"] for i in "123")
 
 
@@ -204,4 +205,4 @@ def test_the_checks_of_catchability_pass_fish_that_are_alike():
 def test_a_closed_population_is_told_of_the_closed_models():
     results = analyse("mark_recapture", simulate(600, 1, [0.2] * 6, 0)[0])
     assert results.diagnostics["ok"].all()
-    assert any("`population: closed`" in warning for warning in results.warnings)
+    assert "looks_closed" in codes_of(results.cautions)

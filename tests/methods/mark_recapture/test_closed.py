@@ -130,7 +130,7 @@ def test_ten_million_fish_cost_no_more_and_three_recaptures_give_the_gamma_inter
     assert limits(results.estimate("abundance")) == pytest.approx(exact, rel=0.15)
     assert results.diagnostics["ok"].all()
     assert results.is_trusted
-    assert "half a recapture" in results.warnings[0]
+    assert results.cautions[0].code == "few_recaptures"
     assert "only 3 recaptures" in render_report(results).headline
     few, many = (planned(two_samples(row))[2].fits[1] for row in [(40, 30, 3), (10**7, 10**7, 99)])
     assert len(to_json([many.data, many.extra])) < 1.3 * len(to_json([few.data, few.extra]))
@@ -218,7 +218,7 @@ def test_the_test_of_closure_is_not_misled_by_heterogeneity_or_effort():
 
 
 def test_a_catch_without_its_unmarked_fish_is_noticed():
-    assert "not recorded" in run(two_samples((200, 30, 30)), models=MT).warnings[0]
+    assert run(two_samples((200, 30, 30)), models=MT).cautions[0].code == "unmarked_unrecorded"
 
 
 def test_a_large_study_of_shy_fish_is_told_that_it_may_be_too_high():

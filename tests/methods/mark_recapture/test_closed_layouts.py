@@ -146,7 +146,7 @@ def test_samples_years_apart_are_not_taken_for_closed_in_silence():
     years = "occasion,caught,recaptured\n2019,10,0\n2020,27,2\n"
     dates = "tag,date\na,2019-05-01\nb,2019-05-01\na,2020-05-01\n"
     for text in (years, dates):
-        assert "few populations stay closed" in read(text)[1].warnings[0]
+        assert read(text)[1].warnings[0].code == "not_closed"
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from fishcount.api import fit_plan
+from fishcount.core.caution import codes_of
 from fishcount.core.files import to_json
 from fishcount.errors import FishcountError
 from fishcount.methods.mark_recapture.clean.open.table import RecaptureTable
@@ -101,7 +102,7 @@ def test_years_as_headers_name_the_occasions_and_a_gap_is_noticed(read):
 
 def test_an_unread_frequency_column_is_noticed(read):
     assert "frequency: freq" in read("history,freq\n110,12\n011,7\n")[2].warnings[0]
-    assert "one fish" in read("history,bass\n110,12\n011,7\n")[2].warnings[0]
+    assert read("history,bass\n110,12\n011,7\n")[2].warnings[0].code == "frequency_unread"
     assert not read("history,tag\n110,1\n110,2\n011,3\n")[2].warnings
 
 
@@ -203,7 +204,7 @@ def test_a_file_without_the_frequencies_of_the_others_is_named(read, tmp_path):
 def test_years_listed_out_of_order_are_warned_of(read):
     columns = {"occasions": ["2003", "2002", "2001"]}
     ledger = read("2001,2002,2003\n1,1,0\n1,0,1\n1,0,1\n", data={"columns": columns})[2]
-    assert "do not increase" in " ".join(ledger.warnings)
+    assert "occasion_order" in codes_of(ledger.warnings)
 
 
 def test_the_last_releases_may_be_blank(read):
@@ -221,7 +222,7 @@ def test_group_labels_are_read_and_named(read):
 
 def test_live_dead_histories_in_a_table_are_noticed_and_can_be_read(read):
     text = "history,frequency\n101011,6\n100001,3\n001010,5\n110000,2\n"
-    assert "live-dead" in read(text)[2].warnings[0]
+    assert read(text)[2].warnings[0].code == "live_dead_histories"
     assert not read(text, live_dead=False)[2].warnings
     table, _, ledger = read(text, live_dead=True)
     assert (table.caught.tolist(), ledger.warnings) == ([11, 11, 11], [])

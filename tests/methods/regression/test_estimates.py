@@ -4,6 +4,8 @@ import pytest
 from scipy import special, stats
 
 from fishcount.api import analyse
+from fishcount.core.caution import codes_of
+from fishcount.methods.regression.compare.checks import RUNS
 from fishcount.methods.regression.fit.families import Response
 from fishcount.methods.regression.simulate import counts, line, simulate, successes
 from fishcount.pipeline.jobs.render import render_report
@@ -100,7 +102,7 @@ def test_the_wrong_shape_is_warned_of():
 
 def test_all_zeros_give_a_warning_and_no_trend():
     results = analyse("regression", pd.DataFrame({"predictor": range(12), "response": 0}))
-    assert any("Every response is zero" in warning for warning in results.warnings)
+    assert "too_few_fish" in codes_of(results.cautions)
     assert "Too few" in render_report(results).headline
 
 
@@ -137,14 +139,16 @@ def test_falcon_counts_prefer_the_cubic():
 
 def warnings_of(response):
     rows = pd.DataFrame({"predictor": range(len(response)), "response": response})
-    return " ".join(analyse("regression", rows).warnings)
+    return analyse("regression", rows).cautions
 
 
 def test_a_curve_that_takes_a_positive_response_below_zero_is_warned_of():
-    assert "below zero" in warnings_of([500.5, 300, 190, 80, 52, 30, 11, 8, 4, 2, 1.5, 0.7])
+    assert "curve_below_zero" in codes_of(
+        warnings_of([500.5, 300, 190, 80, 52, 30, 11, 8, 4, 2, 1.5, 0.7])
+    )
 
 
 def test_whole_measurements_taken_for_counts_are_warned_of():
     warnings = warnings_of([512, 509, 510, 506, 507, 503, 504, 500, 501, 497, 498, 494])
-    assert "`family: gaussian`" in warnings
-    assert "runs" not in warnings
+    assert "`family: gaussian`" in " ".join(warnings)
+    assert RUNS not in " ".join(warnings)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from fishcount.api import plan_parts, plan_study
+from fishcount.core.caution import codes_of
 from fishcount.core.files import to_json
 from fishcount.errors import FishcountError
 from fishcount.methods.regression.simulate import monitoring
@@ -107,7 +108,7 @@ def test_unread_sites_effort_and_codes_are_warned_of_and_change_nothing():
 def test_a_rate_that_is_divided_by_effort_again_is_warned_of():
     rows = survey(effort_sd=0.4).rename(columns={"count": "CPUE"})
     ledger = planned(rows, SITES | {"response": "CPUE", "effort": "effort"})[3]
-    assert "looks like a rate" in ledger.warnings[0]
+    assert ledger.warnings[0].code == "rate_with_effort"
 
 
 def test_no_effort_is_no_survey_unless_fish_were_caught():
@@ -177,6 +178,6 @@ def test_a_header_of_years_outranks_a_title_and_rows_with_words(tmp_path, top):
     rows, reader = read_wide(tmp_path, text)
     assert rows["predictor"].tolist() == [2019, 2020, 2021, 2019, 2021]
     assert reader.has("site") == bool(top)
-    assert any("has no header" in said for said in reader.ledger.warnings) == (not top)
+    assert ("column_without_header" in codes_of(reader.ledger.warnings)) == (not top)
     with pytest.raises(FishcountError, match="'dry': not a number"):
         reader.check()

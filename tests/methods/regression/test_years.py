@@ -8,6 +8,7 @@ import pytest
 from scipy import integrate, stats
 
 from fishcount.api import analyse, plan_study
+from fishcount.core.caution import codes_of
 from fishcount.inference.summaries import Cell
 from fishcount.methods.regression.fit import deviations
 from fishcount.methods.regression.fit.fitting import log_likelihood
@@ -147,7 +148,7 @@ def test_a_crash_in_the_last_year_is_said_at_the_top():
     counts = np.random.default_rng(1).poisson(np.r_[np.linspace(200, 400, 19), 60])
     results = run(series(counts))
     assert "sudden" in results.warnings[0]
-    assert "very likely" not in render_report(results).headline
+    assert render_report(results).answer["change"][1] in ("", "possibly")
 
 
 def test_rich_sites_that_fall_while_poor_ones_rise_are_said_at_the_top():
@@ -190,5 +191,5 @@ def test_a_trend_that_an_unread_column_could_explain_is_only_possible():
 
 def test_a_curve_that_starts_above_every_year_is_pointed_out():
     collapse = run(series([44, 51, 39, 48, 42, 46, 0, 0, 0, 0, 0, 0]), models={"linear": {}})
-    assert "too sudden for a smooth curve" in " ".join(collapse.warnings)
-    assert "too sudden" not in " ".join(patchy()[0].warnings)
+    assert "sudden_change" in codes_of(collapse.cautions)
+    assert "sudden_change" not in codes_of(patchy()[0].cautions)

@@ -12,7 +12,8 @@ from fishcount.methods.removal.clean.survey import Survey, by_year
 from fishcount.methods.removal.compare.change import change_draws
 from fishcount.methods.removal.compare.programme import analyse_programme
 from fishcount.methods.removal.report.page import build
-from fishcount.methods.removal.report.view import Study
+from fishcount.methods.removal.report.sections import ALLOWS_FOR_FALLING
+from fishcount.methods.removal.report.view import View as Study
 from fishcount.methods.removal.report.wording import Change
 from fishcount.methods.removal.simulate import programme
 
@@ -126,7 +127,7 @@ def test_years_within_site_are_not_added_and_no_prior_is_a_finding():
         "removal", rows[:1].assign(c1=0, c2=0, c3=0), models={"m": {"catchability": "falling"}}
     )
     assert "prior" in empty.estimate("later_pass_ratio")["note"]
-    assert "as well as the first" not in render_report(empty).html
+    assert ALLOWS_FOR_FALLING not in render_report(empty).html
 
 
 def test_a_trend_through_years_with_no_fish_is_called_rough():
@@ -135,5 +136,5 @@ def test_a_trend_through_years_with_no_fish_is_called_rough():
         sites = pd.DataFrame(catches).assign(site="A", catch_2=lambda rows: rows["catch_1"] // 3)
         return analyse_programme(by_year(sites), np.random.default_rng(1)).warnings
 
-    assert "No fish were caught in 2006" in warnings(0)[0]
+    assert warnings(0)[0].code == "empty_years"
     assert not warnings(3)

@@ -123,7 +123,9 @@ def test_the_rules_stay_out_of_the_average_when_told_to(rivers):
     assert set(found.table("weights")["model"]) == {"only"}
     average, only = (found.estimate("run", "River 1", 2025, m) for m in ("average", "only"))
     assert average["median"] == pytest.approx(only["median"])
-    assert "simple rules" not in render_report(found).html
+    mention = "simple rules"
+    assert mention in render_report(run(rivers, models={"only": {}}, hindcast_years=0)).html
+    assert mention not in render_report(found).html
 
 
 def test_a_rule_passes_over_missing_runs():

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from fishcount.api import plan_study
+from fishcount.core.caution import codes_of
 from fishcount.core.files import to_json
 from fishcount.errors import FishcountError
 from fishcount.methods.spawner_counts.clean.coverage import curve_table
@@ -76,12 +77,12 @@ def test_a_run_across_new_year_stays_whole(settings):
     surveys, ledger = read({"date": WINTER, "count": [5, 50, 40, 3]}, **settings)
     assert set(surveys["year"]) == {2020}
     assert list(surveys["day"]) == [345, 359, 373, 387]
-    assert any("crosses New Year" in text for text in ledger.warnings) == (not settings)
+    assert ("season_start" in codes_of(ledger.warnings)) == (not settings)
 
 
 def test_a_season_start_within_a_run_is_warned_of():
     _, ledger = read({"date": WINTER, "count": [5, 50, 40, 3]}, season_start="01-01")
-    assert "cut in two" in ledger.warnings[0]
+    assert ledger.warnings[0].code == "split_run"
 
 
 @pytest.mark.parametrize("slip", ["2011-10-10", "2020-01-10"])
@@ -92,12 +93,12 @@ def test_a_mistyped_date_is_named_and_kept(slip):
     assert len(surveys) == 10
     (warning,) = ledger.warnings
     assert "line 6" in warning
-    assert "out of sequence" in warning
+    assert warning.code == "date_out_of_order"
 
 
 def test_fish_months_from_the_other_surveys_are_warned_of():
     _, ledger = read({"date": ["2020-03-10", *AUTUMN], "count": [9, 1, 5, 6, 1]})
-    assert "60 days from any other survey" in ledger.warnings[0]
+    assert ledger.warnings[0].code == "stray_date"
 
 
 def test_row_order_changes_nothing():

@@ -8,7 +8,7 @@ from scipy import stats
 from fishcount.api import analyse
 from fishcount.inference.summaries import Cell, estimate_row
 from fishcount.methods.spawner_counts.clean.coverage import curve_table
-from fishcount.methods.spawner_counts.compare import cautions as doubts
+from fishcount.methods.spawner_counts.compare import cautions
 from support import CASES, needs_cases
 
 STRAGGLERS = {  # 115,000 spawners that stay ten days, after a few stray schools
@@ -51,8 +51,8 @@ def test_the_area_of_a_run_of_another_shape_is_recovered(parts):
 
 def test_one_fish_all_season_converges_and_is_called_too_few():
     rows = pd.DataFrame({"day_of_year": range(260, 300, 7), "count": [0, 0, 1, 0, 0, 0]})
-    (warning,) = analyse("spawner_counts", rows.assign(year=2020)).warnings
-    assert "too few" in warning
+    (warning,) = analyse("spawner_counts", rows.assign(year=2020)).cautions
+    assert warning.code == "too_few_fish"
 
 
 BELL = [10, 200, 900, 1000, 300, 20]
@@ -83,7 +83,7 @@ def test_what_is_doubted(counts, peak_day, times_trapezoid, phrase):
         estimate_row("trapezoid", size, mean=area),
         estimate_row("gaussian_glm", size, mean=area),
     ]
-    found = doubts.find(surveys, curve_table(surveys), rows).warnings
+    found = cautions.find(surveys, curve_table(surveys), rows).warnings
     assert [phrase in text and "Elm 2020" in text for text in found] == [True] * bool(phrase)
 
 

@@ -81,7 +81,7 @@ def test_recruits_in_another_unit_give_a_curve_but_no_yield():
     results = run(table.assign(recruits=1000 * table["recruits"]))
     assert results.estimate("productivity")["median"] == pytest.approx(5000, rel=0.2)
     assert results.estimate("s_msy") is None
-    assert "not adults in one unit" in results.warnings[0]
+    assert results.cautions[0].code == "units_differ"
     assert "no yield" in render_report(results).headline
 
 

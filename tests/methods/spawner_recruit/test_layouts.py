@@ -8,6 +8,7 @@ import pytest
 import stanli
 
 from fishcount.api import plan_study
+from fishcount.core.caution import codes_of
 from fishcount.core.files import to_json
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.spawner_recruit.simulate import Population, simulate
@@ -26,6 +27,10 @@ def stock():
 def broods():
     """1995 to 2024, of which 2019 is the last complete brood."""
     return simulate(Population(), by_brood=True)[0].round()
+
+
+def codes(table):
+    return codes_of(plan_study("spawner_recruit", table)[3].warnings)
 
 
 def cleaned(table, **settings):
@@ -66,12 +71,12 @@ def test_a_rate_is_not_taken_for_a_catch(stock, header, whole):
 
 def test_percentages_under_the_header_catch_are_warned_of(stock):
     rates = (100 * stock["catch"] / (stock["catch"] + stock["escapement"])).round()
-    assert "harvest rate in percent" in cleaned(stock.assign(catch=rates))[1]
+    assert "catch_as_percent" in codes(stock.assign(catch=rates))
 
 
 def test_a_stock_in_millions_is_not_taken_for_rates(stock):
     small = stock.assign(**stock[["escapement", "catch"]] / 20_000)
-    assert "harvest rate" not in cleaned(small)[1]
+    assert "catch_as_percent" not in codes(small)
 
 
 def test_two_stocks_are_never_spliced(stock):

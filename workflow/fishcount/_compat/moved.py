@@ -88,7 +88,9 @@ MOVED = {
     "methods.regression.view": "methods.regression.report.view",
     "methods.regression.wording": "methods.regression.report.wording",
     "methods.regression.years": "methods.regression.clean.years",
-    "methods.removal.analysis": "methods.removal.compare.analysis",
+    "methods.removal.analysis": (
+        "methods.removal.compare.analysis methods.removal.compare.estimates"
+    ),
     "methods.removal.cautions": "methods.removal.compare.cautions methods.removal.fit.cautions",
     "methods.removal.centring": "methods.removal.fit.geometry",
     "methods.removal.change": "methods.removal.compare.change methods.removal.clean.pairs",
@@ -209,6 +211,7 @@ MOVED = {
     "pipeline.workers": "pipeline.runner.workers",
     "preparation": "pipeline.jobs.preparation",
     "reference": "cli.reference",
+    "report.change": "report.changes",
     "report.render": "pipeline.jobs.render",
     "results": "study.results",
     "settings": "study.settings",
@@ -249,7 +252,7 @@ MOVED = {
     "tables.table": "tables.files.table",
     "tables.tallying": "tables.catch.tallying",
     "tables.totals": "tables.columns.totals",
-    "tables.typed_file": "tables.columns.typed_file",
+    "tables.typed_file": "tables.columns.typed_file tables.columns.row_faults",
     "tables.units": "tables.values.units",
     "tables.unread": "tables.advice.unread",
     "tables.vocabulary": "tables.advice.vocabulary",

@@ -48,7 +48,7 @@ def _whole(name: str, settings: "StudySettings", reader: "Reader") -> Iterator[s
 
 
 def _parts(name: str, settings: "StudySettings", reader: "Reader") -> Iterator[str]:
-    """The first parts in full, and the rest by what sets them apart."""
+    """Lines on a study's parts: the first few in full, and for the rest only what differs."""
     from fishcount.pipeline.jobs.preparation import prepare_parts
     from fishcount.tables.record.describe import describe
     from fishcount.tables.record.problems import first_few

@@ -12,6 +12,7 @@ from typing import Any
 
 from fishcount import methods
 from fishcount.cli.gathering import Gathered, gather
+from fishcount.core.files import Json
 from fishcount.errors import FishcountError, printable
 from fishcount.study.proposal import Guess, Proposal
 from fishcount.tables.advice.cautions import likely_codes
@@ -99,7 +100,7 @@ def _data_lines(gathered: Gathered, proposal: Proposal) -> Iterator[str]:
     if gathered.joined:
         yield "      join: # tables that have one row for each value of the headers in `key`"
     for joined in gathered.joined:
-        entry: dict[str, Any] = {"files": joined.table.paths, "key": joined.key}
+        entry: Json = {"files": joined.table.paths, "key": joined.key}
         entry |= {"sheet": joined.table.sheet} if joined.table.sheet else {}
         if joined.lists_visits and "layout" in proposal.data:
             yield from _comment("Taken to list every visit, so that those with no fish count.", 8)
@@ -132,7 +133,10 @@ def _contents(column: Column) -> str:
 
 
 def _words_among_numbers(proposal: Proposal) -> list[str]:
-    """Such as `n/f`. With a digit, a cell is more likely a slip than a code."""
+    """Words such as `n/f` in numeric columns, which may be codes for no value.
+
+    Cells with a digit are left out, since they are more likely slips.
+    """
     odd = (c.cells[c.numbers.isna()].dropna() for c in proposal.taken if c.is_number)
     words = (text for cells in odd for text in cells if not re.search(r"\d|total", text, re.I))
     return list(dict.fromkeys(words))[:5]

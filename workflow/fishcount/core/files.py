@@ -10,8 +10,11 @@ from typing import Any
 
 from fishcount.errors import FishcountError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """The version of everything under results/."""
+
+Json = dict[str, Any]
+"""A JSON or YAML object, before it is validated or after it is dumped."""
 
 
 @contextmanager

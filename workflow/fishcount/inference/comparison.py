@@ -4,7 +4,6 @@ import inspect
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, TypedDict
 
 import numpy as np
@@ -83,7 +82,10 @@ def compare_models(
 
 
 def _loo(log_likelihood: np.ndarray) -> Any:
-    """ArviZ's ELPDData. Smoothing loops over observations, so it is spared where it is idle."""
+    """PSIS-LOO (Vehtari, Gelman and Gabry 2017), as ArviZ's result object.
+
+    Smoothing is slow, so observations whose importance ratios have no tail keep their plain score.
+    """
     import xarray as xr
 
     if not np.isfinite(log_likelihood).all():
@@ -104,8 +106,8 @@ def _loo(log_likelihood: np.ndarray) -> Any:
         elpd_i[uneven[worked]] = smoothed[worked]
         pareto_k[uneven] = np.where(worked, k, np.inf)
     good_k = min(1 - 1 / np.log10(chains * draws), 0.7)
-    return replace(
-        _any_score(),
+    return _loo_result(
+        scale="log",
         elpd=float(elpd_i.sum()),
         se=float(np.sqrt(observations * elpd_i.var())),
         p=float(fitted.sum() - elpd_i.sum()),
@@ -118,16 +120,13 @@ def _loo(log_likelihood: np.ndarray) -> Any:
     )
 
 
-@cache
-def _any_score() -> Any:
-    """A result of `loo` to fill in, since its class differs between ArviZ's versions."""
-    import arviz_stats
-    import xarray as xr
+def _loo_result(**fields: Any) -> Any:
+    """ArviZ's record of a LOO score. Its later versions have a class for each kind of score."""
+    from arviz_stats import utils
 
-    noise = np.random.default_rng(0).normal(size=(2, 100, 2))
-    group = xr.Dataset({"log_lik": (("chain", "draw", "observation"), noise)})
-    tree = xr.DataTree.from_dict({"log_likelihood": group})
-    return replace(arviz_stats.loo(tree, pointwise=True, reff=1.0), log_weights=None)
+    if hasattr(utils, "ELPDDataLOO"):
+        return utils.ELPDDataLOO(**fields)
+    return utils.ELPDData(kind="loo", **fields)
 
 
 def _smoothed(values: np.ndarray, efficiency: float) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,10 @@ BLOCK = 50
 
 
 def rhat_and_ess(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of (chain, draw, column) draws. NaN for a column that is constant or not finite."""
+    """Rank-normalised split R-hat and bulk ESS (Vehtari and others 2021) of each column.
+
+    The draws are (chain, draw, column). A column that is constant or not finite gets NaN.
+    """
     half = columns.shape[1] // 2
     chains = np.moveaxis(columns, 2, 0).astype(float)
     split = np.concatenate([chains[:, :, :half], chains[:, :, -half:]], axis=1)
@@ -42,7 +45,7 @@ def _normal_scores(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 @cache
 def _quantiles(size: int) -> np.ndarray:
-    """For the ranks 1, 1.5, 2, ..., size."""
+    """The normal scores of the ranks 1, 1.5, 2, ..., size."""
     shares = (np.arange(2 * size - 1) / 2 + 1 - 3 / 8) / (size + 1 / 4)
     return np.array(list(map(NormalDist().inv_cdf, shares.tolist())))
 
@@ -54,7 +57,7 @@ def _rhat(draws: np.ndarray) -> np.ndarray:
 
 
 def _ess(draws: np.ndarray) -> np.ndarray:
-    """By Geyer's initial monotone sequence of sums of pairs of autocorrelations."""
+    """The effective sample size, by Geyer's (1992) initial monotone sequence."""
     count, chains, n = draws.shape
     means = draws.mean(axis=2)
     spectrum = np.fft.rfft(draws - means[:, :, None], 2 * n)

@@ -48,7 +48,7 @@ def cmdstan_version(folder: Path) -> Version:
 
 
 def installed_cmdstan() -> str:
-    """Its version, such as 2.27.0."""
+    """The version of the CmdStan in use, such as 2.39.0."""
     return ".".join(map(str, cmdstan_version(find_cmdstan() or Path())))
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from fishcount.core.files import atomically, to_json
 from fishcount.errors import FishcountError
 from fishcount.inference.engine_choice import find_cmdstan, installed_cmdstan
-from fishcount.inference.fit import Arrays, FitSpec
+from fishcount.inference.fit import Arrays, FitSpec, StanData
 from fishcount.resources import stan_source
 
 # Stan's names for the sampler statistics, and ArviZ's.
@@ -46,7 +46,7 @@ class Attempt:
 
 
 def sample(
-    spec: FitSpec, data: dict[str, Any], attempt: Attempt, threads: int, executable: Path | None
+    spec: FitSpec, data: StanData, attempt: Attempt, threads: int, executable: Path | None
 ) -> tuple[Arrays, Arrays]:
     """The kept variables, with `log_lik` if the program has one, and the sampler statistics."""
     inits = spec.inits and [spec.inits[c % len(spec.inits)] for c in range(attempt.chains)]
@@ -62,7 +62,7 @@ def sample(
 
 
 def _sample_stanli(
-    spec: FitSpec, data: dict[str, Any], inits: Any, attempt: Attempt, threads: int
+    spec: FitSpec, data: StanData, inits: Any, attempt: Attempt, threads: int
 ) -> tuple[Arrays, Arrays]:
     import stanli
 
@@ -101,7 +101,7 @@ def _joined(parts: Sequence[Arrays]) -> Arrays:
 
 
 def _as_stored(draws: np.ndarray) -> np.ndarray:
-    """Long vectors keep seven digits, which halves their memory and their file."""
+    """The draws in single precision if they are of a long vector, which halves their size."""
     is_large = draws[0, 0].size > _LARGE_VARIABLE
     return np.ascontiguousarray(draws, dtype=np.float32 if is_large else float)
 
@@ -115,7 +115,7 @@ def _parsed(source: str) -> str:
 
 def _sample_cmdstan(
     spec: FitSpec,
-    data: dict[str, Any],
+    data: StanData,
     inits: Any,
     attempt: Attempt,
     threads: int,

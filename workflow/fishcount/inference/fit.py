@@ -7,6 +7,8 @@ from typing import Any, TypedDict, cast
 import numpy as np
 
 Arrays = dict[str, np.ndarray]
+StanData = dict[str, Any]
+"""Numbers, lists and arrays by their names in a Stan program, which checks their shapes."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class FitSpec:
     model: str
     program: str
     """The Stan program, stan/<program>.stan."""
-    data: dict[str, Any]
+    data: StanData
     """Stan's data: finite numbers, lists and arrays."""
     dims: dict[str, list[str]]
     """The Stan variables to keep and diagnose, each with the names of its dimensions."""
@@ -38,7 +40,7 @@ class FitSpec:
     """The file's name within the model's folder. Default: the year, or `all`."""
     observation_dim: str = "observation"
     """The dimension of the pointwise log likelihood."""
-    inits: list[dict[str, Any]] | None = None
+    inits: list[StanData] | None = None
     """Starting values of every parameter; chain c takes entry c modulo the length."""
     tuning: Tuning = Tuning()
     slow: bool = False
@@ -65,7 +67,7 @@ class Diagnostics:
 
 
 class SamplerRecord(TypedDict):
-    """Of the attempt that was kept. It also holds the other fields of that `Attempt`."""
+    """The settings of the attempt whose draws were kept, with every field of its `Attempt`."""
 
     engine: str
     seed: int
@@ -89,7 +91,7 @@ class FitRecord(TypedDict):
 
 @dataclass(frozen=True)
 class Fit:
-    """Arrays are (chain, draw, ...)."""
+    """A fitted model: its draws, as (chain, draw, ...) arrays, and its diagnostics."""
 
     spec: FitSpec
     posterior: Arrays
@@ -97,7 +99,7 @@ class Fit:
     sample_stats: Arrays
     diagnostics: Diagnostics
     sampler: SamplerRecord
-    prior: dict[str, Any] | None = None
+    prior: StanData | None = None
 
     def flat(self, variable: str) -> np.ndarray:
         """A variable's draws with the chains joined."""

@@ -112,7 +112,7 @@ def simple_forecasts(past_runs: pd.Series) -> dict[str, Forecast]:
 def hindcast_row(
     model: str, year: int, observed: float, forecast: Forecast, group: str = ""
 ) -> HindcastRow:
-    """`observed` must be above zero."""
+    """A row of hindcast.csv that scores a forecast against a run above zero."""
     return {
         "model": model,
         "year": year,
@@ -159,7 +159,10 @@ def pooled_weights(
 def _log_scores(
     models: Sequence[str], rows: Sequence[HindcastRow], before: int | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(case, model), and each case's year. A case is a group's year that every model forecast."""
+    """Log scores as (case, model), and each case's year.
+
+    A case is a year of one group that every model forecast.
+    """
     cases: dict[tuple[int, str], dict[str, float]] = {}
     for row in rows:
         if row["model"] in models and (before is None or row["year"] < before):

@@ -15,7 +15,7 @@ import h5py
 import numpy as np
 
 from fishcount import __version__
-from fishcount.core.files import FORMAT_VERSION, refuse_newer_format, to_json, write_bytes
+from fishcount.core.files import FORMAT_VERSION, Json, refuse_newer_format, to_json, write_bytes
 from fishcount.errors import FishcountError
 from fishcount.inference.fit import Arrays, Diagnostics, Fit, FitSpec, Tuning
 
@@ -107,5 +107,5 @@ def _text(file: h5py.File, attribute: str) -> str:
     return value.decode() if isinstance(value, bytes) else str(value)
 
 
-def spec_from_json(stored: dict[str, Any]) -> FitSpec:
+def spec_from_json(stored: Json) -> FitSpec:
     return replace(FitSpec(**stored), tuning=Tuning(**stored["tuning"]))

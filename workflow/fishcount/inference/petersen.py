@@ -13,7 +13,7 @@ TAIL = 0.025
 
 
 class Classical(NamedTuple):
-    """NaN where there is none."""
+    """An estimate with its standard error and 95% limits. Any of them may be NaN."""
 
     mean: float
     sd: float = np.nan
@@ -28,7 +28,7 @@ def chapman(marked: np.ndarray, caught: np.ndarray, recaptured: np.ndarray) -> C
 
 
 def schnabel(marked: np.ndarray, caught: np.ndarray, recaptured: np.ndarray) -> Classical:
-    """The limits are the exact Poisson ones of the number of recaptures."""
+    """Schnabel's estimate, with exact Poisson limits from the number of recaptures."""
     chances, r = caught @ marked, recaptured.sum()
     if not chances:
         return Classical(np.nan)
@@ -39,7 +39,10 @@ def schnabel(marked: np.ndarray, caught: np.ndarray, recaptured: np.ndarray) -> 
 def schumacher_eschmeyer(
     marked: np.ndarray, caught: np.ndarray, recaptured: np.ndarray
 ) -> Classical:
-    """1 / N is the slope of R / C on M, through the origin, and takes that line's t interval."""
+    """Schumacher and Eschmeyer's estimate, with a t interval.
+
+    1 / N is the slope of R / C on M, through the origin.
+    """
     squares, products = caught @ marked**2, recaptured @ marked
     if not products:
         return Classical(np.nan)

@@ -12,7 +12,7 @@ SURPRISING = 0.025
 
 
 class Check(Interval):
-    """The interval is that of the statistic in simulated data."""
+    """A statistic of the data, beside its 95% interval in data simulated from the fit."""
 
     model: str
     statistic: str
@@ -53,7 +53,10 @@ def predictive_check(
 def misfit_check(
     model: str, statistic: str, observed: np.ndarray, replicated: np.ndarray, consequence: str
 ) -> Check:
-    """One-sided: data that are more regular than the model expects only leave intervals wide."""
+    """A one-sided check of a measure of misfit.
+
+    Data that are more regular than the model expects only leave its intervals wide, so they pass.
+    """
     check = predictive_check(model, statistic, observed, replicated)
     tail = min(float(np.mean(replicated >= observed)), 0.5)
     check["low"], check["consequence"] = 0.0, consequence
@@ -77,7 +80,7 @@ class Statistic(NamedTuple):
 
 
 def freeman_tukey(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """A distance along the last axis that small expected counts do not dominate."""
+    """The Freeman-Tukey distance along the last axis. Small expected counts do not dominate it."""
     return np.sum((np.sqrt(counts) - np.sqrt(expected)) ** 2, axis=-1)
 
 

@@ -13,7 +13,7 @@ from fishcount.core.files import digest
 from fishcount.inference import engines
 from fishcount.inference.diagnostics import diagnose, too_many_divergences
 from fishcount.inference.engines import Attempt
-from fishcount.inference.fit import Arrays, Fit, FitSpec, SamplerRecord, Tuning
+from fishcount.inference.fit import Arrays, Fit, FitSpec, SamplerRecord, StanData, Tuning
 
 MAX_ATTEMPTS = 3
 
@@ -33,7 +33,7 @@ def seed_for(*identity: Any) -> int:
 
 
 def rng_for(*identity: Any) -> np.random.Generator:
-    """A stream of its own for each purpose, so that results ignore the order of the work."""
+    """A generator seeded by its purpose, so that results do not depend on the order of the work."""
     return np.random.default_rng(seed_for(*identity))
 
 
@@ -41,7 +41,7 @@ def fit_model(
     spec: FitSpec,
     attempt: Attempt,
     *,
-    prior: dict[str, Any] | None = None,
+    prior: StanData | None = None,
     log_likelihood: LogLikelihood | None = None,
     threads: int = 1,
     executable: Path | None = None,

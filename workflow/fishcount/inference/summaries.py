@@ -35,7 +35,7 @@ ESTIMATE_COLUMNS = tuple(Estimate.__annotations__)
 
 
 class Interval(TypedDict):
-    """Numbers, or lists of them."""
+    """A median with its limits. Each is a number, or a list of numbers."""
 
     low: Any
     median: Any

@@ -38,7 +38,7 @@ class Planning(Protocol[_Given]):
 
 class Scoring(Protocol):
     def log_likelihood(self, spec: "FitSpec", posterior: "Arrays", /) -> "np.ndarray | None":
-        """(chain, draw, observation), for a program with no `log_lik`."""
+        """The log likelihood as (chain, draw, observation), for a program with no `log_lik`."""
 
 
 class HandingOff(Protocol):
@@ -50,7 +50,7 @@ class Analysing(Protocol[_Given, D]):
     def analyse(
         self, settings: _Given, period: Period, fits: "list[Fit]", previous: D | None, /
     ) -> Analysis[D]:
-        """`previous` holds the details of the period that this one follows."""
+        """A period's estimates and checks. `previous` is the details of the period before."""
 
 
 class Reporting(Protocol[S, D]):

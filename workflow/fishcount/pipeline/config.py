@@ -9,6 +9,7 @@ import yaml
 from pydantic import Field, ValidationError, field_validator
 
 from fishcount import methods
+from fishcount.core.files import Json
 from fishcount.core.strict import Strict, suggest
 from fishcount.errors import FishcountError
 from fishcount.study.settings import Name, SamplerSettings, StudySettings, refuse_names_alike
@@ -25,7 +26,7 @@ class Config(Strict):
 
     @field_validator("studies")
     @classmethod
-    def _check_names(cls, studies: dict[str, Any]) -> dict[str, Any]:
+    def _check_names(cls, studies: Json) -> Json:
         if "index" in map(str.casefold, studies):
             raise ValueError("'index' is the name of the index page; rename that study")
         refuse_names_alike(list(studies))
@@ -42,8 +43,11 @@ def downloads(config: Config) -> list[PublishedFile]:
     return [file.model_dump() for study in config.studies.values() for file in study.download]
 
 
-def merged(given: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Key by key, as Snakemake merges. A study that is given whole replaces its namesake."""
+def merged(given: Mapping[str, Any], overrides: Mapping[str, Any]) -> Json:
+    """The config with its overrides merged in key by key, as Snakemake does.
+
+    A study that is given whole replaces its namesake.
+    """
     result = dict(given)
     for key, value in overrides.items():
         nested = isinstance(value, Mapping) and isinstance(given.get(key), Mapping)
@@ -142,7 +146,7 @@ _only_if(r"[-+]?(0|[1-9][0-9_]*)", "int")
 _only_if("", "timestamp")
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
+def read_yaml(path: Path) -> Json:
     try:
         with path.open("rb") as file:
             content = yaml.load(file, _Loader)

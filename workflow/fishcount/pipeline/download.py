@@ -69,7 +69,7 @@ def _fetch(url: str, sha256: str, path: Path) -> None:
 
 
 def _seconds_to_wait(response: requests.Response | None, tries: int) -> float | None:
-    """As long as the server asks, else a growing pause. None when trying again is no use."""
+    """The pause before the next try: what the server asks, else longer each time. None to stop."""
     if response is None:
         return tries / 2
     if response.status_code < 500 and response.status_code not in (408, 429):
@@ -82,7 +82,7 @@ def _seconds_to_wait(response: requests.Response | None, tries: int) -> float | 
 
 
 def _keep(source: Path | str, path: Path) -> None:
-    """A copy has the user's usual permissions, where a temporary file is private."""
+    """Copy the file into place. A moved temporary file would keep its private permissions."""
     with atomically(path) as partial:
         shutil.copyfile(source, partial)
 

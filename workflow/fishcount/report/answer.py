@@ -2,6 +2,8 @@
 
 from typing import Any, NotRequired, TypedDict
 
+from fishcount.report.changes import Direction, Sureness
+
 
 class Answer(TypedDict):
     headline: str
@@ -13,7 +15,8 @@ class Answer(TypedDict):
     estimates: list[Any]
     state: str
     when: NotRequired[str]
-    """These four are the page's `Summary`."""
+    change: NotRequired[tuple[Direction, Sureness]]
+    """These five are the page's `Summary`."""
 
 
 def no_answer() -> Answer:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from fishcount.report.changes import NO_CHANGE, Change
+
 if TYPE_CHECKING:
     import matplotlib.figure
 
@@ -72,9 +74,11 @@ class Summary:
     estimates: "Sequence[Estimate]"
     """By year, or one alone. The last is the answer. Empty when the data give none."""
     state: str = ""
-    """A few words, such as `very likely fallen since 2023`; see `report.change`."""
+    """A few words, such as `very likely fallen since 2023`."""
     when: str = ""
     """The time of the last estimate, if its year does not say it: `2025 forecast`, `occasion 5`."""
+    change: Change = NO_CHANGE
+    """What `state` says, for ranking the parts."""
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ def render_study(
             sections.diagnostics_section(results),
             sections.provenance_section(results, provenance, place),
         ]
-        headline = page.headline if results.is_trusted else f"{page.headline} {_DOUBT}"
+        headline = page.headline if results.passes_checks else f"{page.headline} {_DOUBT}"
         own = [sections.with_verdict(results, section) for section in page.sections]
         return replace(page, headline=headline, sections=[*own, *shared])
 
@@ -53,7 +53,7 @@ def render_study(
 
 
 def render_page(results: Results, build: Build, place: str) -> Report:
-    """`place` is the page's path under reports/, and that of its tables under results/."""
+    """Render a page. `place` is its path under reports/, and that of its tables under results/."""
     figures: dict[str, str] = {}
 
     def images(figure: Figure) -> list[dict[str, str]]:
@@ -83,12 +83,13 @@ def render_page(results: Results, build: Build, place: str) -> Report:
     answer: Answer = {
         "headline": page.headline,
         "warnings": results.warnings,
-        "trusted": results.is_trusted,
+        "trusted": results.passes_checks,
         "parts": {},
         "measure": summary.measure,
         "estimates": list(summary.estimates),
         "state": summary.state,
         "when": summary.when,
+        "change": (summary.change.direction, summary.change.sureness),
     }
     return Report(html, page.headline, figures, answer)
 

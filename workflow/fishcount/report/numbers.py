@@ -87,12 +87,12 @@ def with_interval(value: str, interval: str, unit: str = "") -> str:
 
 
 def capitalised(text: str) -> str:
-    """Unlike `str.capitalize`, it leaves the other letters alone."""
+    """The text with a capital first letter. Unlike `str.capitalize`, it leaves the rest alone."""
     return text[:1].upper() + text[1:]
 
 
 def chance(probability: float) -> str:
-    """A probability from a few thousand draws, which cannot show certainty."""
+    """A probability in per cent. A few thousand draws cannot show 0% or 100%."""
     if probability > 0.99:
         return "over 99%"
     return "under 1%" if probability < 0.01 else f"{probability:.0%}"

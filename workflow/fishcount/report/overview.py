@@ -1,6 +1,5 @@
 """The page of a study with `by`: every part's answer at a glance, linked to its own page."""
 
-import re
 import textwrap
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,15 +10,16 @@ import numpy as np
 from fishcount.report import sections, style
 from fishcount.report.answer import Answer
 from fishcount.report.blocks import Block, Figure, Page, Panel, Section, Table
+from fishcount.report.changes import Change
 from fishcount.report.html import Report, render_page
 from fishcount.report.numbers import MISSING, capitalised, counted, estimate, listed, point, span
+from fishcount.report.time_chart import TimeChart
 from fishcount.study.results import Results
 
 _MOST_PANELS = 18
 _MOST_DOTS = 40
 _MOST_STATES = 4
 _MOST_HEADLINES = 100
-_FALL = re.compile(r"(likely|probably|possibly) (fall|declin|below)|none (caught|seen)")
 
 
 def render_overview(
@@ -28,13 +28,13 @@ def render_overview(
     pages: Mapping[str, str],
     provenance: Mapping[str, Any],
 ) -> Report:
-    """`pages` has the address of each part's own page."""
+    """The page that lists a study's parts. `pages` has the address of each part's own."""
 
     def build(_: Results) -> Page:
         by = listed(results.settings.by)
         apart = (
             f"Each {by} is estimated on its own. They are not added up, since they may share the "
-            "same water." + " Follow a name for its full report." * bool(pages)
+            "same water." + (" Follow a name for its full report." if pages else "")
         )
         shared = [sections.data_section(results), sections.provenance_section(results, provenance)]
         return Page(
@@ -55,7 +55,7 @@ def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
     for label, answer in answers.items():
         if answer["state"]:
             states.setdefault(answer["state"], []).append(label)
-    shown = sorted(states, key=_gravity)[:_MOST_STATES]
+    shown = sorted(states, key=lambda state: _change(answers[states[state][0]]).rank)[:_MOST_STATES]
     sentences = [f"{listed(states[state], 6)}: {state}." for state in shown]
     if shown and len(states[shown[0]]) == len(answers) > 3 and not results.unfitted:
         sentences = [f"All {len(answers):,}: {shown[0]}."]
@@ -91,13 +91,8 @@ def _when(answer: Answer) -> str:
     return answer.get("when") or str(latest.get("year") or "")
 
 
-def _gravity(state: str) -> tuple[bool, bool, bool]:
-    """Falls first, the surest foremost."""
-    return not _is_fall(state), "likely" not in state, "probably" not in state
-
-
-def _is_fall(state: str) -> bool:
-    return bool(_FALL.search(state))
+def _change(answer: Answer) -> Change:
+    return Change(*answer.get("change", ("", "")))
 
 
 def _measures(answers: Mapping[str, Answer]) -> list[str]:
@@ -140,7 +135,7 @@ def _figure(answers: Mapping[str, Answer]) -> list[Block]:
     known = {label: answer for label, answer in answers.items() if answer["estimates"]}
     series = [label for label, answer in known.items() if len(answer["estimates"]) > 1]
     if series:
-        gravest = sorted(known, key=lambda label: _gravity(known[label]["state"]))[:_MOST_PANELS]
+        gravest = sorted(known, key=lambda label: _change(known[label]).rank)[:_MOST_PANELS]
         panels = [_series(label, known[label]) for label in known if label in gravest]
         caption = "Year by year, with 95% intervals. The scales differ."
         left_out = len(known) - len(panels)
@@ -157,22 +152,19 @@ def _figure(answers: Mapping[str, Answer]) -> list[Block]:
 
 
 def _series(label: str, answer: Answer) -> Panel:
-    figure, axes = style.chart(2.0, small=True)
     rows = answer["estimates"]
     years = [row["year"] if row["year"] is not None else n for n, row in enumerate(rows, 1)]
-    colour = style.RED if _is_fall(answer["state"]) else style.BLUE
-    low, median, high = style.interval_columns(rows)
-    if len(rows) > 8:
-        axes.fill_between(years, low, high, color=colour, alpha=0.2, linewidth=0)
-        axes.plot(years, median, color=colour)
-    else:
-        style.draw_intervals(axes, years, rows, color=colour)
-    axes.set_ylim(bottom=None if (low < 0).any() else 0)
-    axes.set_title(f"{style.label(label, 36)}\n{style.label(answer['state'], 40)}".strip())
-    axes.set_ylabel(textwrap.fill(style.label(answer["measure"], 48), 24))
-    style.by_year(axes, years, 5)
-    alt = f"{label}: {answer['measure']} by year, lately {point(rows[-1])} ({span(rows[-1])})."
-    return Panel(figure, alt)
+    chart = TimeChart(years, 2.0, small=True)
+    draw = chart.band if len(rows) > 8 else chart.points
+    draw(rows, color=style.RED if _change(answer).is_fall else style.BLUE)
+    if not (style.interval_columns(rows)[0] < 0).any():
+        chart.from_zero()
+    return chart.panel(
+        textwrap.fill(style.label(answer["measure"], 48), 24),
+        f"{label}: {answer['measure']} by year, lately {point(rows[-1])} ({span(rows[-1])}).",
+        title=f"{style.label(label, 36)}\n{style.label(answer['state'], 40)}".strip(),
+        xlabel="",
+    )
 
 
 def _dots(rows: Mapping[str, Any], measure: str) -> Panel:

@@ -20,9 +20,9 @@ _ENOUGH, _WORTHWHILE = 0.8, 0.1
 
 
 def power_section(outlook: Outlook | None, *notes: str, unit: str = "site") -> Section:
-    """`unit` is what the effort counts; empty when it is a multiple of today's.
+    """The section on the power to see a decline. Without an outlook, the notes say why.
 
-    Without an outlook, the notes say why there is none.
+    `unit` is what the effort counts. It is empty when effort is a multiple of today's.
     """
     if outlook is None:
         return Section(TITLE, notes or [TOO_FEW_YEARS])
@@ -59,16 +59,19 @@ def advice(outlook: Outlook, unit: str = "site") -> str:
     text = (
         f"With today's effort, the chance of noticing a fall of {EXAMPLE_DECLINE:.0%} in "
         f"{EXAMPLE_YEARS} years is {chance(today)}"
-        + f" (somewhere from {low} to {high}, as the scatter is itself uncertain)"
-        * (low != high)
+        + (
+            f" (somewhere from {low} to {high}, as the scatter is itself uncertain)"
+            if low != high
+            else ""
+        )
     )
     effort = f"{unit}s" if unit else "effort"
     if today >= _ENOUGH:
         return f"{text}. For a fall of that size, it needs neither more {effort} nor more years."
     longer = outlook["example_for_longer"]
     years = (
-        f"More years would help{' little' * (longer - today < _WORTHWHILE)}: if the same yearly "
-        f"fall went on for {2 * EXAMPLE_YEARS} years, the chance would be {chance(longer)}."
+        f"More years would help{' little' if longer - today < _WORTHWHILE else ''}: if the same "
+        f"yearly fall went on for {2 * EXAMPLE_YEARS} years, the chance would be {chance(longer)}."
     )
     if doubled is None:
         return f"{text}. {years}"

@@ -13,6 +13,7 @@ from fishcount.study.verdict import fails
 from fishcount.tables.record.ledger import FileRecord
 
 FIT_TITLE = "Does the model fit?"
+BY_CHANCE = "About one in twenty may miss by chance."
 _WEIGHTINGS = {"pseudo_bma_plus": "pseudo-BMA+", "pseudo_bma": "pseudo-BMA"}
 
 
@@ -36,7 +37,7 @@ def fit_section(checks: Sequence[Check], *explanations: Block) -> Section:
         named = [f"{check['statistic']} (`{check['model']}`)" for check in surprises]
         verdict += f" Outside it: {listed(named, 4)}."
         if 10 * len(surprises) <= len(checks) + 9 and not fails(checks):
-            verdict += " About one in twenty may miss by chance."
+            verdict += f" {BY_CHANCE}"
     rows = []
     for check in sorted(checks, key=lambda check: not check["surprising"]):
         width = check["high"] - check["low"]
@@ -96,10 +97,10 @@ def comparison_section(results: Results, page: Page) -> Section:
         blocks.append(_verdict([period for period in periods if len(period) > 1][-1]))
         if unreliable := [f"`{row['model']}`" for row in rows if not row["reliable"]]:
             blocks.append(
-                f"Scores of {listed(list(dict.fromkeys(unreliable)))} are unreliable"
-                f"{' in some years' * (len(periods) > 1)}, because a single {page.left_out} sways "
-                "the fit too much (High k in the table counts them). Treat those scores, and "
-                "weights made from them, as rough."
+                f"Scores of {listed(list(dict.fromkeys(unreliable)))} are "
+                f"unreliable{' in some years' if len(periods) > 1 else ''}, because a single "
+                f"{page.left_out} sways the fit too much (High k in the table counts them). Treat "
+                "those scores, and weights made from them, as rough."
             )
     elif rows:
         blocks.append("There is one model, so it has all the weight.")
@@ -148,6 +149,7 @@ def data_section(results: Results) -> Section:
     rows = [[file.path, whole(file.rows_kept), _how_read(file)] for file in ledger.files]
     if rows:
         blocks.append(Table("Files read", ["File", "Rows used", "How it was read"], rows))
+    blocks += [caution for caution in results.cautions if caution.level == "note"]
     blocks += ledger.notes
     if ledger.skipped:
         rows = [
@@ -168,7 +170,7 @@ def _how_read(file: FileRecord) -> str:
         for role, named in headers.items()
     )
     dropped = "; ".join(f"{count:,} ({why})" for why, count in file.rows_dropped.items())
-    return f"Columns: {columns}. " * bool(columns) + f"Rows left out: {dropped or 'none'}."
+    return (f"Columns: {columns}. " if columns else "") + f"Rows left out: {dropped or 'none'}."
 
 
 def diagnostics_section(results: Results) -> Section:

@@ -21,6 +21,8 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = COLOURS = (
     "#56B4E9",
     "#CC79A7",
 )
+Look = dict[str, Any]
+"""Keywords for a call to Matplotlib."""
 INK, GREY = "#1c2733", "#7b8794"
 MARKERS = ("o", "s", "^", "D", "v", "P")
 WIDTH, SMALL_WIDTH = 4.4, 3.3
@@ -74,7 +76,7 @@ def legend(axes: Axes, columns: int = 3) -> None:
         columns -= 1
     if widths:  # as few columns as give the same number of lines
         columns = -(-len(widths) // -(-len(widths) // columns))
-    spacing: dict[str, Any] = {"columnspacing": 1.2, "handlelength": 1.7, "handletextpad": 0.5}
+    spacing: Look = {"columnspacing": 1.2, "handlelength": 1.7, "handletextpad": 0.5}
     axes.figure.legend(loc="outside lower center", ncols=columns, **spacing)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import xlsxwriter
 
 from fishcount.report.answer import Answer
+from fishcount.study.analysis import Row
 from fishcount.study.results import PART, Results
 
 _ROWS_A_SHEET = 1_000_000
@@ -40,7 +41,7 @@ _HEADERS = {
 def workbook_bytes(
     results: Results, answer: Answer, parts: Mapping[str, Answer] | None = None
 ) -> bytes:
-    """Text is written as text, so that a site called 007, 1-2 or =A1 stays as it is."""
+    """The result tables as an xlsx file. Text stays text, so a site called 007 or =A1 is safe."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
         # A fixed date, so that the same results give the same file.
@@ -59,14 +60,14 @@ def workbook_bytes(
     return buffer.getvalue()
 
 
-def _summary(answers: Mapping[str, Answer]) -> list[dict[str, Any]]:
+def _summary(answers: Mapping[str, Answer]) -> list[Row]:
     """The report's main figure as numbers, in the report's unit."""
     return [
         {
             PART: part,
             "measure": answer["measure"],
             "year": row["year"],
-            "when": answer.get("when", "") * (row is answer["estimates"][-1]),
+            "when": answer.get("when", "") if row is answer["estimates"][-1] else "",
             "estimate": row["median"],
             "q2.5": row["q2.5"],
             "q97.5": row["q97.5"],
@@ -85,14 +86,16 @@ def _readable(name: str) -> str:
 
 
 def _write_answer(book: Any, results: Results, answer: Answer) -> None:
-    """The numbers travel with their warnings."""
+    """Write the sheet with the headline and the warnings, so that they go with the numbers."""
     sheet = book.add_worksheet("Answer")
     bold = book.add_format({"bold": True, "valign": "top", "text_wrap": True})
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     sheet.set_column(0, 0, 18)
     sheet.set_column(1, 1, 100)
     lines = [("Study", results.title)]
-    lines += [("Simulated", "This is no real population.")] * bool(results.settings.simulated_truth)
+    lines += (
+        [("Simulated", "This is no real population.")] if results.settings.simulated_truth else []
+    )
     lines += [("Warning", warning) for warning in answer["warnings"]]
     lines += [("Answer", answer["headline"]), *answer["parts"].items()]
     for row, (label, text) in enumerate(lines):

@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.tables.advice.vocabulary import says
 from fishcount.tables.columns.matching import configured_headers
@@ -91,7 +92,7 @@ def ages_in_headers(headers: Iterable[str]) -> dict[str, Age]:
 
 
 def warn_of_unread_ages(reader: Reader, read: Collection[str]) -> None:
-    """A header such as `age5plus`, beside those that were `read` as ages."""
+    """Warn of a header such as `age5plus`, beside those that were `read` as ages."""
     known = set(map(header_key, [*read, *configured_headers(reader.settings)]))
     unread = [
         header
@@ -102,8 +103,11 @@ def warn_of_unread_ages(reader: Reader, read: Collection[str]) -> None:
     ]
     if read and unread:
         reader.ledger.warnings.append(
-            "These headers look like ages but were not read, so any fish in them are missing: "
-            f"{first_few(unread, 8)}. {AGES_HINT}"
+            Caution(
+                "unread_ages",
+                "These headers look like ages but were not read, so any fish in them are missing: "
+                f"{first_few(unread, 8)}. {AGES_HINT}",
+            )
         )
 
 
@@ -125,7 +129,7 @@ def _refuse_other_notations(ages: Mapping[str, Age]) -> None:
 
 
 def refuse_gilbert_rich(ages: Mapping[str, Age]) -> None:
-    """There 4_2 is a fish of four years, which read as European would be seven."""
+    """Stop at ages that could be Gilbert-Rich. There 4_2 is four years, and in European seven."""
     pairs = {t: (a.freshwater or 0, a.ocean) for t, a in ages.items() if a.ocean is not None}
     could_be = bool(pairs) and all(first > second for first, second in pairs.values())
     if could_be and max(pairs.values())[0] >= 4:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.inference.fit import FitSpec
 
 Tables = dict[str, pd.DataFrame]
@@ -28,7 +29,7 @@ class Period:
 class Plan:
     periods: list[Period]
     """In order: a fit comes after its parent, and a period after the one it follows."""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
     @property
     def fits(self) -> list[FitSpec]:

@@ -91,7 +91,7 @@ class Proposal:
         return [column for column in found if not self._numbers_the_fish(column)]
 
     def _numbers_the_fish(self, column: Column) -> bool:
-        """As FishNumber does: 1, 2, 3, ... down the rows."""
+        """Whether a column is a serial number, running 1, 2, 3, ... down the rows."""
         steps = column.numbers.diff()
         return (
             len(steps) > 8

@@ -9,13 +9,15 @@ from typing import Any, Generic
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
 from fishcount.errors import FishcountError
 from fishcount.inference.comparison import COMPARISON_COLUMNS
 from fishcount.inference.fit import FitRecord
 from fishcount.inference.summaries import ESTIMATE_COLUMNS, Cell, Estimate
 from fishcount.study.analysis import Analysis, D
 from fishcount.study.plan import Tables
-from fishcount.study.settings import AVERAGE, S
+from fishcount.study.settings import S
 from fishcount.study.verdict import Misfit, misfit_warning, misfits
 from fishcount.tables.record.findings import BAD_ROW
 from fishcount.tables.record.ledger import Ledger
@@ -34,7 +36,7 @@ class Results(Generic[S, D]):
     analyses: dict[str, Analysis[D]]
     """By period name, in the plan's order."""
     fit_records: list[FitRecord]
-    plan_warnings: list[str] = field(default_factory=list)
+    plan_warnings: list[Caution] = field(default_factory=list)
     truth: Mapping[Cell, float] = field(default_factory=dict)
     """The true values, when the data are simulated."""
     part: str = ""
@@ -99,42 +101,70 @@ class Results(Generic[S, D]):
         return misfits(self.analyses)
 
     @property
-    def is_trusted(self) -> bool:
-        """Whether the headline may say "very likely": the last two periods fit, and converged."""
+    def passes_checks(self) -> bool:
+        """Whether every fit converged, and the models fit the data of the last two periods."""
         recent = [name for name, analysis in self.analyses.items() if analysis.checks][-2:]
         fits = not any(misfit.period in recent for misfit in self.misfits)
         return fits and all(record["ok"] for record in self.fit_records)
 
+    @property
+    def is_trusted(self) -> bool:
+        """Whether the headline may say more than "possibly"."""
+        return self.passes_checks and not any(caution.lowers_trust for caution in self.cautions)
+
     @cached_property
     def warnings(self) -> list[str]:
-        """Everything the reader must see before the answer, gravest first."""
+        """The text of everything that the reader must see before the answer, gravest first."""
+        return [str(caution) for caution in self.cautions if caution.level == "warning"]
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        """The warnings and notes of every step, gravest first."""
         found = self._warnings_of_parts()
         if missed := [record["fit"] for record in self.fit_records if not record["ok"]]:
             found.append(
-                f"The sampler missed its checks on {', '.join(missed)}, even after retries. "
-                "Do not rely on those estimates, or on an average that includes them. More "
-                "`draws` or a higher `adapt_delta` under `sampler` may mend it."
+                Caution(
+                    "not_converged",
+                    f"The sampler missed its checks on {', '.join(missed)}, even after retries. "
+                    "Do not rely on those estimates, or on an average that includes them. More "
+                    "`draws` or a higher `adapt_delta` under `sampler` may mend it.",
+                )
             )
         if self.misfits:
             found.append(misfit_warning(self.misfits))
         if skipped := sum(file.rows_dropped.get(BAD_ROW, 0) for file in self.ledger.files):
-            found.append(f"Rows left out as unreadable: {skipped:,}. See the Data section.")
+            found.append(
+                Caution(
+                    "rows_skipped",
+                    f"Rows left out as unreadable: {skipped:,}. See the Data section.",
+                )
+            )
         found += [text for analysis in self.analyses.values() for text in analysis.warnings]
-        return list(dict.fromkeys([*found, *self.plan_warnings, *self.ledger.warnings]))
+        found += [*self.plan_warnings, *self.ledger.warnings]
+        return list(dict.fromkeys(map(Caution.of, found)))
 
-    def _warnings_of_parts(self) -> list[str]:
+    def _warnings_of_parts(self) -> list[Caution]:
         found = []
-        if failed := [label for label, part in self.parts.items() if not part.is_trusted]:
-            found.append(f"The models failed their checks for {first_few(failed, 8)}.")
+        if failed := [label for label, part in self.parts.items() if not part.passes_checks]:
+            found.append(
+                Caution(
+                    "parts_misfit", f"The models failed their checks for {first_few(failed, 8)}."
+                )
+            )
         if self.unfitted:
-            found.append(f"There is no estimate for {first_few(self.unfitted, 8)}.")
-        holders: dict[str, list[str]] = {}
+            found.append(
+                Caution(
+                    "parts_unfitted", f"There is no estimate for {first_few(self.unfitted, 8)}."
+                )
+            )
+        holders: dict[Caution, list[str]] = {}
         for label, part in self.parts.items():
-            for warning in part.warnings:
+            for warning in part.cautions:
                 holders.setdefault(warning, []).append(label)
         for warning, labels in sorted(holders.items(), key=lambda item: -len(item[1])):
             is_general = len(labels) == len(self.parts) > 1
-            found.append(warning if is_general else f"{first_few(labels)}: {warning}")
+            named = warning.reworded(f"{first_few(labels)}: {warning}")
+            found.append(warning if is_general else named)
         return found
 
     def estimate(

@@ -5,10 +5,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from fishcount.core.names import AVERAGE
 from fishcount.core.strict import Strict
 from fishcount.tables.settings import DataSettings
 
-AVERAGE = "average"
 NAME_PATTERN = r"\w[\w-]{0,59}"
 
 Weighting = Literal["pseudo_bma_plus", "pseudo_bma", "stacking"]
@@ -26,7 +26,7 @@ Name = Annotated[str, AfterValidator(_safe_in_paths)]
 
 
 def refuse_names_alike(names: list[str]) -> None:
-    """Names that differ only in case would share a folder on macOS."""
+    """Refuse names that differ only in case, since they would share a folder on macOS."""
     folded = [name.casefold() for name in names]
     alike = [name for name in names if folded.count(name.casefold()) > 1]
     if alike:

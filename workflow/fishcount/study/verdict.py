@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
 from fishcount.inference.predictive import SURPRISING, Check
 from fishcount.study.analysis import Analysis
-from fishcount.study.settings import AVERAGE
 
 FALSE_ALARMS = 0.02
 """The most often that each of the two tests below fails a model that is right."""
@@ -52,7 +53,7 @@ def misfits(analyses: Mapping[str, Analysis]) -> list[Misfit]:
     return found
 
 
-def misfit_warning(found: Sequence[Misfit]) -> str:
+def misfit_warning(found: Sequence[Misfit]) -> Caution:
     """What failed, and the likely direction of the error. The latest misfit speaks for all."""
     last = found[-1]
     periods = ", ".join(misfit.period for misfit in found if misfit.period != "all")
@@ -60,8 +61,9 @@ def misfit_warning(found: Sequence[Misfit]) -> str:
     names = "" if last.models == [AVERAGE] else f" ({', '.join(last.models)})"
     statistics = list(dict.fromkeys(check["statistic"] for check in last.missed))
     consequences = dict.fromkeys(filter(None, (check.get("consequence") for check in last.missed)))
-    return (
+    return Caution(
+        "misfit",
         f"The models that carry the weight{names} do not fit the data{when}: "
         f"{len(last.missed)} of their {last.checked} checks failed, such as "
-        f"{'; '.join(statistics[:2])}. {' '.join(list(consequences)[:2]) or _UNKNOWN_DIRECTION}"
+        f"{'; '.join(statistics[:2])}. {' '.join(list(consequences)[:2]) or _UNKNOWN_DIRECTION}",
     )

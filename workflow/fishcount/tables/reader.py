@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishcount.tables.advice import cautions as suspicions
-from fishcount.tables.advice import unread
+from fishcount.core.caution import Caution
+from fishcount.tables.advice import cautions, unread
 from fishcount.tables.columns import combining
 from fishcount.tables.columns.chosen import Chosen
 from fishcount.tables.columns.matching import OneOf, entry_problems
@@ -234,6 +234,7 @@ class Reader:
         site: str | None = None,
         zeros: bool = False,
         new_roles: Sequence[str] = (),
+        lowers_trust: bool = False,
     ) -> None:
         """Warn of what was not read but could change the answer.
 
@@ -244,25 +245,31 @@ class Reader:
         effort_within: only effort that varies among rows alike in these columns matters.
         zeros: whether absent rows would be zeros, and the method reads a catch list.
         new_roles: roles that are read only when `columns` names them.
+        lowers_trust: whether any of these limits the headline to "possibly".
         """
         if frame.empty:
             return
         new = [role for role in new_roles if role not in self.settings.columns]
-        expected = suspicions.Expected(
+        expected = cautions.Expected(
             key, amounts, time, effort, effort_within, site, new, self._sets_apart
         )
-        warnings = suspicions.unread_warnings(frame, self._read, expected)
+        warnings = cautions.unread_warnings(frame, self._read, expected)
         if zeros and amounts and not self.is_catch_list:
-            warnings += suspicions.lost_zeros(frame, amounts[0], self._read)
+            warnings += cautions.lost_zeros(frame, amounts[0], self._read)
         for warning in warnings:
-            self._findings.warn(warning)
+            self._findings.warn(warning.lowering_trust() if lowers_trust else warning)
         for name in amounts:
-            for code in suspicions.likely_codes(frame[name]):
+            for code in cautions.likely_codes(frame[name]):
                 message = (
                     f"read as a real value, but looks like a code. If {cell_text(code)} stands for "
                     f"no value, add `missing: [{cell_text(code)}]` under `data`."
                 )
-                self.warn(frame, frame[name] == code, name, message)
+                self.warn(
+                    frame,
+                    frame[name] == code,
+                    name,
+                    Caution("likely_code", message, lowers_trust=lowers_trust),
+                )
 
     def drop(self, frame: pd.DataFrame, mask: ArrayLike, reason: str) -> pd.DataFrame:
         """The frame without the masked rows, which are counted under `reason`."""
@@ -271,7 +278,7 @@ class Reader:
             combining.remove_rows(self._sources(frame[flags]), reason, self._findings)
         return frame[~flags]
 
-    def warn(self, frame: pd.DataFrame, mask: ArrayLike, role: str, message: str) -> None:
+    def warn(self, frame: pd.DataFrame, mask: ArrayLike, role: str, message: Caution) -> None:
         """One warning for the masked rows, which are suspicious but possible."""
         rows = _positions(frame, mask)
         if not rows:
@@ -281,7 +288,8 @@ class Reader:
             f"{p.file}, line {p.line}" + (f" ({p.column} {quoted(p.value)})" if p.value else "")
             for p in shown
         ]
-        self._findings.warn(f"{first_few(places, total=len(rows))}: {message}")
+        where = first_few(places, total=len(rows))
+        self._findings.warn(Caution.of(message).reworded(f"{where}: {message}"))
 
     def limit_groups(self, count: int, what: str, most: int = MAX_GROUPS) -> None:
         """Refuse more than `most` groups; `what` is their plural name, such as 'sites'."""
@@ -312,7 +320,7 @@ class Reader:
         return self._in_joined_table(problem, role)
 
     def _in_joined_table(self, problem: Problem, role: str) -> Problem:
-        """A value that came from a joined table is to be corrected there."""
+        """The problem, pointed at the joined table if the value came from there."""
         file = self._read.get(problem.file)
         for slot, index in file.match.used.items() if file else ():
             if file and slot.name == role and index in file.table.joined:

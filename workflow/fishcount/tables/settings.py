@@ -15,7 +15,7 @@ def _as_list(given: Any) -> Any:
 
 
 def _as_text(given: Any) -> Any:
-    """YAML reads 2024-10-31 as a date and `no` as a boolean."""
+    """Dates and booleans as text again, since YAML converts 2024-10-31 and `no`."""
     if isinstance(given, list):
         return [_as_text(item) for item in given]
     return str(given) if isinstance(given, bool | datetime.date) else given
@@ -149,7 +149,7 @@ class DataSettings(Strict):
 
     @property
     def patterns(self) -> list[str]:
-        """Those of `files`, then those of the joined tables."""
+        """The file patterns of `files`, and then those of the joined tables."""
         return [*self.files, *(pattern for join in self.join for pattern in join.files)]
 
     @field_validator("join", mode="before")

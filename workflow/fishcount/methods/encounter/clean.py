@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution, codes_of
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.encounter.settings import TOTAL, Settings, default_models
 from fishcount.methods.interface import Tables
 from fishcount.report.numbers import counted, listed, number
-from fishcount.study.years import warn_of_strays
+from fishcount.study.slips import far_above, far_below
+from fishcount.study.years import YEAR, warn_of_strays
 from fishcount.tables.advice.cautions import likely_codes
 from fishcount.tables.columns.roles import Role, Tally
 from fishcount.tables.reader import Reader
@@ -19,8 +21,12 @@ _TINY_DIVISOR = 100
 _MISSING_ZEROS = 4
 
 
+_NO_ZEROS = ("missing_zeros", "rows_are_fish")
+"""The reader's cautions that already explain why no event is empty."""
+
+
 def clean(settings: Settings, reader: Reader) -> Tables:
-    """`events` has year, segment, season, count, effort and day; `units` names effort's unit."""
+    """The tables `events` (year, segment, season, count, effort, day) and `units`, of effort."""
     size = _size_role(settings, reader)
     rows = _read(settings, reader, size)
     if reader.part and not rows["count"].any():
@@ -50,9 +56,12 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     _fill_effort(settings, reader, events, size)
     if settings.segments and unit != "km":
         reader.ledger.warnings.append(
-            "There are no totals, because effort is not a distance. If it is in kilometres, set "
-            "`effort_unit: km`; if a column has metres, add `columns: {distance_m: HEADER}` "
-            "under `data`."
+            Caution(
+                "effort_not_distance",
+                "There are no totals, because effort is not a distance. If it is in kilometres, "
+                "set `effort_unit: km`; if a column has metres, add `columns: {distance_m: "
+                "HEADER}` under `data`.",
+            )
         )
     return {"events": events, "units": pd.DataFrame({"effort": [unit]})}
 
@@ -99,7 +108,7 @@ def _read(settings: Settings, reader: Reader, size: str | None) -> pd.DataFrame:
 def _roles(settings: Settings, size: str | None) -> list[Role]:
     segments = tuple(settings.segments) if settings.segments else None
     return [
-        Role("year", "integer", minimum=1800, maximum=2200),
+        YEAR,
         Role("month", "integer", minimum=1, maximum=12),
         Role("date", "date"),
         Role("segment", "label", choices=segments, choices_from="segments"),
@@ -113,44 +122,68 @@ def _warn_of_unusual_values(
 ) -> None:
     for role in ("count", size):  # the reader has warned of these already
         rows = rows[~rows[role].isin(likely_codes(rows[role]))]
-    unusual = rows[size] > _UNUSUAL_MULTIPLE * rows[size].median()
+    unusual = far_above(rows[size], _UNUSUAL_MULTIPLE)
     advice = "It was used as it is; if it is a slip, correct it, since it lowers the density."
     if size == "distance_m" and settings.segments:
         too_long = rows[size] / 1000 > rows["segment"].map(settings.segments).astype(float)
-        reader.warn(rows, too_long, size, f"is longer than its whole segment. {advice}")
+        reader.warn(
+            rows,
+            too_long,
+            size,
+            Caution("unusual_value", f"is longer than its whole segment. {advice}"),
+        )
         unusual &= ~too_long
-    reader.warn(rows, unusual, size, f"is over {_UNUSUAL_MULTIPLE} times the median. {advice}")
+    reader.warn(
+        rows,
+        unusual,
+        size,
+        Caution("unusual_value", f"is over {_UNUSUAL_MULTIPLE} times the median. {advice}"),
+    )
     slip = "It was used as it is; check it and its unit."
-    tiny = rows[size] < rows[size].median() / _TINY_DIVISOR
-    reader.warn(rows, tiny, size, f"is under 1/{_TINY_DIVISOR} of the median. {slip}")
+    tiny = far_below(rows[size], _TINY_DIVISOR)
+    reader.warn(
+        rows,
+        tiny,
+        size,
+        Caution("unusual_value", f"is under 1/{_TINY_DIVISOR} of the median. {slip}"),
+    )
     by_year = rows.groupby("year")[size].median().dropna()
     if len(by_year) and by_year.max() > _UNUSUAL_MULTIPLE * by_year.min():
         reader.ledger.warnings.append(
-            f"The median {size} is {number(by_year.min())} in {by_year.idxmin():.0f} but "
-            f"{number(by_year.max())} in {by_year.idxmax():.0f}. Check that the years share a unit."
+            Caution(
+                "unit_changes",
+                f"The median {size} is {number(by_year.min())} in {by_year.idxmin():.0f} but "
+                f"{number(by_year.max())} in {by_year.idxmax():.0f}. Check that the years share a "
+                "unit.",
+            )
         )
     usual_catch = rows["count"][rows["count"] > 0].quantile(0.9, interpolation="lower")
     huge = rows["count"] > _UNUSUAL_MULTIPLE * usual_catch
-    reader.warn(rows, huge, "count", f"is far above the other catches. {slip}")
+    reader.warn(
+        rows, huge, "count", Caution("unusual_value", f"is far above the other catches. {slip}")
+    )
     warn_of_strays(reader, rows, "events")
 
 
 def _warn_of_missing_zeros(reader: Reader, counts: pd.Series) -> None:
-    """Many catches of one fish imply some of none: Chao's lower bound says how many."""
+    """Warn if no event is empty, though Chao's (1984) lower bound says that several should be."""
     ones, twos = (counts == 1).sum(), (counts == 2).sum()
     implied = ones * (ones - 1) / (2 * (twos + 1))
-    explained = any("catch_list" in warning for warning in reader.ledger.warnings)
+    explained = not codes_of(reader.ledger.warnings).isdisjoint(_NO_ZEROS)
     if counts.all() and implied >= _MISSING_ZEROS and not explained:
         reader.ledger.warnings.append(
-            f"No event caught nothing, though {ones:,} of {len(counts):,} caught just one fish. If "
-            "the empty events are missing, the estimate is too high: add them as rows with a count "
-            "of 0, or use `layout: catch_list` and `join` a table of every event with "
-            "`events: true`."
+            Caution(
+                "missing_zeros",
+                f"No event caught nothing, though {ones:,} of {len(counts):,} caught just one "
+                "fish. If the empty events are missing, the estimate is too high: add them as "
+                "rows with a count of 0, or use `layout: catch_list` and `join` a table of every "
+                "event with `events: true`.",
+            )
         )
 
 
 def _fill_effort(settings: Settings, reader: Reader, events: pd.DataFrame, size: str) -> None:
-    """A missing effort takes its year's mean. A year with none at all is left to the plan."""
+    """Give each missing effort its year's mean. A year with none at all is left to the plan."""
     missing = events["effort"].isna()
     means = events.groupby("year")["effort"].mean()
     events["effort"] = events["effort"].fillna(events["year"].map(means))

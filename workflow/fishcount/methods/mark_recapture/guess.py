@@ -81,7 +81,7 @@ def _table(found: Proposal) -> bool:
 
 
 def _is_flag(column: Column) -> bool:
-    """Numbers above 1 count fish, however few values a short table has."""
+    """Whether a column says yes or no. One with numbers above 1 counts fish instead."""
     return len(column.values) <= 3 and not (column.numbers > 1).any()
 
 

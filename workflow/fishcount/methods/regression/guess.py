@@ -14,7 +14,9 @@ def guess(found: Proposal) -> None:
     site = found.take("site", [c for c in found.places(vocabulary.SITE) if c.varies])
     efforts = found.efforts()
     effort = found.take("effort", efforts, "the trend is then per unit of effort")
-    named = found.amounts(f"{COUNTS} redds pairs biomass density cpue index", "per" * bool(effort))
+    named = found.amounts(
+        f"{COUNTS} redds pairs biomass density cpue index", ("per" if effort else "")
+    )
     numbers = [
         column
         for column in found.free

@@ -30,7 +30,10 @@ def guess(found: Proposal) -> None:
         found.rate(4.5, f"it has {count.name} fish by date")
     elif day and count and not has_effort:
         is_run = _rises_and_falls(count, river, year)
-        found.rate(3.2 if is_run else 1.5, "it has counts by date" + " that rise and fall" * is_run)
+        found.rate(
+            3.2 if is_run else 1.5,
+            "it has counts by date" + (" that rise and fall" if is_run else ""),
+        )
     found.ask(
         "residence_days: {mean: 10, sd: 2}",
         "The days that a fish stays in the surveyed water, from tagged fish, a fence, or studies "

@@ -66,7 +66,7 @@ class Uncertain(Strict):
 
 
 def largest_efficiency_sd(mean: float) -> float:
-    """Beyond this its Beta distribution reaches zero, and spawners have no finite variance."""
+    """The largest sd of an efficiency with this mean that gives spawners a finite variance."""
     return float(mean * ((1 - mean) / (2 + mean)) ** 0.5)
 
 

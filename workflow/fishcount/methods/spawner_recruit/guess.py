@@ -22,12 +22,12 @@ def guess(found: Proposal) -> None:
         what = "returns by age"
     elif harvests and (ages or not recruits):
         _harvest(found, harvests)
-        what = "catch" + " and ages" * bool(ages)
+        what = "catch" + (" and ages" if ages else "")
         if not ages:
             found.ask("age_at_return: 2", "The age at which all fish return, as 2 for pink salmon.")
     else:
         returns = found.amounts("returns return", _NOT_FISH) if brood_years else []
-        what = "recruits" * bool(found.take("recruits", [*recruits, *returns]))
+        what = "recruits" if found.take("recruits", [*recruits, *returns]) else ""
     year = found.take("year", list(dict.fromkeys([*brood_years, *years])))
     found.split([year], also=found.places(vocabulary.WATER))
     if escapement and year and what:

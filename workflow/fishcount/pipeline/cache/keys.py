@@ -40,7 +40,10 @@ def _sha256_if_readable(path: Path) -> str:
 
 
 def study_fingerprint(settings: StudySettings, folder: Path) -> str:
-    """Changes whenever anything might: the clean step then works out what really did."""
+    """A digest of everything that could change a study's results.
+
+    When it changes, the clean step works out which of them really did.
+    """
     return digest(
         settings.model_dump(mode="json"),
         input_hashes(settings, folder),
@@ -81,7 +84,7 @@ def build_name(program: str) -> str:
 
 @cache
 def program_digest(program: str) -> str:
-    """Comments and layout are left out, so that mending them refits nothing."""
+    """A Stan program's digest without comments and layout, so that mending those refits nothing."""
     return digest(re.sub(r"//[^\n]*|/\*.*?\*/", " ", stan_source(program), flags=re.S).split())
 
 
@@ -156,6 +159,6 @@ def _version(library: str) -> str:
 
 
 def _cmdstan_build() -> tuple[str, tuple[int, ...]]:
-    """With its folder, since a compiled program finds CmdStan's libraries by an absolute path."""
+    """CmdStan's folder and version. A compiled program finds its libraries by an absolute path."""
     folder = (find_cmdstan() or Path()).resolve()
     return str(folder), cmdstan_version(folder)

@@ -2,9 +2,8 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
-from fishcount.core.files import FORMAT_VERSION, digest, update_json
+from fishcount.core.files import FORMAT_VERSION, Json, digest, update_json
 from fishcount.inference.sampling import first_attempt
 from fishcount.inference.summaries import Cell
 from fishcount.pipeline.cache import keys, receipts
@@ -23,7 +22,7 @@ _NOT_IN_ANALYSIS = {"title", "credit", "data", "by", "download", "simulated_trut
 
 
 def clean_study(
-    paths: StudyPaths, fingerprint: str, stored_settings: dict[str, Any], from_config_yaml: bool
+    paths: StudyPaths, fingerprint: str, stored_settings: Json, from_config_yaml: bool
 ) -> None:
     paths.receipt("clean").unlink(missing_ok=True)
     set_aside_with_parts(paths)

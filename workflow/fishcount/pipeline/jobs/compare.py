@@ -23,4 +23,4 @@ def _analyse(paths: StudyPaths, name: str) -> StoredAnalysis:
     period = Period([fit.spec for fit in fits], data, name, job["year"], follows)
     previous = read_json(paths.analysis(follows))["analysis"]["details"] if follows else None
     analysis = methods.load(settings.method, "analysis").analyse(settings, period, fits, previous)
-    return {"analysis": vars(analysis), "fits": [fit.record() for fit in fits]}
+    return {"analysis": analysis.stored(), "fits": [fit.record() for fit in fits]}

@@ -1,12 +1,11 @@
 """The hand-off and fit steps. There are many of them, so they import little."""
 
 from pathlib import Path
-from typing import Any
 
 from fishcount import methods
 from fishcount.core.files import read_json, write_json
 from fishcount.inference.engines import Attempt
-from fishcount.inference.fit import Fit, FitSpec
+from fishcount.inference.fit import Fit, FitSpec, StanData
 from fishcount.inference.netcdf import read_fit, spec_from_json, write_fit
 from fishcount.inference.sampling import fit_model
 from fishcount.pipeline.cache.receipts import with_receipt
@@ -14,7 +13,7 @@ from fishcount.pipeline.store.layout import StudyPaths, executable
 from fishcount.pipeline.store.manifest import FitJob, read_manifest
 
 
-def inherited_prior(method: str, spec: FitSpec, parent: Fit | None) -> dict[str, Any]:
+def inherited_prior(method: str, spec: FitSpec, parent: Fit | None) -> StanData:
     hook = methods.fitting_hook(method, "hand_off")
     if hook is None:
         raise TypeError(f"{spec.id} has a hand-off, but {method} has no `hand_off`")
@@ -25,7 +24,7 @@ def sample(
     method: str,
     spec: FitSpec,
     attempt: Attempt,
-    prior: dict[str, Any] | None,
+    prior: StanData | None,
     threads: int,
     compiled: Path | None,
 ) -> Fit:

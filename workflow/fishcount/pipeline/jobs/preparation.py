@@ -36,7 +36,9 @@ def prepare_parts(settings: StudySettings, reader: Reader) -> Iterator[PreparedP
         try:
             prepared = prepare(settings, own)
         except FishcountError as error:
-            problems[label] = f"{'Too few fish. ' * isinstance(error, TooFewFishError)}{error}"
+            problems[label] = (
+                f"{'Too few fish. ' if isinstance(error, TooFewFishError) else ''}{error}"
+            )
             yield PreparedPart(label, own.ledger, problem=problems[label])
         else:
             any_prepared = True

@@ -15,7 +15,7 @@ __all__ = ["MAX_TABLE_ROWS", "Report", "render_report"]
 def render_report(
     results: Results, provenance: Mapping[str, Any] | None = None, *, place: str = ""
 ) -> Report:
-    """`place` is the study's folder under results/, if that is not its name."""
+    """The report of a study. `place` is its folder under results/, if that is not its name."""
     if results.settings.by and not results.part:
         answers = {label: render_report(part).answer for label, part in results.parts.items()}
         return render_overview(results, answers, {}, provenance or {})

@@ -1,9 +1,16 @@
 """The last step of a study or a part: its tables, provenance and report."""
 
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import TypedDict
 
-from fishcount.core.files import FORMAT_VERSION, read_json, write_bytes, write_json, write_text
+from fishcount.core.files import (
+    FORMAT_VERSION,
+    Json,
+    read_json,
+    write_bytes,
+    write_json,
+    write_text,
+)
 from fishcount.inference.fit import SamplerRecord
 from fishcount.pipeline.cache import keys
 from fishcount.pipeline.cache.receipts import read_receipt, with_receipt
@@ -27,7 +34,7 @@ class _Provenance(TypedDict):
     format_version: int
     study: str
     part: str
-    config: dict[str, Any]
+    config: Json
     inputs: dict[str, str]
     engine: str
     versions: dict[str, str]
@@ -37,7 +44,7 @@ class _Provenance(TypedDict):
 
 
 def publish(paths: StudyPaths) -> list[Path]:
-    """Returns the files written."""
+    """Write a study's tables, provenance and report, and return their paths."""
     with with_receipt(paths, REPORT) as written:
         files = _write(paths)
         written += files

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from fishcount.core.files import Json
 from fishcount.pipeline.store.layout import StudyPaths, program_of
 from fishcount.pipeline.store.manifest import StepName
 
@@ -14,7 +15,7 @@ Lines = Iterable[str] | None
 """What a step has to tell the console once it is done."""
 
 
-def clean(study: str, fingerprint: str, settings: dict[str, Any], from_config_yaml: bool) -> Lines:
+def clean(study: str, fingerprint: str, settings: Json, from_config_yaml: bool) -> Lines:
     from fishcount.pipeline.jobs import clean
 
     clean.clean_study(StudyPaths(study), fingerprint, settings, from_config_yaml)

@@ -9,6 +9,7 @@ from typing import Any
 
 from fishcount.errors import printable
 from fishcount.pipeline.cache import status
+from fishcount.pipeline.runner.snakemake_internals import Snakemake
 from fishcount.pipeline.store import layout
 from fishcount.pipeline.store.layout import StudyPaths
 
@@ -39,7 +40,7 @@ class Console(logging.Filter):
 
     def __init__(self, workflow: Any) -> None:
         super().__init__()
-        self._workflow = workflow
+        self._snakemake = Snakemake(workflow)
         self._lock = threading.RLock()
         self._running: list[str] = []
         self._bar: Any = None
@@ -50,7 +51,7 @@ class Console(logging.Filter):
         self.failed_studies: set[str] = set()
 
     def begin(self) -> None:
-        if sys.stderr.isatty() and not self._workflow.output_settings.verbose:
+        if sys.stderr.isatty() and not self._snakemake.is_verbose:
             from tqdm import tqdm
 
             # Short, so that 80 columns leave room for what is running.
@@ -93,8 +94,7 @@ class Console(logging.Filter):
             self._bar.set_description_str(printable("; ".join(self._running)))
 
     def filter(self, record: logging.LogRecord) -> bool:
-        workflow = self._workflow
-        if workflow.dryrun or workflow.output_settings.verbose:
+        if self._snakemake.is_dry_run or self._snakemake.is_verbose:
             return True
         about = vars(record)
         event, text = str(about.get("event") or "").lower(), str(record.msg)
@@ -105,7 +105,7 @@ class Console(logging.Filter):
             return False
         if JobFailedError.__name__ in text:
             return False
-        if event == "job_error" and not workflow.non_local_exec:
+        if event == "job_error" and not self._snakemake.uses_cluster:
             return False  # a cluster job may have died with no word of its own
         with self._lock:
             if self._bar is not None:
@@ -114,9 +114,8 @@ class Console(logging.Filter):
 
     def _advance(self, done: int, total: int) -> bool:
         # The total is known only once the clean steps have planned their fits, or failed.
-        self._is_planned = self._is_planned or not any(
-            job.is_checkpoint and job.wildcards.get("study") not in self.failed_studies
-            for job in self._workflow.dag.needrun_jobs()
+        self._is_planned = (
+            self._is_planned or self._snakemake.studies_to_clean() <= self.failed_studies
         )
         if not self._is_planned:
             return False
@@ -133,7 +132,7 @@ class Console(logging.Filter):
 
 
 def _print(text: str) -> None:
-    """In one piece, as jobs share the console, and whatever letters the console lacks."""
+    """Print in one write, since jobs share the console. Letters that it lacks are replaced."""
     encoding = sys.stdout.encoding or "utf-8"
     sys.stdout.write(f"{printable(text)}\n".encode(encoding, "replace").decode(encoding))
     sys.stdout.flush()
@@ -146,7 +145,9 @@ def closing_summary(listing: status.Listing) -> str:
         found = status.study_status(name, about["fingerprint"])
         if found.state == "skipped":
             continue
-        mark = " FAILED" if found.state == "failed" else " (simulated)" * about["simulated"]
+        mark = (
+            " FAILED" if found.state == "failed" else (" (simulated)" if about["simulated"] else "")
+        )
         lines += ["", f"{name}{mark}: {found.message}"]
         parts = [f"  {label}: {' '.join(text.split())}" for label, text in found.parts.items()]
         lines += _first_few(parts, "parts")

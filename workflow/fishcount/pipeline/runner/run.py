@@ -20,59 +20,55 @@ from fishcount.core.files import read_json, refuse_newer_format, write_text
 from fishcount.errors import FishcountError, explain_os_error, printable
 from fishcount.inference.engine_choice import resolve_engine
 from fishcount.pipeline.cache import keys, receipts, status
-from fishcount.pipeline.config import downloads, merged, read_yaml, validate_config
+from fishcount.pipeline.config import Config, downloads, merged, read_yaml, validate_config
 from fishcount.pipeline.runner.console import Console, JobFailedError, closing_summary
+from fishcount.pipeline.runner.dispatch import Dispatcher, Job
+from fishcount.pipeline.runner.snakemake_internals import Snakemake
 from fishcount.pipeline.runner.workers import Workers
 from fishcount.pipeline.store import layout
 from fishcount.pipeline.store.layout import StudyPaths
 from fishcount.pipeline.store.manifest import REPORT, StepName, fitted_parts, read_manifest
 from fishcount.study.settings import StudySettings
 
+_CONFIG_YAML = Path("config.yaml")
 _PART = r"/parts/[a-z0-9-]+"
-_DOING: dict[StepName, str] = {
-    "clean": "reading the data",
-    "compile": "compiling {} for CmdStan",
-    "hand_off": "handing on the prior of {}",
-    "fit": "fitting {}",
-    "compare": "comparing the models of {}",
-    "report": "writing the report",
-    "overview": "writing the report",
-    "download": "downloading",
-}
+_NOTHING = "$^"
 
 
 class Run:
+    """The config, the job of each rule, and the start and end of the run."""
+
     def __init__(self, overrides: Mapping[str, Any], workflow: Any) -> None:
         """`overrides` is Snakemake's `config`. `workflow` is None for rules that run in shells."""
-        self._workflow, self._workers, self.console = workflow, Workers(), Console(workflow)
+        self._snakemake = None if workflow is None else Snakemake(workflow)
+        self._workers, self.console = Workers(), Console(workflow)
+        self._dispatcher = Dispatcher(self._workers, self.console)
         self.builds_reports = False
-        config_yaml = Path("config.yaml")
-        self._reads_config_yaml = "studies" not in overrides or (
-            workflow is not None
-            and config_yaml.exists()
-            and not workflow.config_settings.replace_workflow_config
-        )
+        self._reads_config_yaml = "studies" not in overrides or self._merges_with_config_yaml()
         try:
-            given = read_yaml(config_yaml) if self._reads_config_yaml else {}
+            given = read_yaml(_CONFIG_YAML) if self._reads_config_yaml else {}
             self.config = validate_config(merged(given, overrides))
-            self.studies = {
-                name: _with_engine(settings)
-                for name, settings in self.config.studies.items()
-                if all(Path(file.path).exists() for file in settings.download)
-            }
+            self.studies = _studies_with_data(self.config)
             _refuse_newer_results()
         except FishcountError as error:
             _stop(str(error))
         self._in_config_yaml = set(map(str, given.get("studies") or ()))
         atexit.register(self._close, Path.cwd())
 
+    def _merges_with_config_yaml(self) -> bool:
+        """Whether studies from the command line join those of config.yaml, or replace them."""
+        snakemake = self._snakemake
+        return snakemake is not None and _CONFIG_YAML.exists() and not snakemake.replaces_config
+
     def pattern(self, *, plain: bool = False, split: bool = False, parts: bool = False) -> str:
-        """A wildcard constraint: the studies without `by`, those with it, and their parts."""
+        """A wildcard constraint for the studies without `by`, those with it, and their parts."""
         patterns = []
         for name, settings in self.studies.items():
-            patterns += [re.escape(name)] * (split if settings.by else plain)
-            patterns += [re.escape(name) + _PART] * (parts and bool(settings.by))
-        return "|".join(patterns) or "$^"
+            if split if settings.by else plain:
+                patterns.append(re.escape(name))
+            if parts and settings.by:
+                patterns.append(re.escape(name) + _PART)
+        return "|".join(patterns) or _NOTHING
 
     @cached_property
     def listing(self) -> status.Listing:
@@ -89,7 +85,8 @@ class Run:
         }
 
     def take_console(self, logger: logging.Logger) -> None:
-        if not self._workflow.is_main_process:
+        """Filter Snakemake's own console, so that it shows progress and not each job."""
+        if self._snakemake and not self._snakemake.is_main_process:
             return
         self.announce_skipped()
         for handler in logger.handlers:
@@ -102,83 +99,62 @@ class Run:
                 print(f"{name}: {status.SKIPPED}", file=sys.stderr)
 
     def fingerprint(self, study: str) -> str:
-        """Empty for a study that is skipped, and so equal to no receipt's key."""
+        """The study's fingerprint. It is empty for a skipped study, and so matches no receipt."""
         return self.listing[study]["fingerprint"] or ""
 
     def clean(self, log: Iterable[str], study: str) -> None:
         settings = self.studies[study].model_dump(mode="json")
         arguments = [study, self.fingerprint(study), settings, study in self._in_config_yaml]
-        self._job("clean", log, study, "", arguments)
+        self._dispatcher.run(Job("clean", arguments, study), log, waiting=[study])
 
     def compile(self, log: Iterable[str], build: str) -> None:
         arguments = [build, str(layout.executable(build))]
-        self._job("compile", log, "", layout.program_of(build), arguments)
+        waiting = [
+            name
+            for name, settings in self.studies.items()
+            if settings.sampler.engine == "cmdstan" and not StudyPaths(name).report.exists()
+        ]
+        self._dispatcher.run(Job("compile", arguments, "", layout.program_of(build)), log, waiting)
 
     def step(self, step: StepName, log: Iterable[str], study: str, *arguments: Any) -> None:
-        self._job(step, log, study, arguments[0] if arguments else "", [study, *arguments])
+        """A step of one study or part. Its first argument names the fit or the period."""
+        job = Job(step, [study, *arguments], study, arguments[0] if arguments else "")
+        self._dispatcher.run(job, log, waiting=[study])
 
     def download(self, log: Iterable[str]) -> None:
-        self._job("download", log, "", "", [downloads(self.config), self.config.mirror])
+        job = Job("download", [downloads(self.config), self.config.mirror])
+        self._dispatcher.run(job, log, waiting=[])
 
     def index(self) -> None:
         status.write_index(self.listing)
 
-    def _job(
-        self, step: StepName, logs: Iterable[str], study: str, subject: str, arguments: list[Any]
-    ) -> None:
-        (log,) = map(str, logs)
-        who, doing = _in_words(study), _DOING[step].format(subject)
-        announce = step in ("compile", "fit", "report", "overview")
-        with self.console.running(f"{who}{doing}", announce=announce):
-            try:
-                reply = self._workers.run({"step": step, "arguments": arguments, "log": log})
-            except InterruptedError:  # by the user, so the study is unfinished and has not failed
-                raise JobFailedError("Interrupted.") from None
-        for line in reply["lines"]:
-            self.console.say(f"{who}{line}", always=step == "download")
-        if not (message := reply["error"]):
-            return
-        if message.startswith("The job "):
-            message = f"{message.replace('job', f'job ({doing})', 1)} Run again to finish it."
-        self.console.failed_studies.add(study)
-        self.console.say(f"{who[:-2] or step} failed: {message}", always=True)
-        with suppress(OSError):
-            with Path(log).open("a", encoding="utf-8") as file:
-                print(message, file=file)
-            name = f"{step}-{subject.replace('/', '-')}.txt"
-            for waiting in [study] if study else self._compiling_for(step):
-                write_text(StudyPaths(waiting).failures / name, message)
-        raise JobFailedError(message)
-
-    def _compiling_for(self, step: StepName) -> list[str]:
-        """The studies that a failed compilation leaves without a report."""
-        unreported = [name for name in self.studies if not StudyPaths(name).report.exists()]
-        compiled = [name for name in unreported if self.studies[name].sampler.engine == "cmdstan"]
-        return compiled if step == "compile" else []
-
     def start(self, *, builds_reports: bool | None = None) -> None:
-        """Take the folder for this run, and withdraw whatever it is about to replace."""
-        workflow = self._workflow
+        """Lock the folder, and withdraw the reports that this run is about to replace."""
+        snakemake = self._snakemake
         if builds_reports is None:
-            builds_reports = any(job.name != "download" for job in workflow.dag.needrun_jobs())
+            builds_reports = snakemake is None or bool(snakemake.rules_to_run() - {"download"})
         self.builds_reports = builds_reports
         try:
             self._lock()
-            if builds_reports:
-                if workflow and workflow.local_exec and workflow.cores > 1:
-                    self._workers.start_pair()
-                for whole in map(StudyPaths, self.studies):
-                    for paths in [whole, *whole.stored_parts()]:
-                        shutil.rmtree(paths.failures, ignore_errors=True)
-                status.set_aside_stale(self.listing, knows_config_yaml=self._reads_config_yaml)
-                self.index()
-                if workflow:
-                    self.console.begin()
+            if not builds_reports:
+                return
+            if snakemake and snakemake.runs_jobs_side_by_side_here:
+                self._workers.start_pair()
+            self._withdraw_stale_results()
+            if snakemake:
+                self.console.begin()
         except OSError as error:
             _stop(explain_os_error(error))
 
+    def _withdraw_stale_results(self) -> None:
+        for whole in map(StudyPaths, self.studies):
+            for paths in [whole, *whole.stored_parts()]:
+                shutil.rmtree(paths.failures, ignore_errors=True)
+        status.set_aside_stale(self.listing, knows_config_yaml=self._reads_config_yaml)
+        self.index()
+
     def finish(self, *, failed: bool = False) -> None:
-        """Whether or not the run `failed`, the receipts say how each study stands."""
+        """Write the index and the closing summary. They come from the receipts, not `failed`."""
         if self.builds_reports:
             for study in self.studies:
                 with suppress(OSError, JobFailedError):
@@ -188,7 +164,7 @@ class Run:
         self.console.end(closing_summary(self.listing) if self.builds_reports else "")
 
     def _report_surviving_parts(self, paths: StudyPaths) -> None:
-        """Snakemake leaves out the overview of a study if one of its parts has failed."""
+        """Write the overview of a study with a failed part, which Snakemake leaves out."""
         if not receipts.is_done(paths, "clean", self.fingerprint(paths.study)):
             return
         parts = fitted_parts(paths, read_manifest(paths)).values()
@@ -206,7 +182,7 @@ class Run:
         gc.freeze()  # the process is ending, so searching its objects for garbage is time lost
 
     def _lock(self) -> None:
-        """The system drops this lock when the process dies, so a killed run leaves none behind."""
+        """Lock the folder, or stop. The system drops the lock when the process dies."""
         from filelock import FileLock, Timeout
 
         layout.SHARED.mkdir(parents=True, exist_ok=True)
@@ -217,11 +193,13 @@ class Run:
             _stop("Another run is working in this folder. Wait for it to end, then run again.")
 
 
-def _in_words(study: str) -> str:
-    """`trout: `, or `trout, Upper Lake: ` for a part."""
-    whole, _, folder = study.partition("/")
-    label = read_manifest(StudyPaths(study)).get("part") if folder else ""
-    return f"{whole}, {label}: " if label else whole and f"{whole}: "
+def _studies_with_data(config: Config) -> dict[str, StudySettings]:
+    """The studies that wait for no download, each with the engine that it will use."""
+    return {
+        name: _with_engine(settings)
+        for name, settings in config.studies.items()
+        if all(Path(file.path).exists() for file in settings.download)
+    }
 
 
 def _with_engine(settings: StudySettings) -> StudySettings:

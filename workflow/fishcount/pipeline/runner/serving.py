@@ -36,6 +36,8 @@ def _run(request: Request) -> Reply:
             print(line, flush=True)
     except Exception as error:
         reply["error"] = explain(error, request["log"])
+        if isinstance(error, MemoryError):
+            reply["death"] = "ran out of memory."
         with suppress(OSError):
             traceback.print_exc()
     return reply

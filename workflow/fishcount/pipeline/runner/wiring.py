@@ -14,6 +14,7 @@ from snakemake.io import ancient
 
 from fishcount.pipeline.cache import receipts, status
 from fishcount.pipeline.runner.run import Run
+from fishcount.pipeline.runner.snakemake_internals import Snakemake
 from fishcount.pipeline.store import layout
 from fishcount.pipeline.store.layout import StudyPaths
 from fishcount.pipeline.store.manifest import (
@@ -27,12 +28,10 @@ from fishcount.pipeline.store.manifest import (
 Wildcards = Any
 InputFunction = Callable[[Wildcards], list[str]]
 
-_DEFAULT_LIMIT = (100, 1)
-
 
 class Wiring:
     def __init__(self, run: Run, workflow: Any, checkpoints: Any) -> None:
-        self._run, self._workflow, self._checkpoints = run, workflow, checkpoints
+        self._run, self._snakemake, self._checkpoints = run, Snakemake(workflow), checkpoints
         self._progress = cache(self._find_progress)
         self._manifests = cache(lambda study, _time: read_manifest(StudyPaths(study)))
         self._forced = cache(self._find_forced)
@@ -62,7 +61,9 @@ class Wiring:
         return [_as_input(own.report, REPORT in self._forced(own.study)) for own in parts.values()]
 
     def compiled_program(self, wildcards: Wildcards) -> list[str]:
-        """Only for a fit that is to run, so that compiling again refits nothing."""
+        """The executable, but only for a fit that is to run, so that compiling again refits
+        nothing.
+        """
         build, paths = self.fit(wildcards)["build"], StudyPaths(wildcards.study)
         is_kept = paths.fit(wildcards.fit).exists()
         is_kept = is_kept and f"fit/{wildcards.fit}" not in self._forced(wildcards.study)
@@ -70,11 +71,11 @@ class Wiring:
 
     def study_reports(self, _: Wildcards) -> list[str]:
         run = self._run
-        self._adjust_snakemake()
-        if self._workflow.is_main_process:
+        self._snakemake.adjust_execution()
+        if self._snakemake.is_main_process:
             complete = all(self._progress(study)[1] for study in run.studies)
             if not complete or not status.index_is_current(run.listing):
-                self._force(layout.INDEX)
+                self._snakemake.force(layout.INDEX)
         return [_as_input(StudyPaths(study).report, False) for study in run.studies]
 
     def fit(self, wildcards: Wildcards) -> PlannedFit:
@@ -82,10 +83,10 @@ class Wiring:
 
     def _manifest(self, study: str) -> Manifest:
         whole = study.partition("/")[0]
-        if self._workflow.is_main_process:
-            self._adjust_snakemake()
+        if self._snakemake.is_main_process:
+            self._snakemake.adjust_execution()
             if not self._progress(whole)[0]:
-                self._force(StudyPaths(whole).manifest)
+                self._snakemake.force(StudyPaths(whole).manifest)
             self._checkpoints.clean.get(study=whole)
         return self._manifests(study, StudyPaths(study).manifest.stat().st_mtime_ns)
 
@@ -94,29 +95,14 @@ class Wiring:
 
     def _find_forced(self, study: str) -> set[str]:
         """The steps that the command line forces, and those that follow from them."""
-        asked, paths = self._workflow.dag_settings, StudyPaths(study)
-        named = _paths([*asked.forcerun, *(asked.targets if asked.forcetargets else ())])
+        paths = StudyPaths(study)
+        named = _paths(self._snakemake.forced_targets())
         forced: set[str] = set()
         for name, step in self._manifest(study)["steps"].items():
             is_named = not named.isdisjoint(_paths([name.partition("/")[0], paths.output(name)]))
-            if asked.forceall or is_named or forced.intersection(step["reads"]):
+            if self._snakemake.forces_all or is_named or forced.intersection(step["reads"]):
                 forced.add(name)
         return forced
-
-    def _force(self, output: Path) -> None:
-        self._workflow.dag.forcefiles.add(output.as_posix())
-
-    def _adjust_snakemake(self) -> None:
-        workflow = self._workflow
-        if workflow.execution_settings is None:  # nothing is to be run
-            return
-        # --force-use-threads, also in a study folder whose profile predates that setting.
-        workflow.execution_settings.use_threads = True
-        # No option lifts the default limit on jobs a second, which is meant for clusters. With it,
-        # each job leaves a timer that wakes the scheduler every second, and delays the exit.
-        limit = workflow.scheduling_settings.max_jobs_per_timespan
-        if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == _DEFAULT_LIMIT:
-            workflow.scheduling_settings.max_jobs_per_timespan = None
 
 
 def _as_input(path: Path, is_remade: bool) -> str:

@@ -12,7 +12,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from fishcount.pipeline.store.manifest import StepName
 from fishcount.resources import PACKAGE
@@ -34,6 +34,8 @@ class Request(TypedDict):
 class Reply(TypedDict):
     lines: list[str]
     error: str
+    death: NotRequired[str]
+    """How the worker ended, if it did, such as `was killed by SIGKILL.`"""
 
 
 def own_code() -> dict[str, str]:
@@ -58,7 +60,7 @@ class _Worker:
         self.has_run: set[StepName] = set()
 
     def ask(self, request: Request) -> Reply | None:
-        """None if the process died."""
+        """Send a request and wait for its reply. None if the process died."""
         assert self.process.stdin and self.process.stdout
         self.has_run.add(request["step"])
         with suppress(OSError):
@@ -104,7 +106,8 @@ class Workers:
         if reply is None:
             if (code := worker.close()) in (INTERRUPTED, -signal.SIGINT):
                 raise InterruptedError
-            return {"lines": [], "error": _cause_of_death(code)}
+            death = _cause_of_death(code)
+            return {"lines": [], "error": f"The job {death}", "death": death}
         if reply["error"] or worker.is_bloated():
             worker.close()
         else:
@@ -114,7 +117,7 @@ class Workers:
         return reply
 
     def _take(self, step: StepName) -> _Worker:
-        """By preference a worker that has already imported what this step needs."""
+        """Wait for a worker that has this step's imports, but no longer than importing takes."""
         with self._lock:
             if step in _LAST_STEPS:
                 self._wait_for_one_that_ran(step)
@@ -123,7 +126,9 @@ class Workers:
             return self._idle.pop() if self._idle else _Worker()
 
     def _wait_for_one_that_ran(self, step: StepName) -> None:
-        """Until the run has waited, in all, as long as importing again would take."""
+        """Wait for a worker that has this step's imports, for no longer in all than importing
+        takes.
+        """
         start = time.monotonic()
         self._lock.wait_for(lambda: any(step in w.has_run for w in self._idle), self._patience)
         self._patience = max(0, self._patience - (time.monotonic() - start))
@@ -137,11 +142,11 @@ class Workers:
 
 def _cause_of_death(code: int) -> str:
     if code >= 0:
-        return f"The job crashed (exit code {code})."
+        return f"crashed (exit code {code})."
     name = signal.Signals(-code).name
     hint = (
         " The system does that when memory runs out: use fewer cores, or give jobs more memory."
         if name == "SIGKILL"
         else ""
     )
-    return f"The job was killed by {name}.{hint}"
+    return f"was killed by {name}.{hint}"

@@ -18,7 +18,7 @@ EXE = ".exe" if os.name == "nt" else ""
 
 @dataclass(frozen=True)
 class StudyPaths:
-    """A part of a study is laid out as a study called `<study>/parts/<folder>`."""
+    """The paths of a study's files. A part is laid out as a study, `<study>/parts/<folder>`."""
 
     study: str
     root: Path = Path()
@@ -81,7 +81,7 @@ class StudyPaths:
         return makers[kind](name) if name else self.report
 
     def stamp(self, token: str) -> Path:
-        """Only the first release's rules use it."""
+        """The file by which the first release's rules know that the clean step is done."""
         return self.steps / f"cleaned-{token}"
 
     def table(self, name: str) -> Path:
@@ -110,7 +110,7 @@ class StudyPaths:
 
 
 def executable(build: str) -> Path:
-    """`build` is a program's name, a dash, and the digest of its text and its CmdStan."""
+    """The path of a compiled program. `build` is its name, a dash, and a digest."""
     return SHARED / "compiled" / f"{build}{EXE}"
 
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, Literal, NotRequired, TypedDict
 
-from fishcount.core.files import read_json
+from fishcount.core.files import Json, read_json
 from fishcount.pipeline.store.layout import StudyPaths
 
 if TYPE_CHECKING:
@@ -32,10 +32,13 @@ class PlannedPart(TypedDict):
 
 
 class Manifest(TypedDict):
-    """Format 1 has no `part`, `parts` or `from_config_yaml`, and its steps have no `reads`."""
+    """The steps that the clean step planned for a study or a part.
+
+    Format 1 has no `part`, `parts` or `from_config_yaml`, and its steps have no `reads`.
+    """
 
     format_version: int
-    settings: dict[str, Any]
+    settings: Json
     inputs: dict[str, str]
     """Each data file's SHA-256."""
     fits: dict[str, PlannedFit]
@@ -51,9 +54,9 @@ class Manifest(TypedDict):
 
 class FitJob(TypedDict):
     method: str
-    spec: dict[str, Any]
+    spec: Json
     """The fields of a `FitSpec`."""
-    attempt: dict[str, Any]
+    attempt: Json
     """The fields of an `Attempt`."""
 
 
@@ -73,7 +76,7 @@ class PeriodJob(TypedDict):
 
 
 class StoredAnalysis(TypedDict):
-    analysis: dict[str, Any]
+    analysis: Json
     """The fields of an `Analysis`."""
     fits: "list[FitRecord]"
 

@@ -1,10 +1,9 @@
 """Tables and settings as JSON, between one step and the next."""
 
-from typing import Any
-
 import pandas as pd
 
 from fishcount import methods
+from fishcount.core.files import Json
 from fishcount.pipeline.store.manifest import StoredColumn, StoredTables
 from fishcount.study.plan import Tables
 from fishcount.study.settings import StudySettings
@@ -32,5 +31,5 @@ def tables_from_json(stored: StoredTables) -> Tables:
     }
 
 
-def settings_from_json(stored: dict[str, Any]) -> StudySettings:
+def settings_from_json(stored: Json) -> StudySettings:
     return methods.settings_class(stored["method"]).model_validate(stored)

@@ -1,9 +1,10 @@
 """A study's stored results, as `Results`."""
 
 from collections.abc import Mapping
-from typing import Any, TypedDict
+from typing import TypedDict
 
-from fishcount.core.files import read_json, update_json
+from fishcount.core.caution import Caution, StoredCaution, stored_cautions
+from fishcount.core.files import Json, read_json, update_json
 from fishcount.inference.summaries import Cell
 from fishcount.pipeline.cache.status import failures_of
 from fishcount.pipeline.store.layout import StudyPaths
@@ -22,8 +23,9 @@ from fishcount.tables.record.ledger import Ledger
 
 class _Cleaned(TypedDict):
     data: StoredTables
-    ledger: dict[str, Any]
-    warnings: list[str]
+    ledger: Json
+    warnings: list[StoredCaution]
+    """Those of the plan. Before format 3 these, and the ledger's, were plain text."""
     truth: list[tuple[str, str, int | None, float]]
     """Each `Cell` with its value."""
 
@@ -32,13 +34,13 @@ def write_cleaned(
     paths: StudyPaths,
     data: Tables,
     ledger: Ledger,
-    warnings: list[str],
+    warnings: list[Caution],
     truth: Mapping[Cell, float],
 ) -> None:
     cleaned: _Cleaned = {
         "data": tables_to_json(data),
-        "ledger": ledger.model_dump(),
-        "warnings": warnings,
+        "ledger": ledger.model_dump() | {"warnings": stored_cautions(ledger.warnings)},
+        "warnings": stored_cautions(warnings),
         "truth": [(*cell, value) for cell, value in truth.items()],
     }
     update_json(paths.cleaned, cleaned)
@@ -65,7 +67,7 @@ def load_results(paths: StudyPaths) -> Results:
         ledger=Ledger.model_validate(cleaned["ledger"]),
         analyses={name: Analysis(**kept["analysis"]) for name, kept in analysed.items()},
         fit_records=list(records.values()),
-        plan_warnings=cleaned["warnings"],
+        plan_warnings=list(map(Caution.of, cleaned["warnings"])),
         truth={Cell(*row[:3]): row[3] for row in cleaned["truth"]},
         part=manifest.get("part", ""),
         parts=parts,

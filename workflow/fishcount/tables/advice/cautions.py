@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.advice.unread import (
     NAMES_A_GROUP,
@@ -53,8 +54,8 @@ class Expected:
 
 def unread_warnings(
     rows: pd.DataFrame, files: Mapping[str, Chosen], expected: Expected
-) -> list[str]:
-    """At most one for each column: the first that applies."""
+) -> list[Caution]:
+    """Warnings about unread columns: for each column, the first that applies."""
     # Seconds1 and Seconds2 may each be constant, and effort still differ between them.
     columns = [
         column
@@ -69,7 +70,7 @@ def unread_warnings(
     return warnings
 
 
-Found = Iterator[tuple[Sequence[Unread], str]]
+Found = Iterator[tuple[Sequence[Unread], Caution]]
 
 
 def _changing_sites(rows: pd.DataFrame, columns: list[Unread], expected: Expected) -> Found:
@@ -82,10 +83,11 @@ def _changing_sites(rows: pd.DataFrame, columns: list[Unread], expected: Expecte
         # Sites that are seldom met twice are a fresh sample every year, which is fair.
         revisited = visits >= _REVISITED * len(column.labels)
         if revisited and visits < _SAME_SITES * len(column.labels) * (years.max() + 1):
-            warning = (
+            warning = Caution(
+                "unread_sites",
                 f"{quoted(column.name)} was not read, but not every site is there each time, so "
                 "sites that join or leave can pass for a change in the fish. Add "
-                f"`{expected.site.replace('HEADER', column.name)}` under `data`."
+                f"`{expected.site.replace('HEADER', column.name)}` under `data`.",
             )
             yield places, warning
             return
@@ -108,10 +110,11 @@ def _changing_gear(rows: pd.DataFrame, columns: list[Unread], expected: Expected
         shift = np.abs(before / sizes[0] - after / sizes[1])
         error = np.sqrt(usual * (1 - usual) * (1 / sizes[0] + 1 / sizes[1]))
         if ((shift > _GEAR_SHIFTS) & (shift > _CLEARLY * error)).any():
-            warning = (
+            warning = Caution(
+                "unread_gear",
                 f"{quoted(column.name)} was not read, but its mix ({first_few(column.labels, 3)}) "
                 "changes over the years, which can pass for a change in the fish. "
-                + cure([column], {})
+                + cure([column], {}),
             )
             yield [column], warning
 
@@ -127,12 +130,15 @@ def _repeats(rows: pd.DataFrame, columns: list[Unread], expected: Expected) -> F
     if found := separators(groups_of(rows, expected.key), columns):
         names = " and ".join(f"{quoted(c.name)} ({first_few(c.labels, 3)})" for c in found)
         mend = cure(found, {"site": expected.site} if expected.site else {})
-        warning = f"Rows that differ in {names} were taken as repeats, as that is not read. {mend}"
+        warning = Caution(
+            "unread_repeats",
+            f"Rows that differ in {names} were taken as repeats, as that is not read. {mend}",
+        )
         yield found, warning
 
 
 def _sets_the_level(column: Unread, rows: pd.DataFrame, amounts: Sequence[str]) -> bool:
-    """A column of unknown meaning matters if its labels go with clearly different amounts."""
+    """Whether the labels of a column of unknown meaning go with clearly different amounts."""
     if not amounts or column.is_numeric:
         return False
     groups = rows[amounts[0]].groupby(column.codes)
@@ -147,9 +153,10 @@ def _species(rows: pd.DataFrame, columns: list[Unread], expected: Expected) -> F
     species = [c for c in species if not c.is_numeric or len(c.labels) < len(rows) / 2]
     if species:
         first = species[0]
-        warning = (
+        warning = Caution(
+            "unread_species",
             f"{quoted(first.name)} was not read, so its kinds of fish "
-            f"({first_few(first.labels, 3)}) were taken as one. {cure([first], {})}"
+            f"({first_few(first.labels, 3)}) were taken as one. {cure([first], {})}",
         )
         yield species, warning
 
@@ -175,10 +182,11 @@ def _effort(rows: pd.DataFrame, columns: list[Unread], expected: Expected) -> Fo
         if relative.std() > _EFFORT_VARIES:
             headers = ", ".join(column.name for column in alike)
             line = expected.effort.replace("HEADER", f"[{headers}]" if alike[1:] else headers)
-            warning = (
+            warning = Caution(
+                "unread_effort",
                 f"{quoted(headers)} was not read, but looks like effort and runs from "
-                f"{values.min():g} to {values.max():g}, so more effort can pass for more fish. "
-                f"To allow for it, add `{line.replace('[[', '[').replace(']]', ']')}` under `data`."
+                f"{values.min():g} to {values.max():g}, so more effort can pass for more fish. To "
+                f"allow for it, add `{line.replace('[[', '[').replace(']]', ']')}` under `data`.",
             )
             yield efforts, warning
             return
@@ -189,9 +197,10 @@ def _new_roles(rows: pd.DataFrame, columns: list[Unread], expected: Expected) ->
         for column in columns:
             is_role = header_key(column.name) == header_key(role)
             if is_role and len(column.labels) > 1 and (role != "date" or _spans_years(column)):
-                warning = (
+                warning = Caution(
+                    "unread_role",
                     f"{quoted(column.name)} was not read, since the role {role} is read only when "
-                    f"named. To use it, add `columns: {{{role}: {column.name}}}` under `data`."
+                    f"named. To use it, add `columns: {{{role}: {column.name}}}` under `data`.",
                 )
                 yield [column], warning
 
@@ -222,15 +231,18 @@ def likely_codes(values: pd.Series) -> list[float]:
     return found
 
 
-def lost_zeros(rows: pd.DataFrame, amount: str, files: Mapping[str, Chosen]) -> Iterator[str]:
+def lost_zeros(rows: pd.DataFrame, amount: str, files: Mapping[str, Chosen]) -> Iterator[Caution]:
     """Signs that a table lists only the fish that were caught."""
     values = rows[amount].dropna()
     if (values == 0).any():
         return
     if len(values) >= _ROWS_OF_ONE and (values == 1).all():
         yield (
-            "Every count is 1. If a row is one fish, add `layout: catch_list` under `data`, which "
-            "adds up the fish of each event."
+            Caution(
+                "rows_are_fish",
+                "Every count is 1. If a row is one fish, add `layout: catch_list` under `data`, "
+                "which adds up the fish of each event.",
+            )
         )
     for file in files.values():
         body = file.table.body
@@ -247,9 +259,12 @@ def lost_zeros(rows: pd.DataFrame, amount: str, files: Mapping[str, Chosen]) -> 
             fished, kept = (len(np.unique(events[mask])) for mask in (others, file.rows()))
             if of_fish and fished - kept > _FEW_EVENTS * fished:
                 yield (
-                    f"Choosing rows by {quoted(name)} leaves no zero, and leaves out "
-                    f"{counted(fished - kept, 'event')} of {fished:,} that caught only other "
-                    "fish, so the estimate is too high. If fish are listed only where they were "
-                    "caught, add `layout: catch_list` under `data`."
+                    Caution(
+                        "missing_zeros",
+                        f"Choosing rows by {quoted(name)} leaves no zero, and leaves out "
+                        f"{counted(fished - kept, 'event')} of {fished:,} that caught only other "
+                        "fish, so the estimate is too high. If fish are listed only where they "
+                        "were caught, add `layout: catch_list` under `data`.",
+                    )
                 )
                 return

@@ -17,7 +17,7 @@ _CAPITAL_IN_WORD = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def warning(labels: Iterable[str], header: str) -> str:
-    """Empty if no two of the distinct labels differ by only a letter, a stop, a gap or a 0."""
+    """A warning of labels that differ by only a letter, a stop, a gap or a 0. Empty if none do."""
     pairs = [f"{quoted(first)} and {quoted(second)}" for first, second in _pairs(list(labels))]
     if not pairs:
         return ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fishcount.core.names import FIRST_YEAR, LAST_LIKELY_YEAR
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.columns.matching import Slot
 from fishcount.tables.files import decoding, wide
@@ -9,14 +10,14 @@ from fishcount.tables.files.table import Table
 from fishcount.tables.record.ledger import Problem
 from fishcount.tables.settings import DataSettings
 
-_YEARS = range(1800, 2100)
+_YEARS = range(FIRST_YEAR, LAST_LIKELY_YEAR + 1)
 
 
 def with_hint(
     problems: Sequence[Problem], table: Table, slots: Sequence[Slot], settings: DataSettings
 ) -> list[Problem]:
     """The problems of a file's header; the first also says what the file's shape suggests."""
-    lacking = next((problem for problem in problems if "no column" in problem.message), None)
+    lacking = next((problem for problem in problems if problem.kind == "no_column"), None)
     hint = _hint(table, slots, settings) if lacking else ""
     return [
         p.model_copy(update={"message": f"{p.message} {hint}"}) if hint and p is lacking else p
@@ -35,7 +36,11 @@ def _hint(table: Table, slots: Sequence[Slot], settings: DataSettings) -> str:
         return "With `header: false`, give each column by its number from 1."
     if not settings.wide:
         years = [n for n in names if n.lstrip("X").isdigit() and int(n.lstrip("X")) in _YEARS]
-        across = "Dates" if sum(map(wide.is_date_header, names)) > 1 else "Years" * (len(years) > 1)
+        across = (
+            "Dates"
+            if sum(map(wide.is_date_header, names)) > 1
+            else ("Years" if len(years) > 1 else "")
+        )
         if across:
             wanted = ("date", "occasion") if across == "Dates" else ("year", "predictor")
             role = next((name for name in wanted if name in roles), wanted[0])

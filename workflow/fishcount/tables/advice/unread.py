@@ -47,7 +47,7 @@ def rows_in(file: Chosen, lines: np.ndarray) -> np.ndarray:
 def unread_columns(
     rows: pd.DataFrame, files: Mapping[str, Chosen], fewest: int = 2
 ) -> list[Unread]:
-    """Those that hold at least `fewest` different values in these rows."""
+    """The columns that no role reads and that hold at least `fewest` values in these rows."""
     found: dict[str, tuple[Unread, dict[str, int]]] = {}
     for path, places in rows.groupby("_file").indices.items():
         if (file := files.get(str(path))) is None:

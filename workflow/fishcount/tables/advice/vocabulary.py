@@ -62,7 +62,7 @@ _ENDINGS = ("", "id", "no", "nr", "num", "number", "name", "code", "type")
 
 @lru_cache(maxsize=10_000)
 def words_of(header: str) -> frozenset[str]:
-    """'EFSiteID' gives ef, site and id; 'SITENAME' gives site."""
+    """The words in a header: 'EFSiteID' gives ef, site and id, and 'SITENAME' gives site."""
     plain = unicodedata.normalize("NFKD", tidy(header)).encode("ascii", "ignore").decode()
     words = {word.lower() for word in _WORD.findall(plain)} | {header_key(plain)}
     return frozenset(word.removesuffix(ending) for word in words for ending in _ENDINGS) | words
@@ -73,14 +73,14 @@ def says(header: str, words: frozenset[str]) -> bool:
 
 
 def says_only(header: str, words: frozenset[str]) -> bool:
-    """'Site' and 'SiteID' name a site; 'SiteLength' and 'StreamTemp' measure something."""
+    """Whether a header names one of these things, as 'SiteID' does and 'SiteLength' does not."""
     is_water_level = says(header, _words("stage")) and says(header, WATER | _words("water gauge"))
     others = (FISH | ASIDE | EFFORT | RATE | _MEASURES) - words
     return says(header, words) and not says(header, others) and not is_water_level
 
 
 def names_effort(header: str) -> bool:
-    """'Hours', 'km' and 'Area swept' do; 'Fish per hour', 'River km' and 'Length mm' do not."""
+    """Whether a header names effort, as 'Hours' does and 'Fish per hour' or 'River km' do not."""
     is_extent = says(header, _EXTENT) and (
         says(header, _words("m area")) or len(words_of(header) & _EXTENT) > 1
     )
@@ -89,10 +89,10 @@ def names_effort(header: str) -> bool:
 
 
 def names_species(header: str) -> bool:
-    """'Fish species' and 'Common name' do; 'Species richness' and 'Target species' do not."""
+    """Whether a header names the species, as 'Common name' does and 'Target species' does not."""
     return says(header, SPECIES) and not says(header, _MEASURES | RATE | {"target", "total", "n"})
 
 
 def describes_fish(header: str) -> bool:
-    """'Length' and 'Sex' do; 'Site length' and 'Water stage' do not."""
+    """Whether a header describes a fish, as 'Length' does and 'Site length' does not."""
     return says(header, FISH) and not says(header, EVENT | ASIDE | _words("water gauge target"))

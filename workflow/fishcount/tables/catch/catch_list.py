@@ -30,7 +30,10 @@ _MOST_SPLIT_VALUES = 50
 
 
 def lenient(roles: Sequence[Role], tally: Tally, named: bool) -> list[Role]:
-    """A row of no fish needs no count or pass, so their empty cells are judged after adding up."""
+    """The roles with empty cells allowed, since a row of no fish needs no count or pass.
+
+    Their empty cells are judged after adding up.
+    """
     return [
         replace(
             role, missing="keep", required=role.required and (named or role.name != tally.count)
@@ -128,7 +131,7 @@ class CatchList:
         return frame.assign(**{self._count.name: 0.0, ROWS: 0.0, EVENT: numbers, SPOILT: spoilt})
 
     def _of_the_species(self, file: Chosen) -> list[str]:
-        """Values that another species' row must not lend: a second count, or a joined one."""
+        """The columns that another species' row must not fill: a second or a joined count."""
         joins, of_fish = self._store.settings.join, list(self.events.of_fish)
         return [
             slot.name
@@ -143,7 +146,7 @@ class CatchList:
         ]
 
     def _kinds(self, file: Chosen) -> np.ndarray:
-        """Rows that are equal in these say the same about their event, so one will do."""
+        """A code for each row, equal for rows that say the same about their event."""
         body = file.table.body
         codes = [self.events.groups[file.table.path]]
         for slot, index in file.match.used.items():

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fishcount.core.caution import Caution
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.columns.chosen import Chosen
 from fishcount.tables.columns.roles import Tally
@@ -24,7 +25,7 @@ _NAMES_A_SET = (
 
 @dataclass
 class Events:
-    """The same for every part of a study."""
+    """Which columns define a catch list's events. They are the same for every part of a study."""
 
     of_fish: set[str] = field(default_factory=set)
     """The headers of `where` and `by` that leave every event in."""
@@ -34,7 +35,7 @@ class Events:
     """For each file, a number for each row that is equal for the rows of an event, as typed."""
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
 
 def find_events(files: Sequence[Chosen], tally: Tally, store: Store) -> Events:
@@ -109,7 +110,7 @@ def _spread(events: Events, files: Sequence[Chosen], name: str) -> tuple[int, in
 
 
 def _find_sets(events: Events, files: Sequence[Chosen], tally: Tally, store: Store) -> None:
-    """Two nets set on one day are two events, even if only an unread column says so."""
+    """Add the unread columns that tell apart two nets set on one day, which are two events."""
     pooled = store.settings.fish_columns
     names = [
         name
@@ -131,9 +132,13 @@ def _find_sets(events: Events, files: Sequence[Chosen], tally: Tally, store: Sto
                 timed = {t for t in column.values if dates.time_of_day(t) != (0, 0)}
                 if len({dates.without_time(text) for text in timed}) < len(timed):
                     events.warnings.append(
-                        f"{quoted(name)} has several times on one day, which were taken as one "
-                        "event where all else is equal. If each is a set of its own, write "
-                        f"`event_columns: [{name}]` under `data`; if not, `fish_columns: [{name}]`."
+                        Caution(
+                            "times_as_one_event",
+                            f"{quoted(name)} has several times on one day, which were taken as "
+                            "one event where all else is equal. If each is a set of its own, "
+                            f"write `event_columns: [{name}]` under `data`; if not, "
+                            f"`fish_columns: [{name}]`.",
+                        )
                     )
 
 
@@ -173,7 +178,11 @@ def _describes_fish(
         events.problems.append(Problem(file=file.table.path, message=message))
     elif 0 < varying < _SELDOM * several:
         events.warnings.append(
-            f"{quoted(name)} differs within only {varying:,} of {several:,} events. It was taken "
-            f"to describe the fish, so every event counts, with or without them. {say_which}"
+            Caution(
+                "event_column_varies",
+                f"{quoted(name)} differs within only {varying:,} of {several:,} events. It was "
+                "taken to describe the fish, so every event counts, with or without them. "
+                f"{say_which}",
+            )
         )
     return bool(varying)

@@ -9,7 +9,7 @@ from fishcount.tables.values.cells import header_key, is_missing_measurement, is
 
 
 def rows_without_fish(table: Table, settings: DataSettings) -> np.ndarray:
-    """Their species is 'no fish' or the like, or is empty along with all else about the fish."""
+    """Which rows record an empty event: they say 'no fish', or nothing about a fish."""
     counts = [header_key(name) for name in _as_list(settings.columns.get("count", []))]
     named = np.zeros(len(table), dtype=bool)
     empty = np.ones(len(table), dtype=bool)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fishcount.core.caution import Caution
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.catch.events import Events, is_listed, values_by_event
 from fishcount.tables.columns.chosen import Chosen
@@ -21,7 +22,7 @@ _SERIAL_ROWS = 20
 def check(
     file: Chosen, fish: np.ndarray, events: Events, tally: Tally, store: Store, findings: Findings
 ) -> None:
-    """`fish` are the rows to be added up."""
+    """Warn of what adding up the rows in `fish` would hide."""
     table, path = file.table, file.table.path
     rows = np.flatnonzero(fish)
     groups = group_codes([events.groups[path][rows]], len(rows))
@@ -55,9 +56,13 @@ def _warn_of_species(name: str, column: Column, findings: Findings) -> None:
     species = list({label_key(v): v for v in column.values if not is_missing_name(v)}.values())
     if len(species) > 1:
         findings.warn(
-            f"The fish of every {quoted(name)} were added together ({first_few(species)}). For "
-            f"each on its own, add `by: [{name}]` to the study; for one, `where: {{{name}: "
-            f"{species[0]}}}` under `data`. If the total is meant, write `fish_columns: [{name}]`."
+            Caution(
+                "pooled_species",
+                f"The fish of every {quoted(name)} were added together ({first_few(species)}). "
+                f"For each on its own, add `by: [{name}]` to the study; for one, `where: "
+                f"{{{name}: {species[0]}}}` under `data`. If the total is meant, write "
+                f"`fish_columns: [{name}]`.",
+            )
         )
 
 
@@ -66,8 +71,11 @@ def _warn_of_count(name: str, column: Column, tally: Tally, findings: Findings) 
     is_serial = len(numbers) == len(column.codes) > _SERIAL_ROWS
     if not is_serial and any(int(number) != 1 for number in numbers):
         findings.warn(
-            f"Each row was taken as one fish, and {quoted(name)} was not read. If it counts fish, "
-            f"add `columns: {{{tally.count}: {name}}}` under `data`."
+            Caution(
+                "count_unread",
+                f"Each row was taken as one fish, and {quoted(name)} was not read. If it counts "
+                f"fish, add `columns: {{{tally.count}: {name}}}` under `data`.",
+            )
         )
 
 
@@ -92,9 +100,12 @@ def _refuse_years(
 def _warn_of_places(name: str, column: Column, groups: np.ndarray, findings: Findings) -> None:
     if mixed := int((values_by_event(groups, column, column.lines > 0) > 1).sum()):
         findings.warn(
-            f"In {counted(mixed, 'event')}, fish of more than one {quoted(name)} were added "
-            f"together. To keep them apart, add `by: [{name}]` to the study. If they are one "
-            f"population, write `fish_columns: [{name}]` under `data`."
+            Caution(
+                "pooled_places",
+                f"In {counted(mixed, 'event')}, fish of more than one {quoted(name)} were added "
+                f"together. To keep them apart, add `by: [{name}]` to the study. If they are one "
+                f"population, write `fish_columns: [{name}]` under `data`.",
+            )
         )
 
 
@@ -106,7 +117,7 @@ def _warn_of_repeats(
     settled: list[str],
     findings: Findings,
 ) -> None:
-    """A tally has one row for each kind of fish in an event; a second suggests a second event."""
+    """Warn of a second row for one kind of fish in a tally, which suggests a second event."""
     columns = file.table.body.columns
     if all(set(columns[i].values) <= {"0", "1"} for i in file.columns_of([tally.count])):
         return
@@ -125,7 +136,10 @@ def _warn_of_repeats(
         findings.warn_of_lines(
             file.table.path,
             file.table.body.lines[repeats].tolist(),
-            "added to an earlier row of the same event and kind of fish, with the effort counted "
-            "once. If these are separate sets, name the column that tells them apart under `data`, "
-            f"as `event_columns: [{name}]`.",
+            Caution(
+                "repeated_event",
+                "added to an earlier row of the same event and kind of fish, with the effort "
+                "counted once. If these are separate sets, name the column that tells them apart "
+                f"under `data`, as `event_columns: [{name}]`.",
+            ),
         )

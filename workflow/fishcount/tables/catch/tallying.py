@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.tables.advice.unread import groups_of
 from fishcount.tables.catch.catch_list import APART, EVENT, ROWS, SPOILT
 from fishcount.tables.columns import combining
 from fishcount.tables.columns.matching import Slot
 from fishcount.tables.columns.roles import Role, Tally
-from fishcount.tables.columns.typed_file import NEEDS_VALUE
+from fishcount.tables.columns.row_faults import NEEDS_VALUE
 from fishcount.tables.record.findings import BAD_ROW, Findings
 from fishcount.tables.record.ledger import Problem
 from fishcount.tables.record.problems import counted, quoted
@@ -28,7 +29,7 @@ def add_up(
     tally: Tally,
     findings: Findings,
 ) -> pd.DataFrame:
-    """`roles` are as the method gave them, with what an empty cell means."""
+    """A row for each event and split, with its fish added up. `roles` are the method's own."""
 
     def names(of: Sequence[str]) -> list[str]:
         return list(dict.fromkeys(s.name for role in of for s in slots if s.role.name == role))
@@ -41,7 +42,11 @@ def add_up(
         findings.warn_of_lines(
             str(path),
             lines.tolist(),
-            "no count, so the catch of that event is not known. If the row is one fish, write 1.",
+            Caution(
+                "unknown_catch",
+                "no count, so the catch of that event is not known. If the row is one fish, "
+                "write 1.",
+            ),
         )
     rows = _judge_empty_cells(rows, [count, *split], by_name, findings)
     if EVENT not in rows:
@@ -103,7 +108,7 @@ def _judge_empty_cells(
 
 
 def _filled_in(rows: pd.DataFrame, key: list[str], optional: list[str]) -> pd.DataFrame:
-    """An effort that is written on only one row of its event makes no second event."""
+    """The rows with each event's optional values, such as effort, copied to all of its rows."""
     for name in optional:
         if rows[name].isna().any() and rows[name].notna().any():
             alike = rows[name].groupby(groups_of(rows, [other for other in key if other != name]))
@@ -113,7 +118,7 @@ def _filled_in(rows: pd.DataFrame, key: list[str], optional: list[str]) -> pd.Da
 
 
 def _without_spoilt_events(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """An event that has lost a row would pass for a smaller catch, or for a zero."""
+    """The rows without any event that has lost a row, and so would pass for a smaller catch."""
     spoilt = rows[EVENT].isin(rows[EVENT][rows[SPOILT] > 0])
     if spoilt.any():
         _remove(rows[spoilt], "another row of its event could not be used", findings)
@@ -177,7 +182,7 @@ def _absent(
 def _refuse_unknown_events(
     table: pd.DataFrame, slots: Sequence[Slot], names: list[str], findings: Findings
 ) -> None:
-    """An event with no fish has only what its own table says of it."""
+    """Refuse events with no fish for which the table of events lacks a value that is needed."""
     records = findings.ledger.files
     for slot in slots:
         in_data = [slot.name in record.roles for record in records if not record.joined_on]
@@ -196,9 +201,12 @@ def _note(table: pd.DataFrame, tally: Tally, findings: Findings) -> None:
     lone_fish = int((events == 1).sum())
     if tally.sets_apart and events.min() > 0 and lone_fish >= max(5, _MANY_LONE_FISH * len(events)):
         findings.warn(
-            f"{lone_fish:,} of {len(events):,} events caught one fish and none caught nothing, so "
-            "empty events seem to be missing, which makes the estimate too high. List every event "
-            "in a table, and name it under `join` with `events: true`."
+            Caution(
+                "missing_zeros",
+                f"{lone_fish:,} of {len(events):,} events caught one fish and none caught "
+                "nothing, so empty events seem to be missing, which makes the estimate too high. "
+                "List every event in a table, and name it under `join` with `events: true`.",
+            )
         )
     zeros = int(((table[ROWS] == 0) & (table[tally.count] == 0)).sum())
     where = f", by {' and '.join(tally.split)} within events" if tally.split and zeros else ""

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.tables.advice import lookalikes
 from fishcount.tables.columns.matching import Slot
 from fishcount.tables.columns.typed_file import FINGERPRINT
@@ -30,7 +31,7 @@ def stack(parts: Mapping[str, pd.DataFrame], slots: Sequence[Slot]) -> pd.DataFr
 
 
 def unify_labels(frame: pd.DataFrame, slots: Sequence[Slot], findings: Findings) -> None:
-    """The first spelling wins, so that rows added later leave earlier results as they were."""
+    """Give each label its first spelling, so that rows added later change no earlier result."""
     for slot in slots:
         if slot.role.kind != "label":
             continue
@@ -41,7 +42,7 @@ def unify_labels(frame: pd.DataFrame, slots: Sequence[Slot], findings: Findings)
                 changes[spelling] = first[key]
         is_free = slot.role.choices is None and not slot.name.startswith("_")
         if is_free and (warning := lookalikes.warning(first.values(), slot.header)):
-            findings.warn(warning)
+            findings.warn(Caution("lookalike_labels", warning))
         if changes:
             respelled = frame[slot.name].map(changes).astype("str")
             examples = first_few(f"{quoted(old)} as {quoted(new)}" for old, new in changes.items())
@@ -53,7 +54,7 @@ def unify_labels(frame: pd.DataFrame, slots: Sequence[Slot], findings: Findings)
 
 
 def warn_of_copies(parts: Mapping[str, pd.DataFrame], findings: Findings) -> None:
-    """Rows typed alike in two files, or a file whose values are all in earlier files."""
+    """Warn of rows typed alike in two files, or of a file whose values are all in earlier files."""
     parts = {
         path: part[part["_rows"] > 0] if "_rows" in part else part for path, part in parts.items()
     }
@@ -75,8 +76,11 @@ def warn_of_copies(parts: Mapping[str, pd.DataFrame], findings: Findings) -> Non
             findings.warn_of_lines(
                 path,
                 frame["_line"][repeated].tolist(),
-                f"the same as rows of {others}, so they count twice. If one file is a copy, "
-                "leave it out of `files`.",
+                Caution(
+                    "copied_rows",
+                    f"the same as rows of {others}, so they count twice. If one file is a copy, "
+                    "leave it out of `files`.",
+                ),
             )
 
 

@@ -76,7 +76,10 @@ class Match:
 
     def missing(self, name: str, purpose: str, remedy: str) -> Problem:
         hint = nearest(name, self.header.names, "the headers are")
-        return self.problem(f"no column {quoted(name)}{purpose}; {hint} {remedy}")
+        return self.lacks(name, f"no column {quoted(name)}{purpose}; {hint} {remedy}")
+
+    def lacks(self, header: str, message: str) -> Problem:
+        return self.problem(message).model_copy(update={"kind": "no_column", "wanted": header})
 
     def missing_slot(self, slot: Slot) -> Problem:
         if slot.configured:
@@ -113,7 +116,10 @@ class Match:
 def match_columns(
     path: str, header: Header, slots: Sequence[Slot], one_of: OneOf, complete: bool
 ) -> Match:
-    """`complete` asks for every required role; a file that is joined to others needs few."""
+    """Find each slot's column in a header.
+
+    `complete` asks for every required role. A file that is joined to others needs fewer.
+    """
     in_one_of = {name for item in one_of for group in item for name in group}
     found = {
         slot: indices for slot in slots if (indices := header.find(slot.header, slot.configured))
@@ -152,13 +158,13 @@ def absent_everywhere(
     def likeliest(name: str) -> Match:
         return max(matches, key=lambda m: nearest(name, m.header.names, "").endswith("?"))
 
-    reported = " ".join(problem.message for match in matches for problem in match.problems)
+    reported = {problem.wanted for match in matches for problem in match.problems}
     problems = [
         likeliest(slot.header).missing_slot(slot)
         for slot in slots
         if (slot.configured or (on and slot.role.required))
         and not any(slot in match.found for match in matches)
-        and f"no column {quoted(slot.header)}" not in reported
+        and slot.header not in reported
     ]
     if on:
         absent = [name for name in where if not any(m.header.find(name) for m in matches)]
@@ -184,9 +190,10 @@ def _no_alternative(
     hints = {slot: nearest(slot.header, match.header.names, "the headers are") for slot in lacking}
     slot = max(lacking, key=lambda slot: (slot.configured, hints[slot].endswith("?")))
     needs = ", or ".join(" and ".join(map(quoted, group)) for group in alternatives)
-    return match.problem(
+    return match.lacks(
+        slot.header,
         f"the file needs {needs}, but has no column {quoted(slot.header)}; {hints[slot]} "
-        + _name_it(slot.role.name)
+        + _name_it(slot.role.name),
     )
 
 

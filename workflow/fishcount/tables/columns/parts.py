@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fishcount.core.caution import Caution
 from fishcount.tables.advice import lookalikes, vocabulary
 from fishcount.tables.catch.no_fish import rows_without_fish
 from fishcount.tables.columns.selection import Selection, all_of
@@ -51,7 +52,7 @@ def find_parts(store: Store, by: Sequence[str], findings: Findings) -> dict[str,
     for name in by:
         labels = [label for (header, _), label in found.spellings.items() if header == name]
         if warning := lookalikes.warning(labels, name):
-            findings.warn(warning)
+            findings.warn(Caution("lookalike_labels", warning))
     return found.labelled()
 
 
@@ -73,7 +74,10 @@ class _Found:
             findings.warn_of_lines(
                 table.path,
                 np.unique(table.body.lines[rows & empty]).tolist(),
-                f"no value in {quoted(name)}, so left out of every part. Fill it in.",
+                Caution(
+                    "rows_without_part",
+                    f"no value in {quoted(name)}, so left out of every part. Fill it in.",
+                ),
             )
             rows &= ~empty
         groups = group_codes((column.codes for column in columns), len(table))

@@ -44,7 +44,10 @@ class Reading:
     def stacked(
         self, roles: Sequence[Role], one_of: OneOf, on: str | None, tally: Tally | None
     ) -> pd.DataFrame:
-        """`on` is the role on which the files will be joined, if they are not simply stacked."""
+        """The typed rows of all the files.
+
+        `on` is the role on which they will be joined, if any.
+        """
         findings = self._findings
         slots = slots_for(self._as_typed(roles, tally), self._settings)
         matches = self._choose(slots, one_of, on, may_be_empty=tally is not None)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from fishcount.core.caution import Caution
 from fishcount.tables.files.body import Body, Column
 from fishcount.tables.record.findings import Findings
 from fishcount.tables.record.ledger import Problem
@@ -35,7 +36,7 @@ class Selection:
         self._kept = 0
 
     def rows(self, path: str, body: Body, columns: dict[str, int], mark: str) -> np.ndarray:
-        """`columns` maps each header of `where` that the file has to its place."""
+        """Which rows meet every condition. `columns` has the place of each header of `where`."""
         return all_of(self.masks(path, body, columns, mark).values(), len(body.lines))
 
     def masks(
@@ -114,9 +115,9 @@ class Selection:
             findings.structural.append(Problem(file=first_few(self._files), message=message))
         else:
             for miss in misses:
-                findings.warn(f"In `where`, {miss}")
-            for unplaced_rows in self._unplaced:
-                findings.warn_of_lines(*unplaced_rows)
+                findings.warn(Caution("where_matches_nothing", f"In `where`, {miss}"))
+            for path, lines, message in self._unplaced:
+                findings.warn_of_lines(path, lines, Caution("where_unplaced", message))
 
 
 def all_of(masks: Iterable[np.ndarray], size: int) -> np.ndarray:
@@ -134,7 +135,7 @@ def rows_of_part(body: Body, index: int, value: str) -> np.ndarray:
 
 
 def slipped_lines(body: Body, values: Iterable[str], mark: str) -> list[int]:
-    """In a misaligned row a wanted value may have slipped into another column."""
+    """The misaligned lines in which a wanted value may have slipped into another column."""
     wanted = {value_key(value, ".") for value in values}
     return [
         line

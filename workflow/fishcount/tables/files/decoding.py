@@ -40,7 +40,7 @@ def file_bytes(path: Path) -> bytes:
 
 
 def find_encoding(content: bytes, declared: str | None = None) -> str:
-    """`declared` is for files that are not plainly Unicode, since a study may hold both kinds."""
+    """A file's encoding. `declared` applies only if it is not plainly Unicode."""
     candidates = _candidates(content)
     if declared and WINDOWS in candidates:
         candidates = [declared] if content.isascii() else ["UTF-8", declared]

@@ -78,7 +78,7 @@ def file_grids(path: Path, sheet: str | None, encoding: str | None = None) -> li
 
 
 def frame_grid(frame: pd.DataFrame, has_header: bool = True) -> Grid:
-    """Rows are numbered as in the frame's CSV file: the header is line 1."""
+    """A DataFrame as a grid. Its rows are numbered as in a CSV file, with the header as line 1."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
 

@@ -34,7 +34,7 @@ class Header:
 
     @cached_property
     def has_row_names(self) -> bool:
-        """R's write.table starts each row with a name that has no header."""
+        """Whether each row starts with a name that has no header, as R's write.table gives."""
         rows = self.rows_below
         if self.usual_width != len(self.cells) + 1 or not any(cells[-1] for _, cells in rows):
             return False
@@ -46,7 +46,7 @@ class Header:
 
     @cached_property
     def names(self) -> list[str]:
-        return [""] * self.has_row_names + [tidy(cell) for cell in self.cells]
+        return ([""] if self.has_row_names else []) + [tidy(cell) for cell in self.cells]
 
     def find(self, name: str, exact_wins: bool = True) -> list[int]:
         """The columns that match most closely; more than one means that the name is ambiguous."""
@@ -72,7 +72,7 @@ class Header:
 
 
 def numbered_header(grids: Sequence[Grid]) -> Header:
-    """For a file with no header row: its columns go by number, under line 0."""
+    """A header of column numbers, as line 0, for a file that has no header row."""
     headers = []
     for grid in grids:
         widths = Counter(len(cells) for _, cells in grid.sample)
@@ -97,7 +97,7 @@ def find_header(grids: Sequence[Grid], names: Collection[str]) -> Header:
 
 
 def refuse_second_header(header: Header, names: Collection[str]) -> None:
-    """Rows under one of two different headers would be dropped, or read in the wrong columns."""
+    """Stop at a second, different header, under which rows would be read in the wrong columns."""
     keys = {header_key(name) for name in names} - {""}
     own = [header_key(cell) for cell in header.cells if cell.strip()]
     for line, cells in header.grid.sample:
@@ -140,7 +140,7 @@ def _words(cells: list[str]) -> int:
 
 
 def _across(cells: list[str]) -> int:
-    """Years, dates or 1, 2, 3 across the top make a header as words do."""
+    """How many cells are years, dates or 1, 2, 3, which make a header as words do."""
     cells = [cell.strip() for cell in cells]
     numbers = [cell for cell in cells if cell.isdigit()]
     if len(numbers) > 1 and numbers == [str(n + 1) for n in range(len(numbers))]:
@@ -157,7 +157,7 @@ def _rows_that_fit(header: Header) -> int:
 
 
 def _splits_delimited_line(header: Header, grids: Sequence[Grid]) -> bool:
-    """Spaces are the last resort: 'Live count' between tabs is one header, not two."""
+    """Whether a header split at spaces cuts up cells that another separator keeps whole."""
     if header.grid.separator != SPACE:
         return False
     others = (dict(grid.sample).get(header.line, []) for grid in grids if grid is not header.grid)

@@ -34,7 +34,7 @@ def require_key(table: Table, names: Sequence[str]) -> None:
 def attach(
     table: Table, others: Sequence[Table], join: Join, place: int, date_order: str | None
 ) -> Table:
-    """`others` are the files of the joined table. A header that `table` has stays its own."""
+    """The table with the columns of a joined table's files added. Its own headers win."""
     require_key(table, list(join.pairs))
     starts = np.cumsum([0, *map(len, others)])
     own, theirs = _keys(table, others, join, date_order)
@@ -133,7 +133,7 @@ def _keys(
 
 
 def _comparable(values: list[str], has_dates: bool, order: str | None) -> Callable[[str], object]:
-    """Two tables may write the same date or number in different ways."""
+    """A function that gives equal keys to one date or number, however it is written."""
     order = order or (dates.likeliest_order(values) if has_dates else None)
 
     def key(text: str) -> object:

@@ -23,7 +23,7 @@ class Merged(NamedTuple):
 
 @dataclass
 class Marks:
-    """Rows and columns are counted from zero."""
+    """A sheet's errors, bare formulas, and merged and hidden cells. Places count from zero."""
 
     shown: dict[int, dict[int, str]] = field(default_factory=dict)
     """Row to column to the text of a cell that would otherwise pass for an empty one."""
@@ -45,7 +45,10 @@ def _column_index(letters: str) -> int:
 
 
 def xlsx_marks(xml: bytes, never_calculated: bool) -> Marks:
-    """A program that cannot calculate leaves its formulas empty, or gives them all a 0."""
+    """The marks of an xlsx sheet.
+
+    A program that cannot calculate leaves its formulas empty, or gives them all a 0.
+    """
     marks = Marks(hidden=[range(int(row) - 1, int(row)) for row in _XLSX_HIDDEN.findall(xml)])
     if not _XLSX_ERROR_OR_FORMULA.search(xml):
         return marks

@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
+from fishcount.core.names import FIRST_YEAR, LAST_YEAR
 from fishcount.tables.files import workbooks
 from fishcount.tables.files.decoding import file_bytes
 from fishcount.tables.files.grids import file_grids
@@ -52,7 +53,7 @@ class Column:
 
     @cached_property
     def is_year(self) -> bool:
-        return self.is_count and self._mostly(self.numbers.between(1800, 2200))
+        return self.is_count and self._mostly(self.numbers.between(FIRST_YEAR, LAST_YEAR))
 
     @cached_property
     def is_date(self) -> bool:
@@ -92,7 +93,7 @@ class Sketch:
 
 
 def sketches(path: Path, name: str) -> list[Sketch]:
-    """One for a text file, and one for each sheet of a workbook that holds a table."""
+    """A sketch of a text file, or one of each sheet of a workbook that holds a table."""
     sheets = _sheet_names(path)
     if len(sheets) < 2:
         return [_sketch(path, name, None)]

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.tables.columns.matching import configured_headers
 from fishcount.tables.files import joining, limits, wide
 from fishcount.tables.files.body import read_body
@@ -28,7 +29,7 @@ T = TypeVar("T")
 
 
 class Store:
-    """Its methods raise `DataError` for a file that cannot be read."""
+    """A study's files, each read once. Its methods raise `DataError` for one that cannot be."""
 
     def __init__(
         self, settings: DataSettings, folder: Path, frames: Mapping[str, pd.DataFrame] | None = None
@@ -128,7 +129,10 @@ class Store:
         return self.remember("events", lambda: list(map(widen, self.joined(place))))
 
     def _widened(self, table: Table, itself: int | None) -> Table:
-        """A key may be a column of another joined table, in whichever order they are listed."""
+        """The table with every join applied.
+
+        A key may come from another joined table, in any order.
+        """
         waiting = {place: join for place, join in enumerate(self.settings.join) if place != itself}
         while waiting:
             ready = [p for p, join in waiting.items() if all(map(table.header.find, join.pairs))]
@@ -148,7 +152,7 @@ class Store:
                 start = self.folder.resolve()
                 message = f"no file matches. Check the name; paths start from {start}."
             else:
-                matched = [pattern] * (pattern in self._frames)
+                matched = [pattern] if pattern in self._frames else []
                 message = f"no frame has this name; there are {first_few(self._frames)}."
             if not matched:
                 self.problems.append(Problem(file=pattern, message=message))
@@ -201,9 +205,12 @@ class Store:
             listed = self.settings.wide and self.settings.wide.columns
             if not listed and (others := wide.left_out(table, across, names)):
                 melted.warnings.append(
-                    f"{table.path}: `wide` did not read {first_few(map(quoted, others))}. If that "
-                    "is wrong, correct the header, or list the headers to read as `columns` "
-                    "under `wide`."
+                    Caution(
+                        "wide_unread",
+                        f"{table.path}: `wide` did not read {first_few(map(quoted, others))}. If "
+                        "that is wrong, correct the header, or list the headers to read as "
+                        "`columns` under `wide`.",
+                    )
                 )
             return melted
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fishcount.core.caution import Caution
 from fishcount.tables.files import limits
 from fishcount.tables.files.body import Body, Column
 from fishcount.tables.files.headers import Header
@@ -24,7 +25,7 @@ class Table:
     links: dict[int, np.ndarray] = field(default_factory=dict)
     """By place in `join`, each row's row in that table, counted through its files; else -1."""
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.body.lines)
@@ -58,7 +59,7 @@ class Table:
 
 
 def bare_formulas(column: Column, path: str, header: str) -> list[Problem]:
-    """A formula with no stored value is no empty cell, and not a row to skip."""
+    """A problem for formulas with no stored value, which are not empty cells to be skipped."""
     if BARE_FORMULA not in column.values:
         return []
     message = (

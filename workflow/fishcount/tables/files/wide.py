@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fishcount.core.caution import Caution
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.files import limits
 from fishcount.tables.files.body import Column, Origin, narrow
@@ -69,7 +70,7 @@ def columns_across(table: Table, settings: DataSettings, taken: Collection[str])
 
 
 def _numbered(free: dict[int, str], role: str, line: int) -> dict[int, str]:
-    """'2019', 'X2019' and 'Pass 2' stand for their numbers; 'area_m2' does not."""
+    """The numbers for which headers such as '2019', 'X2019' and 'Pass 2' stand."""
     series: dict[str, dict[int, str]] = {}
     for index, name in free.items():
         if parts := _NUMBERED.fullmatch(name):
@@ -139,11 +140,14 @@ def melt(table: Table, across: dict[int, str], settings: DataSettings) -> Table:
     ).with_columns(dict(zip(new, made, strict=True)))
 
 
-def _unheaded(table: Table, before: int) -> list[str]:
-    """The corner above the names of the sites is often left empty."""
+def _unheaded(table: Table, before: int) -> list[Caution]:
+    """Warnings of columns of names with no header, as the corner above the sites often has none."""
     return [
-        f"{table.path}: column {index + 1} ({first_few(filter(None, column.values), 3)}) has no "
-        "header, so it was not read. If it names the rows, give it one, such as `site`."
+        Caution(
+            "column_without_header",
+            f"{table.path}: column {index + 1} ({first_few(filter(None, column.values), 3)}) has "
+            "no header, so it was not read. If it names the rows, give it one, such as `site`.",
+        )
         for index, column in table.body.columns.items()
         if index < before and not table.header.names[index] and not _is_numeric(column)
     ]

@@ -153,7 +153,7 @@ def _xlsx_sheet(archive: zipfile.ZipFile | None, name: str) -> bytes:
 
 
 def _limit_extent(xml: bytes, name: str) -> None:
-    """Calamine fills in the whole rectangle, so one stray far cell would exhaust memory."""
+    """Refuse a sheet with a cell so far out that filling in its rectangle would exhaust memory."""
     height, width = xlsx_extent(xml)
     if width * height > limits.MAX_SHEET_CELLS:
         raise UnreadableError(

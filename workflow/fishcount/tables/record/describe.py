@@ -1,5 +1,7 @@
 """How each file was read, as plain text."""
 
+from collections.abc import Sequence
+
 from fishcount.tables.record.ledger import FileRecord, Ledger
 from fishcount.tables.record.problems import printable, problem_lines, quoted
 from fishcount.tables.values.cells import header_key
@@ -7,7 +9,7 @@ from fishcount.tables.values.cells import header_key
 
 def describe(ledger: Ledger) -> str:
     lines = [line for record in ledger.files for line in _file_lines(record)]
-    sections = {
+    sections: dict[str, Sequence[str]] = {
         "Notes": ledger.notes,
         "Warnings": ledger.warnings,
         "Skipped rows": problem_lines(ledger.skipped),

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NoReturn
 
+from fishcount.core.caution import Caution
 from fishcount.tables.files import limits
 from fishcount.tables.record.ledger import FileRecord, Ledger, Problem
 from fishcount.tables.record.problems import MISSING_KEY, DataError, counted, first_few
@@ -13,7 +14,7 @@ NOT_SELECTED, OTHER_PART = "not selected by `where`", "not in this part"
 _UNSEEN = (BAD_ROW, NOT_SELECTED, OTHER_PART, "empty row", "above the header", "repeated header")
 """Rows dropped for any other reason were read and found sound."""
 _MANY_BAD_ROWS = 5
-_SKIP_ADVICE = "To go on without the bad rows, add `on_bad_rows: skip` under `data`."
+SKIP_ADVICE = "To go on without the bad rows, add `on_bad_rows: skip` under `data`."
 
 
 class Findings:
@@ -56,7 +57,10 @@ class Findings:
         self.remove_records(path, dict.fromkeys(lines, 1), reason)
 
     def remove_records(self, path: str, records: Mapping[int, int], reason: str) -> None:
-        """`records` maps a number that identifies each to the rows of the file behind it."""
+        """As `remove`.
+
+        `records` maps a number that identifies each to the rows of the file behind it.
+        """
         self.record(path)
         new = {key: rows for key, rows in records.items() if key not in self._removed[path]}
         self._removed[path] |= new
@@ -75,14 +79,15 @@ class Findings:
         if text not in self.ledger.notes:
             self.ledger.notes.append(text)
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: Caution) -> None:
         if text not in self.ledger.warnings:
-            self.ledger.warnings.append(text)
+            self.ledger.warnings.append(Caution.of(text))
 
-    def warn_of_lines(self, path: str, lines: Sequence[int], message: str) -> None:
+    def warn_of_lines(self, path: str, lines: Sequence[int], message: Caution) -> None:
         if lines:
             noun = "line" if len(lines) == 1 else "lines"
-            self.warn(f"{path}, {noun} {first_few(map(str, lines[:5]), 5, len(lines))}: {message}")
+            where = f"{path}, {noun} {first_few(map(str, lines[:5]), 5, len(lines))}"
+            self.warn(Caution.of(message).reworded(f"{where}: {message}"))
 
     def fail(self, message: str = "") -> NoReturn:
         last = [Problem(file="", message=message)] if message else []
@@ -106,7 +111,7 @@ class Findings:
             raise DataError(self._in_file_order(), self._unlisted, advice)
         if self._bad_rows and not self._skip:
             coded = any(MISSING_KEY in problem.message for problem in self._bad_rows)
-            advice = "" if none_left or coded else _SKIP_ADVICE
+            advice = "" if none_left or coded else SKIP_ADVICE
             raise DataError(self._in_file_order(), self._unlisted, advice)
         if none_left:
             self.fail(f"no rows are left to analyse ({'; '.join(map(_losses, files))}).")
@@ -119,7 +124,7 @@ class Findings:
 
 
 def _distinct(problems: Iterable[Problem]) -> list[Problem]:
-    """A cell of a joined table, or of a wide one, may be met through many rows."""
+    """The problems without repeats. A joined or wide table's cell may be met through many rows."""
     return list({(p.file, p.line, p.column, p.value, p.message): p for p in problems}.values())
 
 

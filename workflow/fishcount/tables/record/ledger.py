@@ -1,6 +1,10 @@
 """The record of what was read, dropped and filled in."""
 
-from pydantic import BaseModel
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, PlainSerializer, PlainValidator
+
+from fishcount.core.caution import Caution
 
 
 class FileRecord(BaseModel):
@@ -25,13 +29,16 @@ class Problem(BaseModel):
     value: str = ""
     message: str
     """What is wrong and what to do."""
+    kind: Literal["other", "totals_row", "no_column"] = Field(default="other", exclude=True)
+    wanted: str = Field(default="", exclude=True)
+    """The header that was not found, in a problem of the kind `no_column`."""
 
 
 class Ledger(BaseModel):
     files: list[FileRecord] = []
     skipped: list[Problem] = []
     """Bad rows left out under `on_bad_rows: skip`."""
-    warnings: list[str] = []
+    warnings: list[Annotated[Caution, PlainValidator(Caution.of), PlainSerializer(str)]] = []
     """Suspicious but possible values; they open the report."""
     notes: list[str] = []
     """Routine things done to the data, such as values filled in, each with its count."""

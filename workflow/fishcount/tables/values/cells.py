@@ -62,7 +62,7 @@ def label_spelling(text: str) -> str:
 
 @lru_cache(maxsize=20_000)
 def label_key(text: str) -> str:
-    """Equal for labels that differ only in case or spaces; '1 11' is still not '11 1'."""
+    """A key that ignores a label's case and spacing. '1 11' is still not '11 1'."""
     if not text.isascii():  # Full-width letters and ligatures, but m² is not m2.
         text = _NOT_RAISED.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
     return _SPACE_OUTSIDE_NUMBERS.sub("", label_spelling(text).casefold())
@@ -70,7 +70,7 @@ def label_key(text: str) -> str:
 
 @lru_cache(maxsize=20_000)
 def header_key(text: str) -> str:
-    """Equal for headers that differ only in case, spaces or punctuation."""
+    """A key that ignores a header's case, spaces and punctuation."""
     key = label_key(text)
     if not any(map(str.isalpha, key)):
         return key
@@ -100,5 +100,5 @@ def nearest(word: str, known: Iterable[str], listing: str) -> str:
 
 
 def natural_key(label: str) -> list[str]:
-    """Site 2 comes before site 10."""
+    """A sort key by which site 2 comes before site 10."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", label)]

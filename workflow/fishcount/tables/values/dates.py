@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
+from fishcount.core.names import FIRST_YEAR, LAST_LIKELY_YEAR
 from fishcount.tables.values.cells import tidy
 
 ORDERS = ("dmy", "mdy")
@@ -36,7 +37,6 @@ _LEAP_YEAR = "2000"
 # Five digits span 1927 to 2173, which keeps a bare year from passing as a serial number.
 _SERIAL = re.compile(r"([1-9]\d{4})(?:[.,]\d+)?")
 _SERIAL_ZERO = date(1899, 12, 30)
-_FIRST_YEAR, _LAST_YEAR = 1800, 2099
 _CENTURY_PIVOT = 50
 
 
@@ -49,7 +49,7 @@ def parse_date(text: str, order: str) -> date | None:
     text = _WEEKDAY.sub("", text)
     if serial := _SERIAL.fullmatch(text):
         day = _SERIAL_ZERO + timedelta(days=int(serial[1]))
-        return day if day.year <= _LAST_YEAR else None
+        return day if day.year <= LAST_LIKELY_YEAR else None
     if parts := _NEEDS_ORDER.fullmatch(text):
         first, second, year = parts.groups()
         return _date(year, second, first) if order == "dmy" else _date(year, first, second)
@@ -65,7 +65,7 @@ def is_date(text: str) -> bool:
 
 
 def is_written_date(text: str) -> bool:
-    """A date that could not be a plain number, as 44838 and 20221004 could."""
+    """Whether text is a date that could not be a plain number, as 44838 and 20221004 could."""
     text = without_time(text)
     return not text.replace(".", "", 1).isdigit() and is_date(text)
 
@@ -123,7 +123,7 @@ def _date(year: str, month: str, day: str) -> date | None:
     full_year = int(year)
     if len(year) == 2:
         full_year += 2000 if full_year < _CENTURY_PIVOT else 1900
-    if not _FIRST_YEAR <= full_year <= _LAST_YEAR:
+    if not FIRST_YEAR <= full_year <= LAST_LIKELY_YEAR:
         return None
     try:
         return date(full_year, _MONTHS.get(month) or int(month), int(day))

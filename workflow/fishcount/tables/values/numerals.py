@@ -103,7 +103,7 @@ def _attested(columns: Iterable[Evidence]) -> set[str]:
 
 
 def value_key(text: str, mark: str) -> str | float:
-    """Equal for cells that hold the same number, or else the same label."""
+    """A key that is equal for cells with the same number, or else the same label."""
     number = parse_number(text, mark)
     # Long tag numbers differ in digits that a float does not hold.
     return label_key(text) if math.isnan(number) or abs(number) > 2**53 else number

@@ -18,7 +18,7 @@ _LARGEST_EXACT = 2.0**53
 
 @dataclass
 class Parsed:
-    """Each array has one entry for each of the column's distinct values."""
+    """A parsed column. Each array has one entry for each of its distinct values."""
 
     values: np.ndarray
     missing: np.ndarray
@@ -26,7 +26,7 @@ class Parsed:
     """What is wrong, to the values it is wrong with."""
 
     def add_fault(self, message: str, mask: np.ndarray) -> None:
-        """A value is given only the first reason found."""
+        """Record a reason for the masked values. A value keeps only the first reason found."""
         for earlier in (self.missing, *self.faults.values()):
             mask = mask & ~earlier
         if mask.any():
@@ -95,7 +95,7 @@ def parse_numbers(column: Column, role: Role, mark: str) -> Parsed:
 
 
 def _name_codes(parsed: Parsed, values: np.ndarray) -> None:
-    """An impossible value such as -99 is more likely a code than a slip."""
+    """Add advice on `missing` to the faults of values such as -99, which are probably codes."""
     is_code = np.isin(values, _CODES)
     for message, faulty in list(parsed.faults.items()):
         for code in np.unique(values[faulty & is_code]):
@@ -106,7 +106,7 @@ def _name_codes(parsed: Parsed, values: np.ndarray) -> None:
 
 
 def _add_other_units(parsed: Parsed, column: Column, role: Role, among: np.ndarray) -> None:
-    """`units.strip_own` has taken off the role's own unit, so any that is left is another."""
+    """Record a fault for each value with a unit that is not the role's own."""
     found: dict[str, list[int]] = {}
     for code in np.flatnonzero(among).tolist():
         if unit := units.unit_in(column.values[code]):
@@ -120,7 +120,10 @@ def _add_other_units(parsed: Parsed, column: Column, role: Role, among: np.ndarr
 
 
 def parse_dates(column: Column, whole_column: Column, order: str | None) -> Parsed:
-    """`whole_column` includes the rows that `where` left out, which may settle the order."""
+    """A column's dates, with the reason for each that cannot be read.
+
+    `whole_column` includes the rows that `where` left out, which may settle the order.
+    """
     texts = [dates.without_time(text) for text in column.values]
     declared = f" with `date_order: {order}`" if order else ""
     order = order or _date_order(texts, column, whole_column)

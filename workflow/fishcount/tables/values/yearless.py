@@ -20,7 +20,7 @@ def any_in(column: Column) -> bool:
 
 
 def year_column(header: Header, body: Body, settings: DataSettings) -> Column | None:
-    """The one that `columns` names, or else the only one whose header says year."""
+    """The column of years: the one that `columns` names, or the only one whose header says year."""
     named = settings.columns.get("year")
     names = [named] if isinstance(named, str) else vocabulary.YEAR
     found = [index for name in names for index in header.find(name)] or [
@@ -30,7 +30,7 @@ def year_column(header: Header, body: Body, settings: DataSettings) -> Column | 
 
 
 def with_years(column: Column, years: Column) -> Column:
-    """Each date with no year takes its row's."""
+    """The dates, each with its row's year if it had none."""
     pairs = group_codes([column.codes, years.codes], len(column.codes))
     values = []
     for row in first_rows(pairs, np.arange(len(pairs))).tolist():
@@ -40,7 +40,10 @@ def with_years(column: Column, years: Column) -> Column:
 
 
 def in_file_order(column: Column, order: str | None) -> Column:
-    """The year turns when a date that is new to the file lies months before the one above."""
+    """The dates with years that follow the file's order.
+
+    The year turns when a date that is new to the file lies months before the one above.
+    """
     if any(dates.is_date(dates.without_time(text)) for text in column.values):
         return column  # Years made up here could not be compared with those that are given.
     dated = {t: dates.with_year(t, str(_LEAP_YEAR)) for t in column.values if _lacks_year(t)}

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
+from fishcount.inference.averaging import ModelAverage
 from fishcount.inference.comparison import Comparison, compare_models
 from fishcount.inference.fit import Fit
 from fishcount.inference.predictive import Check
 from fishcount.inference.sampling import rng_for
-from fishcount.inference.summaries import Cell, Draws, Estimate, average, estimate_row, summarise
+from fishcount.inference.summaries import Cell, Draws, Estimate, estimate_row
 from fishcount.methods.encounter.compare import change, checks, quantities
 from fishcount.methods.encounter.compare.details import Change, Details
 from fishcount.methods.encounter.fit.extra import extra_of
@@ -14,7 +17,6 @@ from fishcount.methods.encounter.fit.fitting import capture_log_likelihood
 from fishcount.methods.encounter.settings import Settings, baseline_name
 from fishcount.methods.interface import Analysis, Period
 from fishcount.report.numbers import listed
-from fishcount.study.settings import AVERAGE
 
 
 def analyse(
@@ -23,7 +25,7 @@ def analyse(
     events, year = period.data["events"], period.year
     on_captures = any(_is_binary(fit) for fit in fits)
     comparison = _compare(settings, fits, on_captures, year)
-    rows, log_rates = _estimates(settings, period, fits, comparison.weights, previous)
+    rows, mixed, log_rates = _estimates(settings, period, fits, comparison.weights, previous)
     tally = change.tally(settings, events, fits, comparison.weights)
     for name, baseline in _fitted_as_baseline(settings, comparison.weights).items():
         rows += [{**row, "model": name} for row in rows if row["model"] == baseline]
@@ -59,7 +61,9 @@ def analyse(
         else:
             details["not_comparable_with"] = since
         _add_long_change(settings, details, previous)
-    return Analysis(rows, comparison.rows, _warnings(fits, details), details, checks=found)
+    return Analysis(
+        rows, comparison.rows, _warnings(fits, details), details, checks=found, draws=mixed
+    )
 
 
 def _is_binary(fit: Fit) -> bool:
@@ -79,7 +83,10 @@ def _compare(
 
 
 def _fitted_as_baseline(settings: Settings, fitted: dict[str, float]) -> dict[str, str]:
-    """With no prior to inherit, a segment model is the baseline of its likelihood."""
+    """Each model that was fitted as a baseline, with that baseline's name.
+
+    With no prior to inherit, a segment model is the same as the baseline of its likelihood.
+    """
     return {
         name: baseline_name(model.likelihood)
         for name, model in settings.models.items()
@@ -93,32 +100,34 @@ def _estimates(
     fits: list[Fit],
     weights: dict[str, float],
     previous: Details | None,
-) -> tuple[list[Estimate], dict[str, list[float]]]:
-    """The rows of each model and of the average, and `Details.log_rates`."""
+) -> tuple[list[Estimate], Draws, dict[str, list[float]]]:
+    """The rows of every model, the average's draws, and `Details.log_rates`."""
     events = period.data["events"]
     has_totals = period.data["units"]["effort"][0] == "km"
     shares, sampled = quantities.season_shares(settings, events), set(events["segment"])
     known = previous["log_rates"] if previous else {}
     carried = known.keys() - sampled if known.keys() & sampled else set()
-    shared: dict[str, Draws] = {}
-    rows = []
+    shared, draws, structures = {}, {}, {AVERAGE: ""}
     for fit in fits:
-        model, structure = fit.spec.model, extra_of(fit.spec)["structure"]
+        model = fit.spec.model
+        structures[model] = extra_of(fit.spec)["structure"]
         shared[model] = quantities.shared_quantities(
             settings, fit, shares, has_totals, sampled, known
         )
-        draws = shared[model] | quantities.own_quantities(fit) | shared[model]
-        notes = quantities.notes_for(settings, draws, events, structure, carried)
-        rows += summarise(model, draws, notes)
-    mixed = average(shared, weights)
-    rows += summarise(AVERAGE, mixed, quantities.notes_for(settings, mixed, events, "", carried))
+        # The shared cells come first, and win where a model has its own version of one.
+        draws[model] = shared[model] | quantities.own_quantities(fit) | shared[model]
+    models = ModelAverage(draws, weights, shared)
+    mixed = models.mixed
+    rows = models.estimates(
+        lambda model, own: quantities.notes_for(settings, own, events, structures[model], carried)
+    )
 
     detection = mixed.get(Cell("detection", "", period.year), 1.0)
     logs = {
         name: np.log(mixed[Cell("density", name, period.year)] * detection)
         for name in sorted(sampled | carried)
     }
-    return rows, {name: [float(of.mean()), float(of.std())] for name, of in logs.items()}
+    return rows, mixed, {name: [float(of.mean()), float(of.std())] for name, of in logs.items()}
 
 
 def _decline(model: str, year: int | None, since: int | None, found: Change | None) -> Estimate:
@@ -126,7 +135,7 @@ def _decline(model: str, year: int | None, since: int | None, found: Change | No
     if found is None:
         return estimate_row(model, cell, f"No segment was fished in the same season in {since}.")
     note = f"The chance of being below {since}, on the same segments and seasons."
-    note += " Too few fish were caught to tell." * found["too_few_fish"]
+    note += " Too few fish were caught to tell." if found["too_few_fish"] else ""
     return estimate_row(model, cell, note, mean=found["decline"])
 
 
@@ -137,24 +146,33 @@ def _add_long_change(settings: Settings, details: Details, previous: Details) ->
         details["long_change"] = long[AVERAGE]
 
 
-def _warnings(fits: list[Fit], details: Details) -> list[str]:
+def _warnings(fits: list[Fit], details: Details) -> list[Caution]:
     when, found = listed(details["years"]), []
     if saturated := [fit.spec.model for fit in fits if checks.is_saturated(fit)]:
         found.append(
-            f"In {when} fish were so common that catch or no catch cannot say how common. For "
-            f"{listed(saturated)}, and so for the average, only the lower limits can be trusted. "
-            "Use a count likelihood instead of `likelihood: binary`."
+            Caution(
+                "saturated",
+                f"In {when} fish were so common that catch or no catch cannot say how common. For "
+                f"{listed(saturated)}, and so for the average, only the lower limits can be "
+                "trusted. Use a count likelihood instead of `likelihood: binary`.",
+            )
         )
     if "not_comparable_with" in details:
         found.append(
-            f"No segment was fished in the same season in {details['not_comparable_with']} and "
-            f"{when}, so a difference between their estimates may be one of place or season. If "
-            "the months are alike, join them in one of the `seasons`; if sites change each year, "
-            "use a `segment` column that groups them."
+            Caution(
+                "not_comparable",
+                f"No segment was fished in the same season in {details['not_comparable_with']} "
+                f"and {when}, so a difference between their estimates may be one of place or "
+                "season. If the months are alike, join them in one of the `seasons`; if sites "
+                "change each year, use a `segment` column that groups them.",
+            )
         )
     if "change" in details and details["change"]["seasons_moved"]:
         found.append(
-            "Effort moved between seasons, so the yearly estimates describe different times of "
-            "year. Go by the stated changes, which compare the same seasons."
+            Caution(
+                "seasons_moved",
+                "Effort moved between seasons, so the yearly estimates describe different times of "
+                "year. Go by the stated changes, which compare the same seasons.",
+            )
         )
     return found

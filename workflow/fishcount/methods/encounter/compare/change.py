@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.fit import Fit
 from fishcount.methods.encounter.compare.details import Catch, Change, Tally
 from fishcount.methods.encounter.compare.quantities import catch_rate_of_events
 from fishcount.methods.encounter.fit.extra import extra_of
 from fishcount.methods.encounter.settings import Settings
-from fishcount.study.settings import AVERAGE
 
 FEWEST_DAYS = 6
 """With fewer, the scatter between days cannot be measured."""
@@ -76,7 +76,7 @@ def _catches(settings: Settings, events: pd.DataFrame, cell: np.ndarray, fit: Fi
 
 
 def _excess_scatter(events: pd.DataFrame, residual: np.ndarray, variance: np.ndarray) -> float:
-    """How many times its variance the model misses by, event by event or day by day; at least 1."""
+    """The overdispersion of the residuals, by event or by day. It is at least 1."""
     squares = [np.sum(residual**2), variance.sum()]
     if (day := days_of(events)) is not None:
         days = day.max() + 1
@@ -100,7 +100,10 @@ class _Pairing(NamedTuple):
 
 
 def between(settings: Settings, before: Tally, now: Tally) -> dict[str, Change]:
-    """By the models that both years have. Empty where they share no segment and season."""
+    """The change from one year to another, by each model that both years have.
+
+    It is empty if the years share no segment and season.
+    """
     years = [
         pd.DataFrame({"segment": of["segment"], "season": of["season"], "effort": of["effort"]})
         for of in (before, now)
@@ -139,7 +142,7 @@ def between(settings: Settings, before: Tally, now: Tally) -> dict[str, Change]:
 
 
 def _pair(settings: Settings, years: list[pd.DataFrame], on: list[str]) -> _Pairing:
-    """One set of weights for both years: segments by length, and their seasons by effort."""
+    """The segments and seasons of both years, weighted by length and by effort respectively."""
     efforts = [year.groupby(on)["effort"].sum() for year in years]
     shared = (1 / (1 / efforts[0] + 1 / efforts[1])).dropna()
     segment = shared.index.get_level_values("segment")

@@ -54,7 +54,7 @@ _BY_EFFORT = (
 def predictive_checks(
     fit: Fit, rng: np.random.Generator, events: pd.DataFrame | None = None
 ) -> list[Check]:
-    """`events` are the scored ones, whose days and segments add further checks."""
+    """A fit's checks against the scored `events`, overall and by day and segment."""
     extra = extra_of(fit.spec)
     some = some_draws(fit, _REPLICATES)
     present, p = expected_present(fit.spec, some), some["detection"][:, None]

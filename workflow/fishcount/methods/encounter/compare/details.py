@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 
 class HandOff(TypedDict):
-    """The typical density: as it was expected, as this year found it, and as it is handed on."""
+    """The typical density under the inherited prior, in this year's data, and in the posterior."""
 
     prior: "Interval"
     posterior: "Interval"

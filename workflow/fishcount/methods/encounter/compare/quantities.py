@@ -58,9 +58,10 @@ def with_skipped_segments(
     sampled: Collection[str],
     log_rates: Mapping[str, list[float]],
 ) -> np.ndarray:
-    """A segment that was skipped keeps its last known ratio to those that were not.
+    """The densities, with each unsampled segment at its last known ratio to the sampled ones.
 
-    The models take segments as interchangeable, so skipping the best one would lower the total.
+    The models take segments as interchangeable, so skipping the best one would otherwise lower the
+    total.
     """
     segments = extra_of(fit.spec)["segments"]
     anchors = [name for name in segments if name in sampled and name in log_rates]
@@ -96,7 +97,7 @@ def shared_quantities(
     sampled: Collection[str] = (),
     log_rates: Mapping[str, list[float]] | None = None,
 ) -> Draws:
-    """What every structure estimates, and so what can be averaged."""
+    """Draws of the quantities that every structure estimates, which can be averaged."""
     year, segments = fit.spec.year, extra_of(fit.spec)["segments"]
     density = segment_density(fit, shares)
     density = with_skipped_segments(settings, fit, density, sampled, log_rates or {})
@@ -134,7 +135,10 @@ def notes_for(
     structure: str = "",
     carried: Collection[str] = (),
 ) -> dict[Cell, str]:
-    """`carried` are the skipped segments that keep their last known ratio to the others."""
+    """The note on each cell of estimates.csv.
+
+    `carried` are the skipped segments that keep their last known ratio to the others.
+    """
     sampled = {"", TOTAL, *events["segment"].unique(), *events["season"].unique()}
     pairs = events[["segment", "season"]].drop_duplicates()
     sampled |= set(pairs["segment"] + "/" + pairs["season"])

@@ -49,7 +49,10 @@ def hand_off(spec: FitSpec, parent: Fit | None) -> Prior:
 
 
 def _counted_no_fish(fit: Fit) -> bool:
-    """Such a fit has no lower limit to hand on: each empty year would push the next one lower."""
+    """Whether a count model was fitted to nothing but zeros.
+
+    Such a fit hands on no prior, since each empty year would push the next one lower.
+    """
     return extra_of(fit.spec)["likelihood"] != "binary" and not np.any(fit.spec.data["y"])
 
 
@@ -102,7 +105,7 @@ def log_chance_of_none(spec: FitSpec, posterior: Arrays) -> np.ndarray:
 
 
 def expected_present(spec: FitSpec, posterior: Arrays) -> np.ndarray:
-    """f lambda: the fish expected in the water that each scored event sampled."""
+    """The fish expected in the water that each scored event sampled: exposure times density."""
     scored = extra_of(spec)["scored"]
     density = np.exp(posterior["log_density"].astype(float))
     return density[..., scored["cell"]] * np.array(scored["f"])

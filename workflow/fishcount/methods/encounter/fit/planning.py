@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.inference.fit import FitSpec, Tuning
 from fishcount.inference.summaries import random_subset
@@ -81,7 +82,7 @@ def plan(settings: Settings, data: Tables) -> Plan:
     return Plan(periods, _gaps(periods) + warnings)
 
 
-def _gaps(periods: list[Period]) -> list[str]:
+def _gaps(periods: list[Period]) -> list[Caution]:
     """One warning for all the years with no catch, and one for all the unsampled segments."""
     empty: list[int] = []
     unsampled: dict[str, list[int]] = {}
@@ -96,32 +97,43 @@ def _gaps(periods: list[Period]) -> list[str]:
     found = []
     if empty:
         found.append(
-            f"No fish were caught in {listed(sorted(set(empty)))}. The models' estimates for then "
-            "rest mostly on the prior, so the report gives an upper bound instead."
+            Caution(
+                "empty_years",
+                f"No fish were caught in {listed(sorted(set(empty)))}. The models' estimates for "
+                "then rest mostly on the prior, so the report gives an upper bound instead.",
+            )
         )
     if unsampled:
         gaps = [f"{names} had no sampling in {listed(years)}" for names, years in unsampled.items()]
-        earlier = ", and there are earlier gaps" * (len(gaps) > 3)
+        earlier = ", and there are earlier gaps" if len(gaps) > 3 else ""
         found.append(
-            f"{'; '.join(gaps[-3:])}{earlier}, so the figures for the whole river rest partly on "
-            "the other segments."
+            Caution(
+                "unsampled_segments",
+                f"{'; '.join(gaps[-3:])}{earlier}, so the figures for the whole river rest partly "
+                "on the other segments.",
+            )
         )
     return found
 
 
-def _vague_detection(settings: Settings) -> list[str]:
+def _vague_detection(settings: Settings) -> list[Caution]:
     binary = [name for name, model in settings.models.items() if model.likelihood == "binary"]
     if not (binary and settings.detection and settings.detection.relative_sd > _VAGUE_DETECTION):
         return []
     return [
-        f"`detection` is too vague for `likelihood: binary` ({listed(binary)}), which gives each "
-        "year its own detection. The yearly estimates will hide part of a real change, and their "
-        "intervals will grow too narrow as years are added. Use a count likelihood, which keeps "
-        "one detection for all years."
+        Caution(
+            "vague_detection",
+            f"`detection` is too vague for `likelihood: binary` ({listed(binary)}), which gives "
+            "each year its own detection. The yearly estimates will hide part of a real change, "
+            "and their intervals will grow too narrow as years are added. Use a count "
+            "likelihood, which keeps one detection for all years.",
+        )
     ]
 
 
-def _split_years(settings: Settings, years: list[int]) -> tuple[list[int], list[int], list[str]]:
+def _split_years(
+    settings: Settings, years: list[int]
+) -> tuple[list[int], list[int], list[Caution]]:
     baseline = sorted(set(settings.baseline.years or years[:1]))
     if absent := [year for year in baseline if year not in years]:
         raise FishcountError(
@@ -133,13 +145,20 @@ def _split_years(settings: Settings, years: list[int]) -> tuple[list[int], list[
     inherits = any(model.handoff != "none" for model in settings.models.values())
     if inherits and (twice := [year for year in updates if year in baseline]):
         warnings.append(
-            f"The data of {listed(twice)} count twice, in the baseline and again as an update, so "
-            "the intervals are somewhat too narrow. A later `first_update` avoids this."
+            Caution(
+                "years_count_twice",
+                f"The data of {listed(twice)} count twice, in the baseline and again as an "
+                "update, so the intervals are somewhat too narrow. A later `first_update` avoids "
+                "this.",
+            )
         )
     if unused := [year for year in years if year not in baseline and year not in updates]:
         warnings.append(
-            f"The events of {listed(unused)} are not used: they are neither in `baseline.years` "
-            "nor from `first_update` on."
+            Caution(
+                "years_unused",
+                f"The events of {listed(unused)} are not used: they are neither in "
+                "`baseline.years` nor from `first_update` on.",
+            )
         )
     return baseline, updates, warnings
 
@@ -154,7 +173,10 @@ def _require_effort(rows: pd.DataFrame) -> None:
 
 
 def _segments(settings: Settings, events: pd.DataFrame, year: int) -> list[str]:
-    """Unless they are set, those seen so far: a segment that is new this year refits no other."""
+    """The segments of a year's fit: those in the settings, or else all seen up to that year.
+
+    So a segment that is new this year refits no earlier one.
+    """
     return list(settings.segments or sorted(set(events["segment"][events["year"] <= year])))
 
 
@@ -171,7 +193,7 @@ def _spec(
     segments: list[str],
     centre: float,
 ) -> FitSpec:
-    """A fit under the vague prior, yet to be given its place in the chain of years."""
+    """A fit under the vague prior. The caller adds its year and its parent."""
     seasons = list(settings.seasons)
     segment, season = pd.Index(segments).get_indexer(rows["segment"]), None
     if model.structure != "segment":

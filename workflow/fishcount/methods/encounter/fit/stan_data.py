@@ -1,15 +1,15 @@
 """Events as Stan takes them: a few weighted rows a cell, however many events there are."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fishcount.inference.fit import StanData
 from fishcount.methods.encounter.settings import LIKELIHOODS
 
 
-def stan_events(events: pd.DataFrame, likelihood: str, cells: int) -> dict[str, Any]:
+def stan_events(events: pd.DataFrame, likelihood: str, cells: int) -> StanData:
     """Stan's data for events with a cell (from 0), a count y and an exposure f."""
     cell, y, f = (events[name].to_numpy() for name in ("cell", "y", "f"))
     y = (y > 0 if likelihood == "binary" else y).astype(float)

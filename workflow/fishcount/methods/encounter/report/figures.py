@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from operator import itemgetter
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Cell, Estimate
 from fishcount.methods.encounter.compare.details import Details
+from fishcount.methods.encounter.settings import TOTAL
 from fishcount.report import style
 from fishcount.report.blocks import Panel
 from fishcount.report.numbers import estimate, number, point
+from fishcount.report.time_chart import TimeChart
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 Years = Sequence[Details]
 """The `details` of each year's analysis, in order."""
@@ -25,7 +27,7 @@ def _calendar(years: Years) -> list[int]:
 def _found(
     results: Results, quantity: str, group: str, year: Details, model: str = AVERAGE
 ) -> Estimate | None:
-    """None in a year with no catch, whose estimates are the prior's."""
+    """The row of an estimate, or None in a year with no catch, where it would be the prior's."""
     return results.estimate(quantity, group, year["year"], model) if year["caught"] else None
 
 
@@ -37,13 +39,12 @@ def trend(
     axis_label: str,
     ceilings: Mapping[int, float] | None = None,
 ) -> Panel:
-    """`ceilings` are the upper bounds of the years with no catch."""
+    """A chart of one quantity by year. `ceilings` are the upper bounds of years with no catch."""
     x = _calendar(years)
     rows = [_found(results, quantity, group, year) for year in years]
-    figure, axes = style.chart(2.6)
-    style.draw_intervals(
-        axes, x, rows, fmt="o-", markersize=6, capsize=3, label="Estimate and 95% interval"
-    )
+    chart = TimeChart(x, 2.6)
+    axes = chart.axes
+    chart.points(rows, fmt="o-", markersize=6, capsize=3, label="Estimate and 95% interval")
     if len(x) <= 8:
         for year, row in zip(x, rows, strict=True):
             if row and row["median"] is not None:
@@ -54,18 +55,14 @@ def trend(
         axes.plot(*bounds, "v", color=style.BLUE, mfc="white", label="None caught: below this")
     alike = _like_for_like(years, rows[-1]["median"] if rows[-1] else None)
     if alike:
-        look: dict[str, Any] = {"color": style.GREY, "mfc": "white", "lw": 1, "markersize": 5}
+        look: style.Look = {"color": style.GREY, "mfc": "white", "lw": 1, "markersize": 5}
         axes.plot(x[-len(alike) :], alike, "s--", label="Like for like", **look)
-    truth = [results.truth.get(Cell(quantity, group, year), np.nan) for year in x]
-    if style.draw_truth(axes, x, truth) or alike or ceilings:
-        style.legend(axes, 2 if alike or ceilings else 3)
-    # One barely sampled year must not flatten the others.
+    has_truth = chart.truth([results.truth.get(Cell(quantity, group, year), np.nan) for year in x])
     medians = [row["median"] for row in rows if row and row["median"] is not None]
-    top = min(axes.get_ylim()[1], 6 * max([*medians, *(ceilings or {}).values()], default=np.inf))
-    axes.set(xlabel="Year", ylabel=axis_label, ylim=(0, top))
-    style.by_year(axes, x)
+    chart.from_zero(6 * max([*medians, *(ceilings or {}).values()], default=np.inf))
     values = "; ".join(f"{year}: {estimate(row)}" for year, row in zip(x, rows, strict=True))
-    return Panel(figure, f"{axis_label} by year. {values}.")
+    columns = 2 if has_truth or alike or ceilings else 0
+    return chart.panel(axis_label, f"{axis_label} by year. {values}.", legend=columns)
 
 
 def needs_like_for_like(years: Years) -> bool:
@@ -74,7 +71,10 @@ def needs_like_for_like(years: Years) -> bool:
 
 
 def _like_for_like(years: Years, latest: float | None) -> list[float]:
-    """Earlier years as the changes since them imply, where moved effort distorts their own."""
+    """Each year's level, worked back from the latest by the like-for-like changes.
+
+    It is empty unless effort moved between seasons, which distorts the years' own estimates.
+    """
     if latest is None or not needs_like_for_like(years):
         return []
     levels = [latest]
@@ -102,7 +102,8 @@ def density_panels(
         for source in lines.values()
     }
     drawn = [row for rows in series.values() for row in rows if row and row["median"]]
-    sampled = [row for row in drawn if "Not sampled" not in row["note"]] or drawn
+    fished = {year["year"]: _sampled_groups(year) for year in years}
+    sampled = [row for row in drawn if row["group"] in fished[row["year"]]] or drawn
     medians = [row["median"] for row in drawn]
     low = max(min(row["q2.5"] for row in sampled), min(medians) / 30)
     high = min(max(row["q97.5"] for row in sampled), max(medians) * 30)
@@ -113,12 +114,12 @@ def density_panels(
         described = []
         for i, (name, source) in enumerate(lines.items()):
             rows, shift = series[source], (i - (len(lines) - 1) / 2) * 0.6 / (len(lines) + 1)
-            look: dict[str, Any] = {"color": style.COLOURS[i % 6], "marker": style.MARKERS[i % 6]}
+            look: style.Look = {"color": style.COLOURS[i % 6], "marker": style.MARKERS[i % 6]}
             style.draw_intervals(
                 axes, x + shift, rows, fmt="-", lw=0.8, label=style.label(name, 12), **look
             )
             for year, row in zip(x + shift, rows, strict=True):
-                if row and "Not sampled" in row["note"]:
+                if row and row["group"] not in fished[row["year"]]:
                     axes.plot(year, row["median"], mfc="white", markersize=4.5, zorder=5, **look)
             described.append(f"{name} {estimate(rows[-1])}")
         axes.set(title=style.label(title, 34), yscale="log", ylim=limits, ylabel=axis_label)
@@ -127,6 +128,12 @@ def density_panels(
             style.legend(axes)
         made.append(Panel(figure, f"{title}, by year. In {x[-1]}: {'; '.join(described)}."))
     return made
+
+
+def _sampled_groups(year: Details) -> set[str]:
+    """The whole river, and each segment, season and pair of them that was fished."""
+    pairs = year["sampled"]
+    return {"", TOTAL, *(name for pair in pairs for name in pair), *map("/".join, pairs)}
 
 
 def prior_to_posterior(years: Years, model: str, axis_label: str) -> Panel:

@@ -1,12 +1,21 @@
 """The encounter report: how many fish, where and when, and whether the number is falling."""
 
 from fishcount.inference.summaries import Estimate
-from fishcount.methods.encounter.compare.details import Change, Details
+from fishcount.methods.encounter.compare.details import Details
 from fishcount.methods.encounter.report import figures, sections
-from fishcount.methods.encounter.report.view import Study
+from fishcount.methods.encounter.report.view import View
 from fishcount.methods.encounter.settings import TOTAL, Model, Settings, baseline_name
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Summary
-from fishcount.report.change import TOO_FEW, by_how_much, change_words, ratio_span, too_few
+from fishcount.report.changes import (
+    CATCH_RATE_CHANGE,
+    NO_CHANGE,
+    NONE_FOUND,
+    TOO_FEW,
+    Change,
+    by_how_much,
+    ratio_span,
+    too_few,
+)
 from fishcount.report.numbers import (
     capitalised,
     chance,
@@ -19,12 +28,9 @@ from fishcount.report.numbers import (
 from fishcount.report.sections import key_figure
 from fishcount.study.results import Results
 
-_LIKELY = 0.9
-"""At 0.8, two in five steady populations would be said to have probably changed."""
-
 
 def build(results: Results[Settings, Details]) -> Page:
-    study = Study(results)
+    study = View(results)
     return Page(
         headline=headline(study),
         key_figures=_key_figures(study),
@@ -43,13 +49,13 @@ def build(results: Results[Settings, Details]) -> Page:
     )
 
 
-def headline(study: Study) -> str:
+def headline(study: View) -> str:
     return f"{_level(study)} {_change(study)}".strip()
 
 
-def _level(study: Study) -> str:
+def _level(study: View) -> str:
     row, latest = study.now(*study.answer), study.latest
-    when = study.when + " taken together" * (len(latest["years"]) > 1)
+    when = study.when + (" taken together" if len(latest["years"]) > 1 else "")
     unit = study.unit
     if study.answer[0] == "abundance":
         unit = f"fish in these {float(f'{study.length:.3g}'):,.10g} km"
@@ -63,11 +69,11 @@ def _level(study: Study) -> str:
     return f"In {when} {subject} about {with_interval(*study.amount(row), unit)}."
 
 
-def _words(study: Study, change: Change) -> str:
-    return change_words(change["decline"], study.results.is_trusted, likely=_LIKELY)
+def _judged(study: View, decline: float) -> Change:
+    return Change.of(decline, CATCH_RATE_CHANGE, study.results.is_trusted)
 
 
-def _change(study: Study) -> str:
+def _change(study: View) -> str:
     if "not_comparable_with" in study.latest:
         return (
             f"It cannot be compared with {study.latest['not_comparable_with']}, when other "
@@ -83,9 +89,9 @@ def _change(study: Study) -> str:
         scope = "in the segments fished in both years, "
     elif change.get("seasons_moved"):
         scope = "season for season, "
-    if words := _words(study, change):
+    if words := _judged(study, decline).done:
         # A model that fails its checks cannot be trusted for the chance either.
-        sure = f" ({chance(max(decline, 1 - decline))} chance)" * study.results.is_trusted
+        sure = f" ({chance(max(decline, 1 - decline))} chance)" if study.results.is_trusted else ""
         text = (
             f"{'the index has' if study.is_index else 'numbers have'} {words} since {since}{sure}"
         )
@@ -95,20 +101,21 @@ def _change(study: Study) -> str:
     return capitalised(scope + text)
 
 
-def _summary(study: Study) -> Summary:
+def _summary(study: View) -> Summary:
     caught = [period for period in study.years or study.periods if period["caught"]]
     rows = [study.results.estimate(*study.answer, period["year"]) for period in caught]
-    change, state = study.latest.get("change"), ""
+    change, state, judged = study.latest.get("change"), "", NO_CHANGE
     if not study.latest["caught"]:
-        return Summary(study.measure, [], f"none caught in {study.when}")
+        return Summary(study.measure, [], f"none caught in {study.when}", change=NONE_FOUND)
     if change and change.get("too_few_fish"):
         state = TOO_FEW
     elif change:
-        state = f"{_words(study, change) or 'no clear change'} since {change['since']}"
-    return Summary(study.measure, [row for row in rows if row], state)
+        judged = _judged(study, change["decline"])
+        state = f"{judged.done or 'no clear change'} since {change['since']}"
+    return Summary(study.measure, [row for row in rows if row], state, change=judged)
 
 
-def _assumption(study: Study) -> str:
+def _assumption(study: View) -> str:
     if detection := study.results.settings.detection:
         return (
             f"sampling catching about {detection.mean:.0%} of the fish in its path, in every year, "
@@ -121,7 +128,7 @@ def _assumption(study: Study) -> str:
     )
 
 
-def _key_figures(study: Study) -> list[KeyFigure]:
+def _key_figures(study: View) -> list[KeyFigure]:
     label, latest = f"{study.measure} in {study.when}", study.latest
     keys = [key_figure(label, *study.amount(study.now(*study.answer)))]
     if not latest["caught"]:
@@ -129,7 +136,9 @@ def _key_figures(study: Study) -> list[KeyFigure]:
     for change in (latest.get("change"), latest.get("long_change")):
         if change and not change.get("too_few_fish"):
             size, reach = ratio_span(change["low"], change["median"], change["high"])
-            reach += ", like for like" * bool(change.get("seasons_moved") or change.get("left_out"))
+            reach += (
+                ", like for like" if change.get("seasons_moved") or change.get("left_out") else ""
+            )
             keys.append(key_figure(f"Change since {change['since']}", size, reach))
     if not latest["caught"]:
         return keys
@@ -150,7 +159,7 @@ def _highest(
     return KeyFigure(f"Densest {kind}", first[0], f"{point(first[1])} {unit}{doubt}")
 
 
-def _answer(study: Study) -> list[Block]:
+def _answer(study: View) -> list[Block]:
     blocks: list[Block] = []
     if any(year["caught"] for year in study.years):
         label = "Fish in all segments" if study.answer[0] == "abundance" else study.axis
@@ -192,8 +201,11 @@ def _answer(study: Study) -> list[Block]:
     return [*blocks, basis, *_lag_caution(study)]
 
 
-def _lag_caution(study: Study) -> list[str]:
-    """A prior that forgets nothing lags a lasting fall, as benchmarks/handoff.py measures."""
+def _lag_caution(study: View) -> list[str]:
+    """A sentence for a fall of two years under a prior that forgets little, which then lags.
+
+    benchmarks/handoff.py measures the lag.
+    """
     settings = study.results.settings
     falls = ["change" in year and year["change"]["decline"] >= 0.8 for year in study.years[-2:]]
     slow_weight = sum(
@@ -209,7 +221,7 @@ def _lag_caution(study: Study) -> list[str]:
     ]
 
 
-def _comparison_notes(study: Study) -> list[str]:
+def _comparison_notes(study: View) -> list[str]:
     notes = []
     if study.latest["on_captures"]:
         notes.append("One model uses only whether an event caught fish, so all are scored on that.")
@@ -221,8 +233,8 @@ def _comparison_notes(study: Study) -> list[str]:
     return notes
 
 
-def _descriptions(study: Study) -> dict[str, str]:
-    """Of the models that were fitted, and of no others."""
+def _descriptions(study: View) -> dict[str, str]:
+    """What each fitted model assumes, by its name."""
     settings, described = study.results.settings, {}
     fitted = {name for period in study.periods for name in period["weights"]}
     for name, model in settings.models.items():
@@ -251,5 +263,5 @@ def _describe(model: Model) -> str:
 def _inheritance(model: Model, kept: float) -> str:
     if model.handoff == "none":
         return " Each year stands alone."
-    pooled = " Its prior is made from last year's segments." * (model.handoff == "pooled")
-    return pooled + f" It keeps {kept:.0%} of the past each year." * (kept < 1)
+    pooled = " Its prior is made from last year's segments." if model.handoff == "pooled" else ""
+    return pooled + (f" It keeps {kept:.0%} of the past each year." if kept < 1 else "")

@@ -1,19 +1,19 @@
 """The sections of an encounter report that follow its answer."""
 
+from fishcount.core.names import AVERAGE
 from fishcount.methods.encounter.report import figures
-from fishcount.methods.encounter.report.view import Study
+from fishcount.methods.encounter.report.view import View
 from fishcount.report.blocks import Block, Figure, Section, Table
-from fishcount.report.change import ratio_span, signed_percent
+from fishcount.report.changes import ratio_span, signed_percent
 from fishcount.report.numbers import MISSING, bracketed, chance, estimate, listed, number, whole
 from fishcount.report.sections import fit_section
-from fishcount.study.settings import AVERAGE
 
 _MOST_PANELS, _MOST_YEARS_DRAWN = 6, 10
 _LONG_TABLE = 15
 _SOME_WEIGHT = 0.05
 
 
-def where_and_when(study: Study) -> Section:
+def where_and_when(study: View) -> Section:
     if not any(year["caught"] for year in study.years):
         return Section("Where and when", [])
     results, seasons = study.results, list(study.results.settings.seasons)
@@ -57,7 +57,7 @@ def where_and_when(study: Study) -> Section:
     return Section("Where and when", blocks)
 
 
-def estimates(study: Study) -> Section:
+def estimates(study: View) -> Section:
     results = study.results
     rows, by_model = [], []
     for period in study.periods:
@@ -110,7 +110,7 @@ def estimates(study: Study) -> Section:
     )
 
 
-def handoff(study: Study) -> Section:
+def handoff(study: View) -> Section:
     title, inheriting = "What each year learned", list(study.latest["handoff"])
     if not inheriting or not any(year["caught"] for year in study.years):
         return Section(title, [])
@@ -152,7 +152,7 @@ def handoff(study: Study) -> Section:
     return Section(title, [*blocks, *(conflicts or ["No year conflicts with its prior."])])
 
 
-def fit(study: Study) -> Section:
+def fit(study: View) -> Section:
     blocks: list[Block] = []
     if study.years:
         caption = "Events with a catch, against simulations from each year's best model."

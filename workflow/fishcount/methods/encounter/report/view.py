@@ -1,24 +1,20 @@
 """An encounter study's results, as its report asks about them."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.encounter.compare.details import Details
 from fishcount.methods.encounter.settings import TOTAL, Settings
 from fishcount.report.numbers import capitalised, in_fish, listed, point, span
-from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
+from fishcount.report.view import StudyView
 
 
-@dataclass(frozen=True)
-class Study:
-    results: Results[Settings, Details]
-
+class View(StudyView[Settings, Details]):
     @cached_property
     def periods(self) -> list[Details]:
-        """Each with its checks, wherever they were stored."""
+        """The details of every period, each with its predictive checks."""
         return [
             {**analysis.details, "checks": analysis.checks or analysis.details.get("checks", [])}
             for analysis in self.results.analyses.values()
@@ -38,7 +34,7 @@ class Study:
 
     @property
     def is_index(self) -> bool:
-        return self.results.settings.detection is None
+        return self.settings.detection is None
 
     @property
     def has_totals(self) -> bool:
@@ -47,7 +43,7 @@ class Study:
     @property
     def unit(self) -> str:
         effort = self.results.data["units"]["effort"][0]
-        if self.is_index and self.results.settings.effective_fraction != 1:
+        if self.is_index and self.settings.effective_fraction != 1:
             effort = f"effective {effort}"
         return f"fish caught per {effort}" if self.is_index else f"fish per {effort}"
 
@@ -66,7 +62,7 @@ class Study:
 
     @property
     def length(self) -> float:
-        return sum((self.results.settings.segments or {}).values())
+        return sum((self.settings.segments or {}).values())
 
     def amount(self, row: Estimate | None) -> tuple[str, str]:
         """The headline quantity and its interval: in whole fish, unless there are very few."""
@@ -75,7 +71,7 @@ class Study:
 
     def expanded(self, caught: float, period: Details) -> float:
         """A catch scaled up to the headline quantity by effort and detection, with no model."""
-        detection = self.results.settings.detection
+        detection = self.settings.detection
         density = caught / period["exposure"] / (detection.mean if detection else 1.0)
         return density * self.length if self.answer[0] == "abundance" else density
 
@@ -88,7 +84,7 @@ class Study:
 
     def best(self, *structures: str) -> str | None:
         """The model of one of these structures that has had the most weight."""
-        models = self.results.settings.models
+        models = self.settings.models
         return max(
             (
                 name

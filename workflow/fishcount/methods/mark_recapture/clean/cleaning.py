@@ -14,7 +14,7 @@ _HISTORIES = ("mark", "history", "occasions")
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
-    """An open study has `summary`, a closed one `samples`; either may have `histories`.
+    """The table `summary` of an open study or `samples` of a closed one, and any `histories`.
 
     `summary` has occasion, caught, released, and from_i for each occasion of last release.
     """

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.mark_recapture.clean import layouts
 from fishcount.methods.mark_recapture.clean.histories import Histories
@@ -24,7 +25,7 @@ _COUNT = Role("count", "count", required=False, maximum=layouts.MAX_FISH)
 
 
 def _read(settings: Settings, reader: Reader, name: str) -> pd.DataFrame:
-    """With `count` filled, and `released` true or false."""
+    """A row for each capture, with its `count` filled in and `released` true or false."""
     roles = [Role(name, "text", missing="keep")]
     if "released" in settings.data.columns:
         roles.append(Role("released", "text", missing="keep"))
@@ -55,7 +56,10 @@ def read_catch_list(settings: Settings, reader: Reader) -> pd.DataFrame:
 
 
 def _doubt_counted_recaptures(reader: Reader, rows: pd.DataFrame) -> None:
-    """Any value makes a whole row recaptures, so 3 beside a count of 40 would be 40 of them."""
+    """Warn or stop if `recaptured` seems to count fish and not to flag them.
+
+    Any value flags a whole row, so 3 beside a count of 40 would be 40 recaptures.
+    """
     cells = rows["recaptured"][rows["count"] > 0].dropna()
     numbers, counts = pd.to_numeric(cells, errors="coerce"), rows["count"][cells.index]
     if not ((numbers <= counts).all() and ((numbers > 1) & (numbers < counts)).any()):
@@ -68,11 +72,14 @@ def _doubt_counted_recaptures(reader: Reader, rows: pd.DataFrame) -> None:
     )
     if numbers[numbers > 0].nunique() > _KINDS_OF_MARK:
         raise FishcountError(message)
-    reader.ledger.warnings.append(message)
+    reader.ledger.warnings.append(Caution("recaptured_counts_fish", message))
 
 
 def read_tags(settings: Settings, reader: Reader) -> Captures:
-    """A fish without a tag cannot be known again, so it counts as caught and not released."""
+    """Capture histories from a list of tags.
+
+    A fish without a tag cannot be known again, so it counts as caught and not released.
+    """
     rows = _read(settings, reader, "tag")
     rounded = _matches(rows["tag"], r"\d[.,]\d{0,6}e\+\d+")
     message = "a spreadsheet has rounded this tag number. Store the column as text, and retype it."
@@ -109,7 +116,7 @@ def read_tags(settings: Settings, reader: Reader) -> Captures:
 
 
 def _tag_keys(reader: Reader, tags: pd.Series, place: np.ndarray) -> pd.Series:
-    """Equal for tags that differ in case, spaces or leading zeros; missing for no tag."""
+    """A key for each tag that ignores case, spaces and leading zeros. It is missing for no tag."""
     is_word, is_zero = _matches(tags, _NO), _matches(tags, "0+")
     if _matches(tags, "0*1").any() and len(set(place[is_zero])) == is_zero.sum():
         is_word &= ~is_zero  # the tags are numbered from 0
@@ -125,7 +132,10 @@ def _tag_keys(reader: Reader, tags: pd.Series, place: np.ndarray) -> pd.Series:
 
 
 def _warn_of_shared_tags(reader: Reader, rows: pd.DataFrame) -> None:
-    """A batch mark or a word for `none` in the column of tags would be one very catchable fish."""
+    """Warn of a tag in many rows of one occasion.
+
+    A batch mark, or a word for no tag, would pass for one very catchable fish.
+    """
     uses = rows.groupby(["tag", "place"])["count"].sum().groupby("tag").max()
     shared = uses[uses >= 5]
     if len(shared) and len(uses) <= 6:
@@ -136,7 +146,10 @@ def _warn_of_shared_tags(reader: Reader, rows: pd.DataFrame) -> None:
         )
     if 0 < len(shared) <= 3 and shared.max() > 4 * uses.drop(shared.index).max():
         reader.ledger.warnings.append(
-            f"The tag {listed(list(shared.index))} is in up to {shared.max():,.0f} rows of one "
-            "occasion, and was read as one fish. If it stands for no tag, empty those cells; "
-            "otherwise the estimates are too low."
+            Caution(
+                "shared_tags",
+                f"The tag {listed(list(shared.index))} is in up to {shared.max():,.0f} rows of one "
+                "occasion, and was read as one fish. If it stands for no tag, empty those cells; "
+                "otherwise the estimates are too low.",
+            )
         )

@@ -29,7 +29,7 @@ class Histories:
 
     @property
     def earlier_captures(self) -> np.ndarray:
-        """(history, occasion)"""
+        """How often each fish had been caught before each occasion, as (history, occasion)."""
         return np.cumsum(self.seen, axis=1) - self.seen
 
     @property
@@ -40,7 +40,7 @@ class Histories:
 
     @property
     def released(self) -> np.ndarray:
-        """(history, occasion): caught and put back."""
+        """Whether each fish was caught and put back, as (history, occasion)."""
         is_last = self.earlier_captures == self.captures[:, None] - 1
         return self.seen & ~(is_last & (self.frequency < 0)[:, None])
 
@@ -49,7 +49,7 @@ class Histories:
         return Histories(self.seen[own], self.frequency[own], self.stratum[own])
 
     def to_frame(self) -> "pd.DataFrame":
-        """Like histories added up and sorted, so that the order of a file's rows does not count."""
+        """A sorted table with equal histories added up, whatever the order of the rows."""
         import pandas as pd  # a fit reads histories, and should not wait for pandas
 
         digits = np.ascontiguousarray(self.seen, dtype=np.uint8) + np.uint8(ord("0"))

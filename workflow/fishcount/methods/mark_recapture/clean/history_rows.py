@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.mark_recapture.clean import layouts
 from fishcount.methods.mark_recapture.clean.histories import Histories, as_flags
@@ -61,9 +62,12 @@ def read_histories(settings: Settings, reader: Reader, layout: Layout) -> Captur
     if settings.live_dead is None and looks_live_dead(texts, histories.fish.sum()):
         reader.ledger.warnings.insert(
             0,
-            "These look like live-dead (LDLD) histories, with two digits for each of "
-            f"{len(names) // 2} occasions. They were read as {len(names)} occasions, which would "
-            f"make every estimate wrong. {LIVE_DEAD_ADVICE}",
+            Caution(
+                "live_dead_histories",
+                "These look like live-dead (LDLD) histories, with two digits for each of "
+                f"{len(names) // 2} occasions. They were read as {len(names)} occasions, which "
+                f"would make every estimate wrong. {LIVE_DEAD_ADVICE}",
+            ),
         )
     return Captures(strata, Occasions(names), histories)
 
@@ -72,22 +76,29 @@ def _read_fish(settings: Settings, reader: Reader, role: Role) -> pd.DataFrame:
     """Rows that each stand for `frequency` fish."""
     counts_fish = reader.has("frequency")
     lookalikes = [name for name in _LIKE_FREQUENCY if reader.has(name)]
-    roles = [role, _FREQUENCY, *[layouts.STRATUM] * settings.is_closed]
+    roles = [role, _FREQUENCY, *([layouts.STRATUM] if settings.is_closed else [])]
     rows = reader.read(roles, other_roles=layouts.ROLES)
     # Rows for single fish repeat one another, and rows for totals do not.
     key = [name for name in rows if not name.startswith("_") and name != "frequency"]
     if not counts_fish and (lookalikes or not rows.duplicated(key).any()):
         reader.ledger.warnings.append(
-            "Each row was read as one fish. If a column says how many fish a row stands for, add "
-            f"`frequency: {next(iter(lookalikes), 'HEADER')}` to `columns`."
+            Caution(
+                "frequency_unread",
+                "Each row was read as one fish. If a column says how many fish a row stands for, "
+                f"add `frequency: {next(iter(lookalikes), 'HEADER')}` to `columns`.",
+            )
         )
     if counts_fish and (lacking := list(rows["_file"][rows["frequency"].isna()].unique())):
         reader.ledger.warnings.append(
-            f"Each row of {listed(lacking)} was read as one fish, as only the other files have the "
-            "`frequency` column. If its rows are totals, give that column the same header."
+            Caution(
+                "frequency_missing",
+                f"Each row of {listed(lacking)} was read as one fish, as only the other files "
+                "have the `frequency` column. If its rows are totals, give that column the same "
+                "header.",
+            )
         )
     rows = rows.assign(frequency=rows["frequency"].fillna(1))
-    reader.check_unread(rows, key=key, amounts=["frequency"] * counts_fish)
+    reader.check_unread(rows, key=key, amounts=(["frequency"] if counts_fish else []))
     layouts.warn_of_pooling(reader, rows, np.zeros(len(rows)) if settings.is_closed else None)
     return rows
 
@@ -115,23 +126,29 @@ def _from_columns(reader: Reader, rows: pd.DataFrame) -> tuple[list[str], np.nda
     in_order = numeric and (np.diff(list(map(int, names))) > 0).all()
     if numeric and not in_order:
         reader.ledger.warnings.append(
-            f"The headers under `occasions` do not increase ({listed(names)}), but were taken to "
-            "be in time order. If they are not, list the earliest first."
+            Caution(
+                "occasion_order",
+                f"The headers under `occasions` do not increase ({listed(names)}), but were taken "
+                "to be in time order. If they are not, list the earliest first.",
+            )
         )
     return names if in_order else layouts.numbered(len(columns)), rows[columns].to_numpy() == 1
 
 
 def _warn_of_uneven_headers(reader: Reader, rows: pd.DataFrame) -> None:
-    """Y2001, Y2002 and Y2005 become occasions 1, 2 and 3, which hides the gap."""
+    """Warn of headers such as Y2001, Y2002 and Y2005, whose gap is lost as they become 1, 2, 3."""
     headers = [name.partition(":")[2] for name in rows if name.startswith("occasions:")]
     parts = [part for header in headers if (part := re.fullmatch(r"(\D+)(\d+)", header))]
     if len(parts) < len(headers) or len({part[1] for part in parts}) > 1:
         return
     if len(set(np.diff([int(part[2]) for part in parts]))) > 1:
         reader.ledger.warnings.append(
-            f"The headers under `occasions` are not evenly numbered ({listed(headers)}), but were "
-            "taken to be in time order and equally far apart. If they are not, give the times "
-            "between them as `intervals`."
+            Caution(
+                "uneven_occasions",
+                f"The headers under `occasions` are not evenly numbered ({listed(headers)}), but "
+                "were taken to be in time order and equally far apart. If they are not, give the "
+                "times between them as `intervals`.",
+            )
         )
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.mark_recapture.settings import Settings
 from fishcount.report.numbers import listed
@@ -13,6 +14,7 @@ from fishcount.tables.advice import vocabulary
 from fishcount.tables.advice.unread import cure
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import DataError, Reader
+from fishcount.tables.record.findings import SKIP_ADVICE
 from fishcount.tables.record.ledger import Problem
 from fishcount.tables.values.cells import header_key
 
@@ -115,15 +117,15 @@ def number_strata(reader: Reader, rows: pd.DataFrame) -> tuple[list[str], np.nda
 
 
 def _natural(name: str) -> list[tuple[float, str]]:
-    """Sorts 90-99 mm before 100-109 mm."""
+    """A sort key by which 90-99 mm comes before 100-109 mm."""
     parts = re.findall(r"(\d+(?:\.\d+)?)|(\D+)", name.casefold())
     return [(float(digits) if digits else np.inf, text) for digits, text in parts]
 
 
 def warn_of_pooling(reader: Reader, rows: pd.DataFrame, one_year: np.ndarray | None) -> None:
-    """Unread columns that show the rows to be of several populations.
+    """Warn of unread columns that show the rows to be of several populations.
 
-    Rows with the same number in `one_year` should be of one year; None if any may differ.
+    Rows with the same number in `one_year` should be of one year. It is None if any may differ.
     """
     settled = set(map(header_key, reader.settings.where))
     for column in reader.unread_columns(rows):
@@ -133,9 +135,12 @@ def warn_of_pooling(reader: Reader, rows: pd.DataFrame, one_year: np.ndarray | N
             is_mixed = pd.Series(column.codes[filled]).groupby(one_year[filled]).nunique().max() > 1
         if is_mixed and header_key(column.name) not in settled:
             reader.ledger.warnings.append(
-                f"'{column.name}' ({listed(column.labels, 4)}) was not read, so its fish were "
-                f"taken as one population. {cure([column], {})} If they are one, list them all "
-                "in `where`."
+                Caution(
+                    "unread_group",
+                    f"'{column.name}' ({listed(column.labels, 4)}) was not read, so its fish were "
+                    f"taken as one population. {cure([column], {})} If they are one, list them all "
+                    "in `where`.",
+                )
             )
 
 
@@ -145,10 +150,10 @@ def check_every_row(reader: Reader, why: str) -> None:
     try:
         reader.check()
     except DataError as error:
-        if "on_bad_rows" in error.advice:
+        if error.advice == SKIP_ADVICE:
             error.advice = advice
         raise
-    if skipped := [row for row in reader.ledger.skipped if "totals row" not in row.message]:
+    if skipped := [row for row in reader.ledger.skipped if row.kind != "totals_row"]:
         raise DataError(skipped, advice=advice)
 
 

@@ -154,7 +154,10 @@ def _frequencies(path: str, records: list[_Record]) -> np.ndarray:
 
 
 def _refuse_lookalikes(path: str, records: list[_Record], frequencies: np.ndarray) -> None:
-    """MARK files do not say what kind they are, and these kinds have the same syntax as ours."""
+    """Stop at a MARK file that seems to hold another kind of data than live recaptures.
+
+    The files do not say their kind, and several kinds share one syntax.
+    """
     for record, fish in zip(records, frequencies, strict=True):
         if fish.any() and "1" not in record.history:
             kind = "occupancy or mark-resight data (a history with no capture)"

@@ -8,6 +8,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.methods.mark_recapture.clean.layouts import MAX_OCCASIONS, ROLES, refuse
 from fishcount.methods.mark_recapture.settings import Pooling, Settings
 from fishcount.report.numbers import listed, whole
@@ -58,7 +59,10 @@ def read_by_occasion(
 
 
 def _pooling(settings: Settings, reader: Reader) -> Pooling | None:
-    """`occasion: year` is taken under `columns` too, when no header is called that."""
+    """The span by which dates are pooled into occasions, if any.
+
+    `occasion: year` is taken under `columns` too, when no header is called that.
+    """
     headers = set(map(header_key, reader.headers()))
     given = settings.data.columns.get("occasion")
     spans: tuple[Pooling, ...] = get_args(Pooling)
@@ -74,7 +78,7 @@ def number_occasions(
         found, place = _from_dates(settings, reader, values)
     else:
         found, place = _from_labels(reader, rows)
-    what = "occasions" + " (`occasion: year` pools dates)" * (values.dtype.kind == "M")
+    what = "occasions" + (" (`occasion: year` pools dates)" if values.dtype.kind == "M" else "")
     reader.limit_groups(len(found.names), what, MAX_OCCASIONS)
     return found, place
 
@@ -89,13 +93,17 @@ def _from_labels(reader: Reader, rows: pd.DataFrame) -> tuple[Occasions, np.ndar
         if len(steps) and steps.min() > 0 and not np.allclose(steps, steps[0]):
             intervals = steps.tolist()
         if doubt := _doubt_of_order([times[name] for name in names]):
-            reader.ledger.warnings.append(f"{doubt}. {_taken_in_order(names)}")
+            reader.ledger.warnings.append(
+                Caution("occasion_order", f"{doubt}. {_taken_in_order(names)}")
+            )
     elif len(names) > 1:
         is_grouped = (np.diff(pd.factorize(labels)[0]) >= 0).all()
         if len(names) == 2:
             names.sort(key=lambda name: bool(re.search("recap|second", name, re.IGNORECASE)))
-        said = reader.ledger.notes if is_grouped or len(names) == 2 else reader.ledger.warnings
-        said.append(_taken_in_order(names))
+        if is_grouped or len(names) == 2:
+            reader.ledger.notes.append(_taken_in_order(names))
+        else:
+            reader.ledger.warnings.append(Caution("occasion_order", _taken_in_order(names)))
     return Occasions(names, intervals, unit), pd.Index(names).get_indexer(labels)
 
 
@@ -116,7 +124,10 @@ def _doubt_of_order(times: list[float]) -> str:
 
 
 def _packed_dates(names: list[str]) -> tuple[dict[str, float], str]:
-    """The times of 20240501 or 202405, and their unit. As numbers, New Year would be a leap."""
+    """The times of names such as 20240501 or 202405, and their unit.
+
+    Read as plain numbers, they would leap at New Year.
+    """
     for unit, digits, first_day in (("day", 8, ""), ("month", 6, "01")):
         packed = [name for name in names if len(name) == digits and name.isdigit()]
         days = {name: day for name in packed if (day := parse_date(name + first_day, "dmy"))}
@@ -155,20 +166,27 @@ def _from_dates(
         lengths, gaps = days.max() - days.min(), (days.min() - days.max().shift()).dropna()
         if unit != "day" and lengths.median() > gaps.median():
             reader.ledger.warnings.append(
-                f"Sampling within a {unit} lasted longer than the pause between {unit}s. The "
-                "model takes each occasion to be brief, so abundance is probably too high and "
-                "survival is rough. Choose one season with `where`."
+                Caution(
+                    "long_occasions",
+                    f"Sampling within a {unit} lasted longer than the pause between {unit}s. The "
+                    "model takes each occasion to be brief, so abundance is probably too high and "
+                    "survival is rough. Choose one season with `where`.",
+                )
             )
         if unit == "day" and intervals.max() > 30 * np.median(intervals):
             reader.ledger.warnings.append(
-                "Each date was taken as an occasion, though the dates come in groups. To make one "
-                "occasion of each group, set `occasion: year`, `month` or `week`."
+                Caution(
+                    "dates_in_groups",
+                    "Each date was taken as an occasion, though the dates come in groups. To "
+                    "make one occasion of each group, set `occasion: year`, `month` or `week`.",
+                )
             )
     return Occasions(names, intervals.tolist(), unit), place
 
 
-def not_closed(span: str) -> str:
-    return (
+def not_closed(span: str) -> Caution:
+    return Caution(
+        "not_closed",
         f"The samples span {span}, over which few populations stay closed. Fish that arrive make "
-        "the estimate too high. Choose one season with `where` or `by`, or use `population: open`."
+        "the estimate too high. Choose one season with `where` or `by`, or use `population: open`.",
     )

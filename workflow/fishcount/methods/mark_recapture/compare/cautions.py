@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fishcount.core.caution import Caution
 from fishcount.inference.predictive import (
     freeman_tukey,
     misfit_check,
@@ -29,7 +30,7 @@ _MOST_FOR_HYPERGEOMETRIC = 10**9 - 1
 def draw_from(
     rng: np.random.Generator, chosen: np.ndarray, others: np.ndarray, sample: np.ndarray
 ) -> np.ndarray:
-    """How many of the `chosen` fish are in a random sample of them and the `others`."""
+    """Hypergeometric draws: how many `chosen` fish are in a sample of them and the `others`."""
     shrink = np.maximum(np.maximum(chosen, others) / _MOST_FOR_HYPERGEOMETRIC, 1)
     chosen, others = ((fish / shrink).astype(np.int64) for fish in (chosen, others))
     return rng.hypergeometric(chosen, others, np.minimum(sample, chosen + others))
@@ -50,8 +51,11 @@ def with_signs(analysis: Analysis[Details], grave: tuple[str, ...]) -> Analysis[
     weights = analysis.details["weights"]
     best = max(weights, key=weights.__getitem__)
     signs = [
-        f"One check hints at a fault ({check['statistic']}), though it may be chance. "
-        + check["consequence"]
+        Caution(
+            "near_miss",
+            f"One check hints at a fault ({check['statistic']}), though it may be chance. "
+            + check["consequence"],
+        )
         for check in analysis.checks
         if check["model"] == best and check["statistic"] in grave and check["tail"] < _SIGN
     ]

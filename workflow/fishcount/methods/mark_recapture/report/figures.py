@@ -1,11 +1,11 @@
 """The charts of a mark-recapture report."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Cell, Estimate, Interval
 from fishcount.methods.mark_recapture.clean.closed.samples import Samples
 from fishcount.methods.mark_recapture.clean.open.table import RecaptureTable
@@ -15,7 +15,6 @@ from fishcount.report import style
 from fishcount.report.blocks import Figure, Panel
 from fishcount.report.numbers import estimate, listed
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 _SHIFT = 0.12
 
@@ -28,7 +27,7 @@ def by_occasion(
     rows = [row for name in occasions if (row := results.estimate(quantity, name))]
     firm = np.array([UNIDENTIFIED not in row["note"] for row in rows])
     figure, axes = style.chart(2.5 if small else 3.0, small=small)
-    looks: list[tuple[np.ndarray, dict[str, Any]]] = [
+    looks: list[tuple[np.ndarray, style.Look]] = [
         (firm, {"label": "Bayesian", "color": style.BLUE, "zorder": 3}),
         (~firm, {"label": "Not measured", "color": style.GREY, "mfc": "white"}),
     ]

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.methods.interface import Tables
 from fishcount.methods.regression.clean import models
 from fishcount.methods.regression.clean.models import MAX_COUNT
@@ -22,15 +23,16 @@ _FAR = 10
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
-    """`observations` has predictor, response and trials, and site and effort if they were read."""
+    """The tables `observations`, `models` and `labels`.
+
+    `observations` has predictor, response and trials, and site and effort if they were read.
+    """
     rows = read_rows(settings, reader)
     headers = {role: h for file in reader.ledger.files[::-1] for role, h in file.roles.items()}
     yearly = is_yearly(settings, headers["predictor"], rows, reader.ledger)
     chosen = models.choose(settings, rows, yearly, reader.ledger)
     kind = KINDS[chosen["family"][0]]
-    warned = len(reader.ledger.warnings)
     _warn_of_unread(reader, rows, headers.get("response", ""), kind, yearly)
-    facts = {"yearly": yearly, "has_unread": len(reader.ledger.warnings) > warned}
     _warn_of_strays(reader, rows)
     _note_repeats(reader, rows, chosen["year_deviations"].any())
 
@@ -42,13 +44,13 @@ def clean(settings: Settings, reader: Reader) -> Tables:
         # A fixed order, so that sorting or splitting the files changes no fit.
         "observations": observations.sort_values(list(observations), ignore_index=True),
         "models": chosen,
-        "labels": pd.DataFrame([_labels(settings, headers, kind, yearly) | facts]),
+        "labels": pd.DataFrame([_labels(settings, headers, kind, yearly) | {"yearly": yearly}]),
     }
 
 
 def _labels(settings: Settings, headers: dict[str, str], kind: str, yearly: bool) -> dict[str, str]:
     def name(role: str, otherwise: str) -> str:
-        """A column's number, or the role's own name, says nothing."""
+        """The role's header, unless that is only a column number or the role's own name."""
         header = headers.get(role, "")
         return otherwise if header.isdigit() or header in (role, "") else header
 
@@ -82,11 +84,16 @@ def _warn_of_unread(
         site=None if "site" in rows else "columns: {site: HEADER}",
         zeros=kind == "count",
         new_roles=["site"] if is_rate or kind == "proportion" else ["site", "effort"],
+        lowers_trust=True,
     )
     if is_rate and "effort" in rows:
         reader.ledger.warnings.append(
-            f"'{response}' looks like a rate, and was divided by effort. If it is already per "
-            "unit of effort, give the catch as `response`, or remove `effort` from `columns`."
+            Caution(
+                "rate_with_effort",
+                f"'{response}' looks like a rate, and was divided by effort. If it is already per "
+                "unit of effort, give the catch as `response`, or remove `effort` from `columns`.",
+                lowers_trust=True,
+            )
         )
 
 
@@ -99,7 +106,12 @@ def _warn_of_strays(reader: Reader, rows: pd.DataFrame) -> None:
         low, high = values[1], values[-2]
         reach = _FAR * (high - low)
         stray = ~rows[role].between(low - reach, high + reach)
-        reader.warn(rows, stray, role, "is far from all the others, and pulls the curve hard.")
+        reader.warn(
+            rows,
+            stray,
+            role,
+            Caution("unusual_value", "is far from all the others, and pulls the curve hard."),
+        )
 
 
 def _note_repeats(reader: Reader, rows: pd.DataFrame, has_deviations: bool) -> None:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.regression.clean.models import MAX_COUNT
 from fishcount.methods.regression.settings import Settings
@@ -17,7 +18,9 @@ def read_rows(settings: Settings, reader: Reader) -> pd.DataFrame:
     named = {model.family for model in settings.models.values()} - {None}
     has_trials = "binomial" in named or (not named and reader.has("trials"))
     if not has_trials and reader.has("trials"):
-        reader.ledger.warnings.append("`trials` was not used: only a binomial model reads it.")
+        reader.ledger.warnings.append(
+            Caution("trials_unused", "`trials` was not used: only a binomial model reads it.")
+        )
     if has_trials and ("effort" in settings.data.columns or reader.is_catch_list):
         raise FishcountError(
             "A proportion needs a row with its successes and `trials`, so it takes neither "

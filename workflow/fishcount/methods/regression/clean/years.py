@@ -4,13 +4,14 @@ import re
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
+from fishcount.core.names import FIRST_YEAR, LAST_LIKELY_YEAR
 from fishcount.errors import FishcountError
 from fishcount.methods.regression.settings import Settings
 from fishcount.study.years import TWO_DIGITS, straddles_2000
 from fishcount.tables.record.ledger import Ledger
 
 MAX_SPAN = 500
-_CALENDAR = (1800, 2100)
 _YEAR = re.compile(r"year|\b(yrs?|by|yyyy|ann[eé]e|a[nñ]os?|anno|jahr|jaar|år|vuosi|rok)\b|年")
 _AGE = re.compile(r"\b(age|old)\b")
 _UNIT = re.compile(r"\b(mm|cm|m|km|m2|ha|g|kg|days?|length|weight|elevation|altitude|depth)\b")
@@ -18,7 +19,7 @@ _SAYS_NOTHING = re.compile(r"(column ?)?\d*|predictor|t|time|period|season|occas
 
 
 def is_yearly(settings: Settings, header: str, rows: pd.DataFrame, ledger: Ledger) -> bool:
-    """The setting `yearly`, or else a judgement that the ledger records."""
+    """Whether the predictor is a year: by the setting `yearly`, or else by a recorded guess."""
     values = rows["predictor"]
     can_be = bool((values % 1 == 0).all() and values.max() - values.min() <= MAX_SPAN)
     asked = settings.yearly or any(model.year_deviations for model in settings.models.values())
@@ -30,17 +31,20 @@ def is_yearly(settings: Settings, header: str, rows: pd.DataFrame, ledger: Ledge
         )
     name = _words(f"{header} {settings.predictor_label}")
     is_named = bool(_YEAR.search(name)) and not _AGE.search(name)
-    in_calendar = values.between(*_CALENDAR).all() and not _UNIT.search(name)
+    in_calendar = values.between(FIRST_YEAR, LAST_LIKELY_YEAR).all() and not _UNIT.search(name)
     if (asked or is_named) and settings.yearly is not False and straddles_2000(values):
-        ledger.warnings.append(f"'{header}' looks like {TWO_DIGITS}")
+        ledger.warnings.append(Caution("two_digit_years", f"'{header}' looks like {TWO_DIGITS}"))
     if asked or settings.yearly is False:
         return asked
     if not can_be:
         if is_named:
             ledger.warnings.append(
-                f"'{header}' is not a run of whole years, so its rows were taken as independent "
-                "and the trend is probably too sure. Give each row its whole year, or set "
-                "`yearly: false` if it is no year."
+                Caution(
+                    "fractional_years",
+                    f"'{header}' is not a run of whole years, so its rows were taken as "
+                    "independent and the trend is probably too sure. Give each row its whole "
+                    "year, or set `yearly: false` if it is no year.",
+                )
             )
         return False
     # Monitoring files often number their years from 1, under no telling header.

@@ -3,19 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from fishcount.inference.comparison import compare_models
+from fishcount.core.caution import Caution
+from fishcount.inference.averaging import ModelAverage, compare_fits
 from fishcount.inference.fit import Fit
 from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import (
     Cell,
     Draws,
     Estimate,
-    average,
     by_group,
     estimate_row,
     interval,
     mix,
-    summarise,
 )
 from fishcount.methods.interface import Analysis, Period, Row
 from fishcount.methods.regression.compare import cautions, curves
@@ -27,7 +26,6 @@ from fishcount.methods.regression.fit.fitting import extra_of, response_at
 from fishcount.methods.regression.fit.planning import is_too_few
 from fishcount.methods.regression.settings import LOG_LINKED, Settings
 from fishcount.report.numbers import chance
-from fishcount.study.settings import AVERAGE
 from fishcount.study.verdict import misfits
 
 MAX_FITTED = 200
@@ -44,31 +42,28 @@ def analyse(
 ) -> Analysis[Details]:
     observations, yearly = period.data["observations"], bool(period.data["labels"]["yearly"][0])
     rng = rng_for(settings.sampler.seed, "analysis")
-    comparison = compare_models(
-        {fit.spec.model: fit.log_likelihood for fit in fits}, settings.weighting
-    )
+    comparison = compare_fits(fits, settings.weighting)
     weights, distinct = comparison.weights, np.unique(observations["predictor"])
     values = distinct[np.linspace(0, len(distinct) - 1, min(len(distinct), MAX_FITTED)).astype(int)]
     recent = curves.recent_years(distinct) if yearly else distinct[:0]
     shared = _shared_quantities(fits, values, recent, rng)
     draws = {fit.spec.model: _parameters(fit) | shared[fit.spec.model] for fit in fits}
     # A coefficient means something else under another degree or link, so only curves are mixed.
-    draws[AVERAGE] = mixed = average(draws if len(fits) == 1 else shared, weights)
-    rows = [row for model, cells in draws.items() for row in _rows(model, cells)]
+    models = ModelAverage(draws, weights, None if len(fits) == 1 else shared)
+    rows, mixed = models.estimates(_notes, _decline_rows), models.mixed
 
     best = max(fits, key=lambda fit: weights[fit.spec.model])
     checked = {fit.spec.model: predictive_checks(fit, rng, yearly) for fit in fits}
     checks = [check for own, _ in checked.values() for check in own]
     own_checks, residuals = checked[best.spec.model]
-    doubts = []
+    near_misses = []
     if not misfits({period.name: Analysis([], comparison.rows, checks=checks)}):
-        doubts = cautions.near_misses(own_checks, yearly and "deviation" not in best.posterior)
+        near_misses = cautions.near_misses(own_checks, yearly and "deviation" not in best.posterior)
     details: Details = {
         "best": best.spec.model,
         "groups": [group_of(value) for value in values],
         "rise": float(np.mean(mixed[Cell("change")] > 0)),
         "residuals": residuals,
-        "is_doubted": bool(doubts),
         **_bands(fits, weights, observations, rng),
     }
     if Cell("recent_trend") in mixed:
@@ -80,14 +75,19 @@ def analyse(
         if outlook := details["programme"]["outlook"]:
             tables["power"] = [dict(row) for row in outlook["rows"]]
 
-    warnings = cautions.about_the_data(observations, about["family"], about["by_year"]) + doubts
+    warnings = (
+        cautions.about_the_data(observations, about["family"], about["by_year"]) + near_misses
+    )
     warnings += cautions.about_the_curve(mixed)
     if (observations["response"] >= 0).all() and min(details["fitted"]["median"]) < 0:
         warnings.append(
-            "The fitted curve goes below zero, though no response does. If the response cannot be "
-            "negative, the curve has the wrong shape. Try `family: lognormal`."
+            Caution(
+                "curve_below_zero",
+                "The fitted curve goes below zero, though no response does. If the response "
+                "cannot be negative, the curve has the wrong shape. Try `family: lognormal`.",
+            )
         )
-    return Analysis(rows, comparison.rows, warnings, details, tables, checks)
+    return Analysis(rows, comparison.rows, warnings, details, tables, checks, mixed)
 
 
 def _parameters(fit: Fit) -> Draws:
@@ -100,7 +100,7 @@ def _parameters(fit: Fit) -> Draws:
 def _shared_quantities(
     fits: list[Fit], values: np.ndarray, recent: np.ndarray, rng: np.random.Generator
 ) -> dict[str, Draws]:
-    """Those that mean the same in every model."""
+    """Each model's draws of the quantities that mean the same in all of them."""
     has_trend = any(extra_of(fit.spec)["family"] in LOG_LINKED for fit in fits)
     has_index = any("deviation" in fit.posterior for fit in fits)
     found = {}
@@ -114,14 +114,20 @@ def _shared_quantities(
     return found
 
 
-def _rows(model: str, draws: Draws) -> list[Estimate]:
-    decline = float(np.mean(draws[Cell("change")] < 0))
-    change = f"Last fitted value minus first. Chance of a decline: {chance(decline)}."
+def _chance_of_decline(draws: Draws) -> float:
+    return float(np.mean(draws[Cell("change")] < 0))
+
+
+def _notes(_: str, draws: Draws) -> dict[Cell, str]:
+    decline = chance(_chance_of_decline(draws))
+    return _NOTES | {
+        Cell("change"): f"Last fitted value minus first. Chance of a decline: {decline}."
+    }
+
+
+def _decline_rows(model: str, draws: Draws) -> list[Estimate]:
     note = "The chance that the last fitted value is below the first."
-    return [
-        *summarise(model, draws, _NOTES | {Cell("change"): change}),
-        estimate_row(model, Cell("decline"), note, mean=decline),
-    ]
+    return [estimate_row(model, Cell("decline"), note, mean=_chance_of_decline(draws))]
 
 
 def _chances(change: np.ndarray) -> Chances:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.inference.power import MIN_YEARS
 from fishcount.inference.predictive import SURPRISING, Check
 from fishcount.inference.summaries import Draws
@@ -16,38 +17,61 @@ _FEW_ROWS = 8
 _OVERSHOOT = 2
 
 
-def about_the_data(rows: pd.DataFrame, family: Family, by_year: bool) -> list[str]:
+def about_the_data(rows: pd.DataFrame, family: Family, by_year: bool) -> list[Caution]:
     y, found = rows["response"], []
     seen_at = rows["predictor"][y != 0].nunique()
     if KINDS[family] != "measurement" and not seen_at:
-        found.append("Every response is zero, so the shape of the curve comes from the prior.")
+        found.append(
+            Caution(
+                "too_few_fish",
+                "Every response is zero, so the shape of the curve comes from the prior.",
+            )
+        )
     elif family == "binomial" and (y == rows["trials"]).all():
-        found.append("Every trial is a success, so the shape of the curve comes from the prior.")
+        found.append(
+            Caution(
+                "all_successes",
+                "Every trial is a success, so the shape of the curve comes from the prior.",
+            )
+        )
     elif is_too_few(rows, family):
         found.append(
-            f"The counts add up to only {y.sum():.0f}, so the shape of the curve comes largely "
-            "from the prior."
+            Caution(
+                "too_few_fish",
+                f"The counts add up to only {y.sum():.0f}, so the shape of the curve comes largely "
+                "from the prior.",
+            )
         )
     elif KINDS[family] != "measurement" and seen_at == 1:
         found.append(
-            "The response is above zero at only one value of the predictor, so the steepness of "
-            "the curve comes from the prior."
+            Caution(
+                "too_few_fish",
+                "The response is above zero at only one value of the predictor, so the steepness "
+                "of the curve comes from the prior.",
+            )
         )
     years = rows["predictor"].nunique()
     if by_year and years < MIN_YEARS:
         found.append(
-            f"With only {counted(years, 'year')}, a trend can hardly be told from good and bad "
-            "years, and the width of its interval comes largely from the prior."
+            Caution(
+                "few_years",
+                f"With only {counted(years, 'year')}, a trend can hardly be told from good and bad "
+                "years, and the width of its interval comes largely from the prior.",
+            )
         )
     elif len(y) < _FEW_ROWS:
         found.append(
-            f"With only {len(y)} rows the prior matters, and the checks and weights say little."
+            Caution(
+                "few_rows",
+                f"With only {len(y)} rows the prior matters, and the checks and weights say "
+                "little.",
+            )
         )
     return found
 
 
-def about_the_curve(mixed: Draws) -> list[str]:
-    """After a collapse to nothing, a curve on the log scale can start far above the data."""
+def about_the_curve(mixed: Draws) -> list[Caution]:
+    """A warning if the curve rises far above every year's level, as it can before a collapse."""
     fitted, index = (
         {cell.group: float(np.median(x)) for cell, x in mixed.items() if cell.quantity == name}
         for name in ("fitted", "index")
@@ -56,14 +80,17 @@ def about_the_curve(mixed: Draws) -> list[str]:
     if not 0 < _OVERSHOOT * highest < fitted[year]:
         return []
     return [
-        f"The curve reaches about {number(fitted[year], 2)} in {year}, though no year's own level "
-        f"is above {number(highest, 2)}. The change was too sudden for a smooth curve, whose "
-        "values and yearly rate mislead: read the yearly index."
+        Caution(
+            "sudden_change",
+            f"The curve reaches about {number(fitted[year], 2)} in {year}, though no year's own "
+            f"level is above {number(highest, 2)}. The change was too sudden for a smooth curve, "
+            "whose values and yearly rate mislead: read the yearly index.",
+        )
     ]
 
 
-def near_misses(checks: list[Check], ignores_years: bool) -> list[str]:
-    """The departures that matter most, on less evidence than the shared verdict asks for.
+def near_misses(checks: list[Check], ignores_years: bool) -> list[Caution]:
+    """A warning if a check that matters misses, by less than the shared verdict needs.
 
     Years seldom are independent, nor sites alike, and a short series cannot prove it.
     """
@@ -81,4 +108,10 @@ def near_misses(checks: list[Check], ignores_years: bool) -> list[str]:
     if not missed:
         return []
     worst = min(missed, key=lambda check: check["tail"])
-    return [f"The best model, {worst['model']}, misses a check. {worst.get('consequence', '')}"]
+    return [
+        Caution(
+            "near_miss",
+            f"The best model, {worst['model']}, misses a check. {worst.get('consequence', '')}",
+            lowers_trust=True,
+        )
+    ]

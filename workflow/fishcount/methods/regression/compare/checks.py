@@ -67,8 +67,8 @@ def _row_checks(
             _root_mean_square(residuals),
             _root_mean_square(simulated),
             if_above=f"The data scatter more than the model allows, so {_TOO_SURE}"
-            + " Try `family: negative_binomial`." * (family == "poisson")
-            + f" {_ADD_DEVIATIONS}" * (family == "binomial" and could_deviate),
+            + (" Try `family: negative_binomial`." if family == "poisson" else "")
+            + (f" {_ADD_DEVIATIONS}" if family == "binomial" and could_deviate else ""),
             if_below=_too_steady(family),
         ),
         predictive_check(
@@ -120,7 +120,7 @@ def _series_checks(
     pooled = _by_year if deviates else _summed
     observed, simulated = (pooled(response, y, starts) for y in (rows.y, replicated))
 
-    cure = f" {_ADD_DEVIATIONS}" * (yearly and not deviates)
+    cure = f" {_ADD_DEVIATIONS}" if yearly and not deviates else ""
     cause = "one year carries over to the next" if yearly else "neighbouring rows are alike"
     too_wide = "so the intervals may be too wide."
     statistics = [
@@ -157,7 +157,10 @@ def _series_checks(
 
 
 def _summed(response: Response, y: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """Rows that tie on the predictor are sorted by response, so only their sum is in order."""
+    """One residual for each value of the predictor, from the sum of its rows.
+
+    Rows that tie on the predictor are sorted by response, so their own order means nothing.
+    """
     return np.add.reduceat(response.residual(y), starts, axis=1)
 
 

@@ -56,7 +56,7 @@ def _mean_of_sites(response: Response, posterior: Arrays) -> np.ndarray:
 
 
 def recent_years(years: np.ndarray) -> np.ndarray:
-    """Those of the last ten years; none if they are the whole series, or too few for a trend."""
+    """The years of the last decade. None if they are the whole series, or too few for a trend."""
     recent = years[years > years[-1] - RECENT_YEARS]
     return recent if _FEWEST_RECENT <= len(recent) < len(years) else years[:0]
 

@@ -48,7 +48,7 @@ class Details(Bands):
     rise: float
     residuals: Residuals
     is_doubted: NotRequired[bool]
-    """Whether the best model missed a check that matters, though the shared verdict passed it."""
+    """Only in format 2, where it stands for a `near_miss` caution."""
     recent: NotRequired[Recent]
     programme: NotRequired[Programme]
     checks: NotRequired[list[Check]]

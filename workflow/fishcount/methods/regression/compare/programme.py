@@ -81,7 +81,7 @@ def _parts(fit: Fit, years: np.ndarray, sites: int) -> np.ndarray:
     response = _today(fit.spec, some, years)
 
     def variance(response: Response) -> np.ndarray:
-        """Of one of `sites` equal sites that would measure a year as well as the real ones do."""
+        """The variance at one of `sites` equal sites as precise as the real ones."""
         return sites * len(years) / response.information().sum(axis=1)
 
     total = variance(response)

@@ -17,7 +17,10 @@ _TOLERATED = 0.7
 def site_checks(
     fit: Fit, some: Arrays, rows: Scored, response: Response, replicated: np.ndarray
 ) -> list[Check]:
-    """Both statistics are in standard errors of the trend, less what is tolerated."""
+    """Checks that the sites share one trend, and that the richest follow it.
+
+    Both statistics are in standard errors of the trend, less what is tolerated.
+    """
     sites = indicators(rows.site, fit.spec.data["S"])
     middle = rows.predictor @ sites / np.maximum(sites.sum(axis=0), 1)
     leverage = (rows.predictor - middle[rows.site]) / extra_of(fit.spec)["scale"]
@@ -70,7 +73,7 @@ def site_checks(
 
 
 def _slope_error(fit: Fit, some: Arrays, rows: Scored) -> float:
-    """Per standardised unit of the predictor."""
+    """The standard error of the trend, per standardised unit of the predictor."""
     ends = rows.predictor[[0, -1]]
     rise = np.diff(response_at(fit.spec, some, ends).linear)
     width = np.ptp(np.quantile(rise, [0.025, 0.975]))

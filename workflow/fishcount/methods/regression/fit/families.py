@@ -35,7 +35,7 @@ class Response:
         return np.exp(self.linear)
 
     def residual(self, y: np.ndarray) -> np.ndarray:
-        """In standard deviations; for a lognormal, on the log scale."""
+        """The residuals in standard deviations. For a lognormal they are on the log scale."""
         if self.family in ("gaussian", "lognormal"):
             return ((y if self.family == "gaussian" else np.log(y)) - self.linear) / self.spread
         mean = variance = self.mean()
@@ -66,7 +66,7 @@ class Response:
         return self.information() * (y + self.spread) / (self.mean() + self.spread)
 
     def log_likelihood(self, y: np.ndarray) -> np.ndarray:
-        """On the response's own scale, with every constant, so that families can be compared."""
+        """The log density of the response itself, with every constant, so that families compare."""
         if self.family in ("gaussian", "lognormal"):
             jacobian = np.log(y) if self.family == "lognormal" else 0
             return (

@@ -54,7 +54,7 @@ def powers(predictor: np.ndarray, centre: float, scale: float, degree: int) -> n
 def response_at(
     spec: FitSpec, posterior: Arrays, predictor: np.ndarray, trials: np.ndarray | float = 1.0
 ) -> Response:
-    """On the curve itself. The last axis is the predictor's; those before it are the draws'."""
+    """The distribution of the response on the curve. The last axis is the predictor's."""
     about = extra_of(spec)
     design = powers(predictor, about["centre"], about["scale"], about["degree"])
     spread = posterior.get("sigma", posterior.get("dispersion", 1.0))
@@ -62,7 +62,7 @@ def response_at(
 
 
 def response_of(spec: FitSpec, posterior: Arrays, rows: Scored) -> Response:
-    """Of these rows, at their sites and efforts, but without their years' deviations."""
+    """The distribution of these rows at their sites and efforts, without year deviations."""
     sites = posterior["site_effect"][..., rows.site] if "site_effect" in posterior else 0.0
     return response_at(spec, posterior, rows.predictor, rows.trials).shifted(
         rows.log_effort + sites
@@ -88,7 +88,7 @@ def scored_rows(spec: FitSpec) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def log_likelihood(spec: FitSpec, posterior: Arrays) -> np.ndarray:
-    """Of each row; or of each year, if any of the study's models has year deviations."""
+    """The log likelihood of each row, or of each year if any model has year deviations."""
     rows = scored(spec)
     if not extra_of(spec)["by_year"]:
         return response_of(spec, posterior, rows).log_likelihood(rows.y)

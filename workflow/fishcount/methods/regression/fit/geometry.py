@@ -48,7 +48,10 @@ def rough_fit(
     prior_sd: float,
     spare_rows: int,
 ) -> Rough:
-    """`spare_rows` is the number of rows less the effects that they must measure."""
+    """A penalised weighted least-squares fit, which sets the sampler's units.
+
+    `spare_rows` is the number of rows less the number of effects.
+    """
     y, trials = rows["response"].to_numpy(), rows["trials"].to_numpy()
     offset = np.log(rows["effort"].to_numpy()) if "effort" in rows else 0.0
     linear = on_link_scale(rows, family) - offset

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.inference.fit import FitSpec, Tuning
 from fishcount.methods.interface import Period, Plan, Tables
@@ -13,6 +14,7 @@ from fishcount.methods.regression.fit.geometry import on_link_scale
 from fishcount.methods.regression.fit.stan_data import curve_design, stan_data
 from fishcount.methods.regression.settings import KINDS, Family, Settings
 from fishcount.report.numbers import counted, listed
+from fishcount.study.years import year_span
 
 FEWEST_FISH = 10
 _TUNING = Tuning(warmup=500)
@@ -42,12 +44,14 @@ def plan(settings: Settings, data: Tables) -> Plan:
     fits, left_out = [], []
     for name, family, degree, deviates in models.itertuples(index=False):
         if reason := _why_not(rows, family, degree):
-            left_out.append(f"The model {name} was not fitted: {reason}")
+            left_out.append(
+                Caution("model_not_fitted", f"The model {name} was not fitted: {reason}")
+            )
         else:
             fits.append(_spec(name, rows, family, int(degree), bool(deviates), by_year))
     if not fits:
         raise too_thin("\n".join(left_out))
-    return Plan([Period(fits, data)], left_out + _breaks(rows) * by_year)
+    return Plan([Period(fits, data)], left_out + (_breaks(rows) if by_year else []))
 
 
 def is_too_few(rows: pd.DataFrame, family: Family) -> bool:
@@ -73,7 +77,7 @@ def _why_not(rows: pd.DataFrame, family: Family, degree: int) -> str:
     return ""
 
 
-def _breaks(rows: pd.DataFrame) -> list[str]:
+def _breaks(rows: pd.DataFrame) -> list[Caution]:
     """A warning if the years fall into groups that have no site in common."""
     if "site" not in rows:
         return []
@@ -84,13 +88,14 @@ def _breaks(rows: pd.DataFrame) -> list[str]:
     # Panels that take turns are linked by the curve; one that replaces another is not.
     if count == 1 or (spans["min"].shift(-1) < spans["max"].cummax())[:-1].all():
         return []
-    named = [
-        f"{low:.0f} to {high:.0f}" if high > low else f"{low:.0f}" for low, high in spans.to_numpy()
-    ]
+    named = [year_span(first, last) for first, last in spans.to_numpy()]
     return [
-        f"These periods have no site in common: {listed(named)}. A change from one to the next "
-        "cannot be seen, so the trend comes from within them, and the index across a break is the "
-        "model's guess. If sites were only renamed, give each one name."
+        Caution(
+            "no_shared_sites",
+            f"These periods have no site in common: {listed(named)}. A change from one to the "
+            "next cannot be seen, so the trend comes from within them, and the index across a "
+            "break is the model's guess. If sites were only renamed, give each one name.",
+        )
     ]
 
 

@@ -1,11 +1,10 @@
 """A model's data, priors and rough fit, as Stan takes them."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from fishcount.inference.fit import StanData
 from fishcount.methods.regression.fit.fitting import powers
 from fishcount.methods.regression.fit.geometry import Rough, indicators, on_link_scale, rough_fit
 from fishcount.methods.regression.settings import KINDS, Family
@@ -24,7 +23,7 @@ def rows_share_years(rows: pd.DataFrame) -> bool:
     return len(rows) - rows["predictor"].nunique() - (sites - 1) >= 3
 
 
-def stan_data(rows: pd.DataFrame, family: Family, degree: int, deviates: bool) -> dict[str, Any]:
+def stan_data(rows: pd.DataFrame, family: Family, degree: int, deviates: bool) -> StanData:
     y, is_measured = rows["response"].to_numpy(), KINDS[family] == "measurement"
     level, scale = _prior_scale(rows, family)
     prior_mean, prior_sd = np.r_[level, np.zeros(degree)], _PRIOR_SD * scale
@@ -44,7 +43,7 @@ def stan_data(rows: pd.DataFrame, family: Family, degree: int, deviates: bool) -
     data |= {
         "N": len(y),
         "terms": degree + 1,
-        "family": list(KINDS).index(family) + 1,
+        **{f"is_{name}": int(name == family) for name in KINDS},
         "y": y,
         "count": count,
         "trials": rows["trials"].to_numpy(dtype=int),
@@ -83,13 +82,13 @@ def _prior_scale(rows: pd.DataFrame, family: Family) -> tuple[float, float]:
     return float(np.log((total + 0.5) / rows.get("effort", rows["trials"]).sum())), 1.0
 
 
-def _tally(count: np.ndarray) -> dict[str, Any]:
-    """It always lists 1, if only with a frequency of 0, so that it is never empty."""
+def _tally(count: np.ndarray) -> StanData:
+    """Each count above zero with its frequency. 1 is always listed, so that it is never empty."""
     value, frequency = np.unique(np.r_[1, count[count > 0]], return_counts=True)
     return {"V": len(value), "value": value * 1.0, "frequency": frequency - 1.0 * (value == 1)}
 
 
-def _site_data(rough: Rough, sites: sparse.csr_array, prior_sd: float) -> dict[str, Any]:
+def _site_data(rough: Rough, sites: sparse.csr_array, prior_sd: float) -> StanData:
     count = sites.shape[1]
     precision = sites.T @ rough.weight + 1 / prior_sd**2
     weight, effects = precision / precision.sum(), rough.effects[len(rough.effects) - count :]
@@ -108,8 +107,8 @@ def _rough_curve(
     sites: sparse.csr_array,
     prior_mean: np.ndarray,
     prior_sd: float,
-) -> dict[str, Any]:
-    """Weighted least squares, with the prior as extra rows."""
+) -> StanData:
+    """The curve's rough coefficients, by weighted least squares with the prior as extra rows."""
     sd = np.r_[rough.weight**-0.5, np.full(len(prior_mean), prior_sd)]
     q, r = np.linalg.qr(np.vstack([curve, np.eye(len(prior_mean))]) / sd[:, None])
     root = np.linalg.inv(r)
@@ -122,8 +121,11 @@ def _rough_curve(
 
 def _rough_years(
     rough: Rough, working: np.ndarray, by_year: sparse.csr_array, sites: sparse.csr_array
-) -> dict[str, Any]:
-    """A year's error variance is `counting_variance + scatter^2 / effective_rows`."""
+) -> StanData:
+    """Each year's rough level and its error, for the sampler's coordinates.
+
+    A year's error variance is `counting_variance + scatter^2 / effective_rows`.
+    """
     precision = by_year.T @ rough.weight
     effective_rows = precision**2 / (by_year.T @ rough.weight**2)
     shares = (by_year * rough.weight[:, None]).T / precision[:, None]

@@ -30,7 +30,7 @@ def shows_index(view: View) -> bool:
 
 def curve(results: Results[Settings, Details], details: Details) -> Panel:
     figure, axes = style.chart(3.2)
-    view, grid = View.of(results), details["grid"]
+    view, grid = View(results), details["grid"]
     _draw_data(axes, view, style.INK, "Data")
     axes.plot(grid, details["fitted"]["median"], color=style.BLUE, label="Fitted")
     _draw_band(axes, grid, details["fitted"], 0.35, "Fitted, 95%")
@@ -63,7 +63,7 @@ def index(view: View) -> Panel:
 
 def each_model(results: Results[Settings, Details], details: Details) -> Panel:
     figure, axes = style.chart(2.8)
-    view = View.of(results)
+    view = View(results)
     if shows_index(view):
         levels = style.interval_columns(view.series("index"))[1]
         years = [float(group) for group in details["groups"]]
@@ -84,7 +84,7 @@ def residuals(results: Results[Settings, Details], details: Details) -> Panel:
     axes.axhline(0, color=style.GREY, lw=0.8)
     size = _point_size(len(found["median"]))
     axes.plot(found["predictor"], found["median"], "o", color=style.INK, markersize=size)
-    _finish(axes, View.of(results), "Standardised residual")
+    _finish(axes, View(results), "Standardised residual")
     outside = int(np.sum(np.abs(found["median"]) > 2))
     return Panel(figure, f"Residuals: {outside} of {len(found['median'])} lie beyond 2.")
 
@@ -123,7 +123,7 @@ def _draw_truth(axes: Axes, view: View) -> bool:
 
 
 def _keep_in_view(axes: Axes, highest: float) -> None:
-    """For a response that is never negative. A wide band must not flatten the points."""
+    """Limit the scale of a response that is never negative, so that no band flattens the points."""
     bottom, top = axes.get_ylim()
     top = min(top, _HEADROOM * highest) or top
     # From zero, unless that would squeeze the points into the top of the chart.

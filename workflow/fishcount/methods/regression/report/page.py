@@ -1,5 +1,6 @@
 """The regression report: how much the response changed, and how sure that is."""
 
+from fishcount.core.names import AVERAGE
 from fishcount.methods.regression.compare.analysis import MAX_FITTED
 from fishcount.methods.regression.compare.details import Details
 from fishcount.methods.regression.fit.fitting import MAX_ROWS_BY_YEAR, MAX_SCORED_ROWS
@@ -8,12 +9,11 @@ from fishcount.methods.regression.report import figures, wording
 from fishcount.methods.regression.report.view import Fitted, View, shown
 from fishcount.methods.regression.settings import Settings
 from fishcount.report.blocks import Block, Figure, Page, Section, Table
-from fishcount.report.change import trend_span
+from fishcount.report.changes import trend_span
 from fishcount.report.numbers import bracketed, chance, counted, estimate, whole
 from fishcount.report.power import power_section
 from fishcount.report.sections import fit_section
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 _LIKELY = 0.9
 _SHAPES = ("No trend", "A straight line", "A quadratic curve", "A cubic curve")
@@ -29,7 +29,7 @@ _PARAMETERS = ("coefficient", "sigma", "dispersion", "year_sd", "autocorrelation
 
 
 def build(results: Results[Settings, Details]) -> Page:
-    view = View.of(results)
+    view = View(results)
     most = MAX_ROWS_BY_YEAR if view.has_index else MAX_SCORED_ROWS
     note = f"Every row is fitted, but scores and checks use a random {most:,} rows."
     sections = [_estimates(view), _fit(view)]
@@ -41,7 +41,7 @@ def build(results: Results[Settings, Details]) -> Page:
         answer=_answer(view),
         sections=sections,
         left_out="year" if view.has_index else "row",
-        comparison_notes=[note] * (len(view.rows) > most),
+        comparison_notes=([note] if len(view.rows) > most else []),
         model_descriptions={name: _description(view, model) for name, model in view.models.items()},
         assumption=wording.assumption(view),
         summary=wording.summary(view),
@@ -51,14 +51,18 @@ def build(results: Results[Settings, Details]) -> Page:
 def _description(view: View, model: Fitted) -> str:
     degree = model.degree
     shape = _SHAPES[degree] if degree < len(_SHAPES) else f"A polynomial of degree {degree}"
-    text = shape + _FAMILIES[model.family] + " Each site has its own level." * (view.sites > 1)
+    text = (
+        shape
+        + _FAMILIES[model.family]
+        + (" Each site has its own level." if view.sites > 1 else "")
+    )
     if model.year_deviations:
         return f"{text} Good and bad years depart from the curve, and may carry over."
-    return text + " Years are independent." * view.yearly
+    return text + (" Years are independent." if view.yearly else "")
 
 
 def _answer(view: View) -> list[Block]:
-    rows, averaged = len(view.rows), ", averaged over the models" * (len(view.models) > 1)
+    rows, averaged = len(view.rows), (", averaged over the models" if len(view.models) > 1 else "")
     if figures.shows_index(view):
         where = f"all {view.sites:,} sites, surveyed or not" if view.sites > 1 else "its rows"
         caption = (
@@ -115,8 +119,8 @@ def _changes(view: View) -> Table:
         rows.append([*row, chance(view.decline(name))])
     header = [
         "Model",
-        f"Change{' in percentage points' * view.is_share} (95% interval)",
-        *["A year"] * has_trend,
+        f"Change{' in percentage points' if view.is_share else ''} (95% interval)",
+        *(["A year"] if has_trend else []),
         "Chance of a fall",
     ]
     return Table("Change from first to last", header, rows, "estimates")
@@ -144,7 +148,7 @@ def _levels(view: View) -> Table:
 
 
 def _fit(view: View) -> Section:
-    checks = view.results.analyses["all"].checks or view.details.get("checks", [])
+    checks = view.checks
     deviates = view.best.year_deviations
     if deviates and not rows_share_years(view.rows):
         return fit_section(checks)  # a lone row all but sets its year's level

@@ -1,17 +1,18 @@
 """A study's results as its page reads them, whichever version stored them."""
 
-from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.regression.compare.details import Details
+from fishcount.methods.regression.fit.planning import is_too_few
 from fishcount.methods.regression.settings import Family, Settings
 from fishcount.report.numbers import in_percent, point, span
-from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
+from fishcount.report.view import StudyView
 
 
 class Fitted(NamedTuple):
@@ -20,38 +21,53 @@ class Fitted(NamedTuple):
     year_deviations: bool
 
 
-@dataclass(frozen=True)
-class View:
-    results: Results[Settings, Details]
-    details: Details
-    rows: pd.DataFrame
-    models: dict[str, Fitted]
-    predictor: str
-    response: str
-    yearly: bool
-    is_trusted: bool
-    """Whether the headline may say "very likely"."""
+class View(StudyView[Settings, Details]):
+    @property
+    def rows(self) -> pd.DataFrame:
+        return self.results.data["observations"]
 
-    @classmethod
-    def of(cls, results: Results[Settings, Details]) -> "View":
-        details, labels = results.analyses["all"].details, results.data["labels"].iloc[0]
-        models = {
+    @cached_property
+    def _labels(self) -> pd.Series:
+        return self.results.data["labels"].iloc[0]
+
+    @property
+    def predictor(self) -> str:
+        return self._labels["predictor"]
+
+    @property
+    def response(self) -> str:
+        return self._labels["response"]
+
+    @cached_property
+    def models(self) -> dict[str, Fitted]:
+        """The models that were fitted.
+
+        Format 1 stored neither their degree nor their deviations.
+        """
+        return {
             name: Fitted(
                 row["family"],
-                row["degree"] if "degree" in row else results.settings.models[name].degree,
+                row["degree"] if "degree" in row else self.settings.models[name].degree,
                 row.get("year_deviations", False),
             )
-            for row in results.data["models"].to_dict("records")
-            if (name := row["model"]) in details["medians"]
+            for row in self.results.data["models"].to_dict("records")
+            if (name := row["model"]) in self.details["medians"]
         }
-        rows, predictor = results.data["observations"], labels["predictor"]
-        looks_yearly = predictor.casefold() == "year" and (rows["predictor"] % 1 == 0).all()
-        yearly = bool(labels.get("yearly", looks_yearly))
-        is_doubted = details.get("is_doubted") or labels.get("has_unread")
-        is_trusted = results.is_trusted and not is_doubted
-        return cls(
-            results, details, rows, models, predictor, labels["response"], yearly, is_trusted
-        )
+
+    @cached_property
+    def yearly(self) -> bool:
+        is_whole = (self.rows["predictor"] % 1 == 0).all()
+        return bool(self._labels.get("yearly", self.predictor.casefold() == "year" and is_whole))
+
+    @property
+    def is_trusted(self) -> bool:
+        """As `Results.is_trusted`. Format 2 kept two flags in place of the cautions' own."""
+        was_doubted = self.details.get("is_doubted") or self._labels.get("has_unread")
+        return self.results.is_trusted and not was_doubted
+
+    @property
+    def too_few_fish(self) -> bool:
+        return is_too_few(self.rows, self.best.family)
 
     @property
     def first(self) -> str:
@@ -69,7 +85,7 @@ class View:
     def per_site(self) -> str:
         """What to add to the response's name, where a level is a count at the mean site."""
         is_count = self.best.family in ("poisson", "negative_binomial")
-        return " per site" * (self.sites > 1 and is_count and "effort" not in self.rows)
+        return " per site" if self.sites > 1 and is_count and "effort" not in self.rows else ""
 
     @property
     def has_slope(self) -> bool:

@@ -1,215 +1,130 @@
-"""The answer in words: the headline, its key figures, and what it rests on."""
+"""A regression's answer in words: the headline, its key figures, and what it rests on."""
 
-import re
-
-from fishcount.inference.summaries import Estimate
 from fishcount.methods.regression.compare.details import Chances
-from fishcount.methods.regression.fit.planning import is_too_few
-from fishcount.methods.regression.report.view import View, shown
+from fishcount.methods.regression.report import phrases
+from fishcount.methods.regression.report.phrases import Subject
+from fishcount.methods.regression.report.view import View
 from fishcount.report.blocks import KeyFigure, Summary
-from fishcount.report.change import change_words, sureness, trend_span, yearly_percent
-from fishcount.report.numbers import (
-    MISSING,
-    capitalised,
-    chance,
-    counted,
-    with_interval,
-)
+from fishcount.report.changes import NO_CHANGE, RECENT_TREND, TREND, Bar, Change, trend_span
+from fishcount.report.numbers import chance, counted, with_interval
 from fishcount.report.sections import key_figure
 
-STATED = 0.975
-"""A trend is stated only when its 95% interval leaves out zero."""
-_RECENT_STATED = 0.99
-"""Higher, because it is a second look at the same data."""
 _WORTH_A_WORD = 0.9
-_FIRST_CALENDAR_YEAR = 1000
-_PLURAL = re.compile(r"([aeiouy]\w*[^siu]s|fish|fry|parr|salmon|trout)$")
-_TAKE_THE = ("count", "catch", "number", "share", "proportion", "response")
+"""From this chance of a decline, a headline that states no trend still gives the chance."""
+
+
+def overall_change(view: View) -> Change:
+    """From the first fitted value to the last."""
+    return _judged(view, {"falling": view.decline(), "rising": view.details["rise"]}, TREND)
+
+
+def recent_turn(view: View) -> Change:
+    """The last ten years' change, if it is clear and the whole series does not say the same."""
+    recent = view.details.get("recent")
+    lately = _judged(view, recent, RECENT_TREND) if recent else NO_CHANGE
+    return NO_CHANGE if lately == overall_change(view) else lately
+
+
+def _judged(view: View, chances: Chances, bar: Bar) -> Change:
+    """The two chances need not add up to 1, since a model with no trend counts for neither."""
+    if chances["falling"] > chances["rising"]:
+        decline = max(chances["falling"], 0.5)
+    else:
+        decline = min(1 - chances["rising"], 0.5)
+    return Change.of(decline, bar, view.is_trusted)
 
 
 def headline(view: View) -> str:
-    if is_too_few(view.rows, view.best.family):
+    if view.too_few_fish:
         total, rows = view.rows["response"].sum(), counted(len(view.rows), "row")
         return f"Too few were counted to show a trend: {total:.0f} in {rows}."
-    subject, is_plural = _subject(view.response)
+    subject = Subject.of(view.response)
     if not view.has_slope:
-        level = with_interval(*_level(view, view.last))
-        return f"{subject} average{'s' * (not is_plural)} {level}. No trend was fitted."
+        level = with_interval(*phrases.level(view, view.last))
+        return f"{subject.then('averages', 'average')} {level}. No trend was fitted."
     if not view.yearly:
-        return f"{subject} {'are' if is_plural else 'is'} {_along_the_predictor(view)}"
-    when = f"from {_year(view.first)} to {_year(view.last)}"
-    if words := _change(view, _overall(view)):
-        text = (
-            f"{subject} {'have' if is_plural else 'has'} {words} {when}, by "
-            f"{_size(view, 'risen' in words)}. {_course(view)}"
-        )
-    else:
-        text = f"{subject} show{'s' * (not is_plural)} no clear trend {when}: {_amount(view)}."
-        text += _leaning(view)
-        if "through" in (course := _course(view)):
-            text += f" {course}"
-    if lately := _turn(view):
-        rate = _rate(view.results.estimate("recent_trend"), "risen" in lately)
-        text += (
-            f" In the last ten years {'they have' if is_plural else 'it has'} {lately}, by {rate}."
-        )
-    return text
+        return _along_the_predictor(view, subject)
+    over_the_years = _clear_trend if overall_change(view) else _no_clear_trend
+    return " ".join([*over_the_years(view, subject), *_last_ten_years(view, subject)])
 
 
-def _along_the_predictor(view: View) -> str:
-    how = sureness(_one_chance(_overall(view)), view.is_trusted, likely=STATED)
-    side = "lower" if view.decline() > view.details["rise"] else "higher"
-    before, after = (_level(view, group)[0] for group in (view.first, view.last))
+def _along_the_predictor(view: View, subject: Subject) -> str:
+    how = overall_change(view).worded("lower", "higher") or "neither clearly higher nor lower"
+    low, high = (phrases.predictor_value(view, group) for group in (view.first, view.last))
+    at_low, at_high = (phrases.level(view, group)[0] for group in (view.first, view.last))
     return (
-        f"{f'{how} {side}' if how else 'neither clearly higher nor lower'} at high "
-        f"{view.predictor} than at low: about {after} where {view.predictor} is "
-        f"{_place(view, view.last)}, against {before} where it is {_place(view, view.first)}, "
-        f"{_difference(view, 'difference')}."
+        f"{subject.then('is', 'are')} {how} at high {view.predictor} than at low: about {at_high} "
+        f"where {view.predictor} is {high}, against {at_low} where it is {low}, a difference of "
+        f"{phrases.signed_change(view)}."
     )
 
 
-def _place(view: View, group: str) -> str:
-    """A value of the predictor, to a thousandth of its range."""
-    width = float(view.last) - float(view.first)
-    return shown(str(round(float(group), 3 - len(str(int(width))) if width >= 1 else 9)), 5)
+def _clear_trend(view: View, subject: Subject) -> list[str]:
+    change = overall_change(view)
+    if trend := view.row("trend"):
+        size = phrases.unsigned_rate(trend, change.is_fall)
+    else:
+        size = phrases.unsigned_change(view, change.is_fall)
+    stated = f"{subject.then('has', 'have')} {change.done} {_years(view)}, by {size}."
+    return [stated, _course(view)]
 
 
-def _level(view: View, group: str, quantity: str = "fitted") -> tuple[str, str]:
-    return view.level(view.results.estimate(quantity, group))
+def _no_clear_trend(view: View, subject: Subject) -> list[str]:
+    if trend := view.row("trend"):
+        size = with_interval(*trend_span(trend), "a year")
+    else:
+        size = f"a change of {phrases.signed_change(view)}"
+    sentences = [f"{subject.then('shows', 'show')} no clear trend {_years(view)}: {size}."]
+    if view.decline() >= _WORTH_A_WORD:
+        sentences.append(f"The chance that the trend is downward is {chance(view.decline())}.")
+    if _turning_point(view):
+        sentences.append(_course(view))
+    return sentences
+
+
+def _last_ten_years(view: View, subject: Subject) -> list[str]:
+    if not (turn := recent_turn(view)):
+        return []
+    rate = phrases.unsigned_rate(view.row("recent_trend"), turn.is_fall)
+    pronoun = "they have" if subject.is_plural else "it has"
+    return [f"In the last ten years {pronoun} {turn.done}, by {rate}."]
+
+
+def _years(view: View) -> str:
+    return f"from {phrases.year(view.first)} to {phrases.year(view.last)}"
 
 
 def _course(view: View) -> str:
-    """From end to end, and by way of a peak or a dip that stands clear of both."""
+    """Where the trend line starts and ends."""
+    start, end = (phrases.level(view, group)[0] for group in (view.first, view.last))
+    by_way_of = f", through {point}," if (point := _turning_point(view)) else ""
+    return f"The trend line runs from about {start}{view.per_site}{by_way_of} to {end}."
+
+
+def _turning_point(view: View) -> str:
+    """A peak or a low whose interval is clear of those of both ends. Empty if there is none."""
     rows = [row for row in view.series("fitted") if row]
-    ends, way = (rows[0], rows[-1]), ""
-    peak, dip = (pick(rows, key=lambda row: row["median"]) for pick in (max, min))
+    ends = rows[0], rows[-1]
+    peak = max(rows, key=lambda row: row["median"])
+    low = min(rows, key=lambda row: row["median"])
     if all(peak["q2.5"] > end["q97.5"] for end in ends):
-        way = f", through a peak of {view.level(peak)[0]} in {_year(peak['group'])},"
-    elif all(dip["q97.5"] < end["q2.5"] for end in ends):
-        way = f", through a low of {view.level(dip)[0]} in {_year(dip['group'])},"
-    before, after = (view.level(end)[0] for end in ends)
-    return f"The trend line runs from about {before}{view.per_site}{way} to {after}."
-
-
-def _in_units(view: View, change: Estimate | None) -> tuple[str, str]:
-    size, reach = view.change(change)
-    points = "percentage point" if size.lstrip("-") == "1" else "percentage points"
-    return f"{size} {points}" if view.is_share else size, reach
-
-
-def _overall(view: View) -> Chances:
-    return {"falling": view.decline(), "rising": view.details["rise"]}
-
-
-def _one_chance(chances: Chances) -> float:
-    """A chance of decline for `report.change`. A model with no trend counts for neither side."""
-    if chances["falling"] > chances["rising"]:
-        return max(chances["falling"], 0.5)
-    return min(1 - chances["rising"], 0.5)
-
-
-def _change(view: View, chances: Chances, stated: float = STATED) -> str:
-    return change_words(_one_chance(chances), view.is_trusted, likely=stated)
-
-
-def _turn(view: View) -> str:
-    """The last ten years' change, if it is clear and the whole series does not say the same."""
-    recent = view.details.get("recent")
-    lately = _change(view, recent, _RECENT_STATED) if recent else ""
-    return lately if lately != _change(view, _overall(view)) else ""
-
-
-def _leaning(view: View) -> str:
-    odds = chance(view.decline())
-    return f" The chance that the trend is downward is {odds}." * (view.decline() >= _WORTH_A_WORD)
-
-
-def _subject(label: str) -> tuple[str, bool]:
-    """The label as the start of a sentence, and whether it is plural."""
-    noun = re.split(r" (?:of|per|in|at) | ?\(", label.replace("_", " "))[0].casefold().strip()
-    is_plural = bool(_PLURAL.search(noun)) and "/" not in noun
-    first_word = label.split(" ")[0]
-    if " / " in label:
-        return f"The ratio {label}", False
-    if first_word.casefold() in _TAKE_THE:
-        return f"The {first_word.casefold()}{label[len(first_word) :]}", is_plural
-    return _opening(label), is_plural
-
-
-def _opening(label: str) -> str:
-    """With a capital, unless it starts with a symbol such as `y` or `pH`."""
-    word = label.split(" ")[0]
-    return capitalised(label) if word.isalpha() and word.islower() and len(word) > 1 else label
-
-
-def _year(group: str) -> str:
-    return shown(group) if float(group) >= _FIRST_CALENDAR_YEAR else f"year {shown(group)}"
-
-
-def _size(view: View, is_rise: bool) -> str:
-    if trend := view.results.estimate("trend"):
-        return _rate(trend, is_rise)
-    change = view.results.estimate("change")
-    if change and not is_rise:
-        low, high = -change["q97.5"], -change["q2.5"]
-        change = change | {"median": -change["median"], "q2.5": low, "q97.5": high}
-    return with_interval(*_in_units(view, change))
-
-
-def _amount(view: View) -> str:
-    trend = view.results.estimate("trend")
-    if not trend:
-        return _difference(view, "change")
-    return with_interval(yearly_percent(trend["median"]), per_cent_span(trend), "a year")
-
-
-def _difference(view: View, noun: str) -> str:
-    return f"a {noun} of {with_interval(*_in_units(view, view.results.estimate('change')))}"
-
-
-def _rate(trend: Estimate | None, is_rise: bool) -> str:
-    """A rate whose direction the sentence has already given."""
-    if trend is None:
-        return MISSING
-    slopes = [trend["median"], trend["q2.5"], trend["q97.5"]]
-    middle, low, high = (yearly_percent(slope).lstrip("+-") for slope in slopes)
-    return (
-        f"{middle} a year (95% interval {low if is_rise else high} to {high if is_rise else low})"
-    )
-
-
-per_cent = yearly_percent  # its earlier name
-
-
-def per_cent_span(trend: Estimate) -> str:
-    return trend_span(trend)[1]
+        return f"a peak of {view.level(peak)[0]} in {phrases.year(peak['group'])}"
+    if all(low["q97.5"] < end["q2.5"] for end in ends):
+        return f"a low of {view.level(low)[0]} in {phrases.year(low['group'])}"
+    return ""
 
 
 def key_figures(view: View) -> list[KeyFigure]:
-    results, first, last = view.results, _year(view.first), _year(view.last)
-    if is_too_few(view.rows, view.best.family):
+    """The size of the change, the last level, and the chance of a fall."""
+    if view.too_few_fish:
         return []
-    if not view.yearly:
-        first, last = f"{view.predictor} {_place(view, view.first)}", _place(view, view.last)
-    keys = []
-    trends = {
-        f"Yearly change since {first}": "trend",
-        "Yearly change, last ten years": "recent_trend",
-    }
-    for label, quantity in trends.items():
-        if view.yearly and view.has_slope and (row := results.estimate(quantity)):
-            keys.append(key_figure(label, *trend_span(row)))
-    if not keys:
-        size, reach = _in_units(view, results.estimate("change"))
-        keys.append(
-            key_figure(f"Change from {first} to {last}", size.replace("percentage ", ""), reach)
-        )
-    when = f"in {last}" if view.yearly else f"at {view.predictor} {last}"
-    label = f"{_opening(view.response)}{view.per_site} {when}"
-    if view.has_index:
-        keys.append(key_figure(label, *_level(view, view.last, "index")))
+    if view.yearly:
+        first, last = phrases.year(view.first), phrases.year(view.last)
     else:
-        keys.append(key_figure(f"{label}, on the curve", *_level(view, view.last)))
+        first = f"{view.predictor} {phrases.predictor_value(view, view.first)}"
+        last = phrases.predictor_value(view, view.last)
+    keys = _yearly_rates(view, first) or [_whole_change(view, first, last)]
+    keys.append(_last_level(view, last))
     if view.has_slope:
         keys.append(
             KeyFigure("Chance of a fall", chance(view.decline()), f"from {first} to {last}")
@@ -217,7 +132,31 @@ def key_figures(view: View) -> list[KeyFigure]:
     return keys
 
 
+def _yearly_rates(view: View, first: str) -> list[KeyFigure]:
+    if not (view.yearly and view.has_slope):
+        return []
+    rates = {
+        f"Yearly change since {first}": view.row("trend"),
+        "Yearly change, last ten years": view.row("recent_trend"),
+    }
+    return [key_figure(label, *trend_span(row)) for label, row in rates.items() if row]
+
+
+def _whole_change(view: View, first: str, last: str) -> KeyFigure:
+    size, interval = phrases.change_in_units(view, view.row("change"))
+    return key_figure(f"Change from {first} to {last}", size.replace("percentage ", ""), interval)
+
+
+def _last_level(view: View, last: str) -> KeyFigure:
+    when = f"in {last}" if view.yearly else f"at {view.predictor} {last}"
+    label = f"{phrases.opening(view.response)}{view.per_site} {when}"
+    if view.has_index:
+        return key_figure(label, *phrases.level(view, view.last, "index"))
+    return key_figure(f"{label}, on the curve", *phrases.level(view, view.last))
+
+
 def assumption(view: View) -> str:
+    """What the answer rests on most, and how it errs if that fails."""
     if not view.yearly:
         return (
             f"independent rows, and nothing else changing along with {view.predictor}. If rows are "
@@ -234,7 +173,7 @@ def assumption(view: View) -> str:
         text = (
             "the same way of sampling and measuring every year. A change in it looks like a trend."
         )
-    if view.has_slope and _change(view, _overall(view)):
+    if view.has_slope and overall_change(view):
         text += (
             " The data cannot tell a lasting trend from a population that wanders at random, so "
             "the change need not go on."
@@ -245,17 +184,17 @@ def assumption(view: View) -> str:
 
 
 def summary(view: View) -> Summary:
-    if is_too_few(view.rows, view.best.family):
+    if view.too_few_fish:
         return Summary(view.response, [], "too few to show a trend")
-    measure = view.response + view.per_site
-    words = _change(view, _overall(view))
+    measure, change = view.response + view.per_site, overall_change(view)
     if not view.yearly:
-        last = view.results.estimate("fitted", view.last)
-        state = words.replace("fallen", "falls").replace("risen", "rises") or "no clear change"
-        return Summary(measure, [last] if last else [], f"{state} with {view.predictor}")
-    state = words.replace("fallen", "falling").replace("risen", "rising") or "no clear trend"
-    if lately := _turn(view):
-        state = f"{lately} in the last ten years"
+        last = view.row("fitted", view.last)
+        state = f"{change.worded('falls', 'rises') or 'no clear change'} with {view.predictor}"
+        return Summary(measure, [last] if last else [], state, change=change)
     series = view.series("index" if view.has_index else "fitted")
     estimates = [row | {"year": int(row["group"])} for row in series if row]
-    return Summary(measure, estimates, state if view.has_slope else "no trend fitted")
+    if not view.has_slope:
+        return Summary(measure, estimates, "no trend fitted")
+    if turn := recent_turn(view):
+        return Summary(measure, estimates, f"{turn.done} in the last ten years", change=turn)
+    return Summary(measure, estimates, change.ongoing or "no clear trend", change=change)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.interface import Tables
 from fishcount.methods.removal.clean.layouts import LATER_ROLES, MAX_CATCH, Rows, key_of, read_rows
@@ -12,6 +13,7 @@ from fishcount.methods.removal.clean.passes import catches_by_visit, reject_unfi
 from fishcount.methods.removal.clean.visits import adds_years
 from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.report.numbers import listed
+from fishcount.study.slips import far_from_median
 from fishcount.study.years import reject_misordered, warn_of_strays
 from fishcount.tables.reader import Reader
 from fishcount.tables.values.cells import natural_key
@@ -28,8 +30,10 @@ _KEPT = ("site", "area_m2", "index", "length_m", "place", "occasion", "series", 
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
-    """`sites` has site, area_m2, index, place, occasion, gap, and catch_1, catch_2, ... for the
-    passes fished; and where the data do, year, series, day, length_m and effort_1, effort_2, ...
+    """The table `sites`, with a row for each visit.
+
+    It has site, area_m2, index, place, occasion, gap, and catch_1, catch_2, ... Where the data do,
+    it also has year, series, day, length_m and effort_1, effort_2, ...
     """
     read = read_rows(settings, reader)
     reader.limit_groups(read.frame["site"].nunique(), "sites")
@@ -101,7 +105,10 @@ def _fished_years(reader: Reader, sites: pd.DataFrame) -> pd.DataFrame:
     fished = sites["catch_1"].notna().groupby(sites["year"]).transform("any")
     if years := sorted(set(sites["year"][~fished])):
         reader.ledger.warnings.append(
-            f"There is no estimate for {listed(years)}, since no site has a catch from a pass."
+            Caution(
+                "year_without_catch",
+                f"There is no estimate for {listed(years)}, since no site has a catch from a pass.",
+            )
         )
     return sites[fished]
 
@@ -150,16 +157,17 @@ def _drop_unvisited(reader: Reader, read: Rows) -> pd.DataFrame:
     empty = ~(_is_fished(reader, read) | _visit_has(rows, ["index"]))
     names = rows["site"] + (rows["year"].map(" in {:.0f}".format) if "year" in rows else "")
     if left_out := sorted(set(names[empty]), key=_natural_order):
+        text = f"Sites left out because they have neither a pass nor an index: {listed(left_out)}."
         # In a table of sites by years, an empty row is the usual way to say "not this year".
-        told = reader.ledger.notes if "year" in rows else reader.ledger.warnings
-        told.append(
-            f"Sites left out because they have neither a pass nor an index: {listed(left_out)}."
-        )
+        if "year" in rows:
+            reader.ledger.notes.append(text)
+        else:
+            reader.ledger.warnings.append(Caution("sites_left_out", text))
     return reader.drop(rows, empty, "no pass and no index")
 
 
 def _check_sizes(reader: Reader, read: Rows) -> pd.DataFrame:
-    """Every fished site has an area, or else a length, or none has either."""
+    """The rows with their areas. Every fished site needs an area, or else a length, if any has."""
     rows = read.frame
     sizes = rows.reindex(columns=["visit", "area_m2", "length_m", "width_m"])
     sizes = sizes.groupby("visit").transform("first")
@@ -173,15 +181,18 @@ def _check_sizes(reader: Reader, read: Rows) -> pd.DataFrame:
         text = "No `area_m2` was given, so density is in fish per site and sites count as equal."
         if reader.has("area"):
             advice = "If the area column is in m², add `columns: {area_m2: area}`."
-            reader.ledger.warnings.append(f"{text} {advice}")
+            reader.ledger.warnings.append(Caution("area_unread", f"{text} {advice}"))
         else:
             reader.ledger.notes.append(text)
         return rows
     reader.warn(
         rows,
-        (abs(np.log(size / size.median())) > np.log(_UNUSUAL_MULTIPLE)) & rows[role].notna(),
+        far_from_median(size, _UNUSUAL_MULTIPLE) & rows[role].notna(),
         role,
-        f"is over {_UNUSUAL_MULTIPLE} times larger or smaller than the median. Check its unit.",
+        Caution(
+            "unusual_value",
+            f"is over {_UNUSUAL_MULTIPLE} times larger or smaller than the median. Check its unit.",
+        ),
     )
     lacking = _is_fished(reader, read) & size.isna()
     needed = "both" if role == "width_m" else "one"

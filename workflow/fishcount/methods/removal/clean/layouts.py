@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.removal.clean.visits import name_visits
 from fishcount.methods.removal.settings import MAX_PASSES, Settings
@@ -131,14 +132,14 @@ def _later_roles(settings: Settings, reader: Reader, is_long: bool) -> tuple[lis
     # Beside a year, dates serve only to tell visits apart, so their faults need not stop the run.
     if "date" in unnamed and ("year" not in found or reader.is_catch_list or repeats("year")):
         found.append("date")
-    wanted = ["passes_fished"] + ["effort"] * (needs_effort and is_long)
-    wanted += ["length_m", "width_m"] * (not reader.has("area_m2"))
+    wanted = ["passes_fished"] + (["effort"] if needs_effort and is_long else [])
+    wanted += ["length_m", "width_m"] if not reader.has("area_m2") else []
     return [*found, *(name for name in wanted if name not in found and reader.has(name))], False
 
 
 def _glance(reader: Reader, is_long: bool) -> pd.DataFrame:
-    """What tells rows apart, as text, which no cell can fail to be."""
-    names = ["site", "year", "date", *["pass"] * is_long]
+    """The columns that tell rows apart, read as text so that no cell can be refused."""
+    names = ["site", "year", "date", *(["pass"] if is_long else [])]
     roles = [Role(name, "text", False, "keep", many=name == "site") for name in names]
     return reader.read(roles, other_roles=_EVERY_ROLE)
 
@@ -183,13 +184,16 @@ def _numbered_headers(reader: Reader) -> list[str]:
 
 
 def _warn_of_a_further_pass(reader: Reader, stem: str, last: int) -> None:
-    """Such as 'Pass 3 (if needed)', whose fish would be missing."""
+    """Warn of an unread header such as 'Pass 3 (if needed)', whose fish would be missing."""
     further = re.compile(rf"(?:{stem}|pass){last + 1}(?!\d)")
     if unread := [name for name in reader.headers() if further.match(header_key(name))]:
         reader.ledger.warnings.append(
-            f"The last pass read is {stem}{last}, and '{unread[0]}' was not read. If it is a "
-            "catch, name every pass in order under `data`, as `columns: {passes: [first, second, "
-            "third]}`."
+            Caution(
+                "unread_pass",
+                f"The last pass read is {stem}{last}, and '{unread[0]}' was not read. If it is a "
+                "catch, name every pass in order under `data`, as `columns: {passes: [first, "
+                "second, third]}`.",
+            )
         )
 
 
@@ -235,7 +239,9 @@ def _this_site(reader: Reader) -> str:
 def _when(rows: pd.DataFrame) -> str:
     if "date" in rows:
         return " on this date"
-    return " in this year (`columns: {date: HEADER}` keeps two visits apart)" * ("year" in rows)
+    return (
+        " in this year (`columns: {date: HEADER}` keeps two visits apart)" if "year" in rows else ""
+    )
 
 
 def _cures(rows: pd.DataFrame) -> dict[str, str]:

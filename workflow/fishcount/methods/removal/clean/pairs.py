@@ -22,7 +22,10 @@ class Pairs:
 
     @classmethod
     def of(cls, earlier: Survey, later: Survey) -> Self:
-        """Where a place has several visits, those nearest in season are paired."""
+        """Pair the two years' visits by place.
+
+        Among several visits, the nearest in season are paired.
+        """
         found = []
         days = [_days(earlier), _days(later)]
         for name in sorted(set(earlier.series) & set(later.series)):

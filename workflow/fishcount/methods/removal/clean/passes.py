@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.methods.removal.clean.layouts import Rows
 from fishcount.methods.removal.settings import Settings
 from fishcount.report.numbers import counted, listed
@@ -83,12 +84,16 @@ def catches_by_visit(
         usual = pd.Series(last).groupby(np.asarray(years)).transform("max").clip(lower=1)
         passes[unplanned] = np.where(last > 0, last, usual)[unplanned]
         if (short := unplanned & (last < last.max())).any() and not _lists_empty_passes(settings):
-            reader.ledger.warnings.append(_absent_passes(names[short], last.max()))
+            reader.ledger.warnings.append(
+                Caution("absent_passes", _absent_passes(names[short], last.max()))
+            )
     else:
         passes[last == 0] = np.nan  # only an index, or not visited
         if read.is_long and unplanned.all() and _lacks_zeros(rows, counts, last):
             short = (last > 0) & (given.sum(axis=1) < last.max())
-            reader.ledger.warnings.append(_absent_passes(names[short], last.max()))
+            reader.ledger.warnings.append(
+                Caution("absent_passes", _absent_passes(names[short], last.max()))
+            )
     due = numbers <= passes[:, None]
     return _filled(reader, counts, due, due | (np.isnan(passes)[:, None] & given)), None
 
@@ -107,7 +112,10 @@ def _lists_empty_passes(settings: Settings) -> bool:
 
 
 def _lacks_zeros(rows: pd.DataFrame, counts: np.ndarray, last: np.ndarray) -> bool:
-    """A tally leaves out the passes that caught nothing, which follow small catches."""
+    """Whether the table seems to leave out passes that caught nothing.
+
+    Its missing passes would then follow small catches.
+    """
     if (rows["count"] == 0).any() or rows["count"][rows["pass"].notna()].isna().any():
         return False
     ends_early = (last > 0) & (last < last.max())

@@ -24,17 +24,17 @@ class Survey:
 
     @cached_property
     def names(self) -> list[str]:
-        """Of the fished sites, as are the arrays below."""
+        """The names of the fished sites. The arrays below are in the same order."""
         return list(self.fished["site"])
 
     @cached_property
     def counts(self) -> np.ndarray:
-        """(site, pass), with NaN after a site's last pass."""
+        """The catches as (site, pass), with NaN after a site's last pass."""
         return self.fished.filter(like="catch_").to_numpy(float)
 
     @cached_property
     def effort(self) -> np.ndarray | None:
-        """Shaped as `counts`, in the user's unit."""
+        """The efforts as (site, pass), in the user's unit."""
         return self.fished.filter(like="effort_").to_numpy(float) if self._has("effort_1") else None
 
     @cached_property
@@ -64,12 +64,12 @@ class Survey:
 
     @cached_property
     def places(self) -> np.ndarray:
-        """The water of each site. Visits, and species listed as sites, share a place."""
+        """Each site's stretch of water. Repeat visits, and species listed as sites, share one."""
         return self.fished["place" if "place" in self.sites else "site"].to_numpy(object)
 
     @cached_property
     def series(self) -> np.ndarray:
-        """Each site as the data name it, which is what one year shares with another."""
+        """Each site's name without its date, by which one year is matched with another."""
         return self.fished["series" if "series" in self.sites else "site"].to_numpy(object)
 
     @cached_property
@@ -89,7 +89,7 @@ class Survey:
 
     @cached_property
     def total_area(self) -> float:
-        """Of the places, each once."""
+        """The area of all the places, each counted once."""
         return float(pd.Series(self.area * self.weights).groupby(self.visits).max().sum())
 
     @cached_property
@@ -103,12 +103,12 @@ class Survey:
 
     @cached_property
     def shows_capture(self) -> bool:
-        """Only a second pass at a site with fish says what share of them is caught."""
+        """Whether any site with fish has a second pass, which shows the share that is caught."""
         return bool(self.caught[self.passes > 1].any())
 
     @cached_property
     def shows_falling(self) -> bool:
-        """Only a third says whether that share falls."""
+        """Whether any site with fish has a third pass, which shows whether that share falls."""
         return bool(self.caught[self.passes > 2].any())
 
     @cached_property
@@ -121,7 +121,7 @@ class Survey:
         return (trend >= 0) & (self.passes > 1) & (self.caught > 0)
 
     def area_of(self, sites: pd.DataFrame) -> np.ndarray:
-        """Length serves without areas. With neither, density is fish per site."""
+        """Each site's area, or its length where there are no areas, or else 1."""
         if self.has_area or self.has_length:
             return sites["area_m2" if self.has_area else "length_m"].to_numpy(float)
         return np.ones(len(sites))

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.report.numbers import listed
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.reader import Reader
@@ -66,7 +67,7 @@ def _first_days(rows: pd.DataFrame) -> pd.Series:
 def _places_within_sites(
     reader: Reader, rows: pd.DataFrame, columns: list[str], site: pd.Series
 ) -> tuple[pd.Series, pd.Series]:
-    """A `site` may name a year or a species too. Neither makes new water."""
+    """Each row's place and occasion, where `site` names a year or a species beside the water."""
     kinds = {c: _kind(c.partition(":")[2], rows[c], len(columns) > 1) for c in columns}
     if len(columns) == 1 and kinds[columns[0]] == "place" and not {"year", "date"} & set(rows):
         return _years_within_labels(reader, site)
@@ -80,15 +81,23 @@ def _places_within_sites(
         header = column.partition(":")[2]
         line = f"year: {header}" if rows[column].str.fullmatch(_YEAR).all() else "date: HEADER"
         reader.ledger.warnings.append(
-            f"`site` includes {header}, so one place at different times is several sites. No "
-            "total adds them: each place counts once, at the mean of its visits. For each year's "
-            f"total and change, take {header} out of `site` and add `columns: {{{line}}}`."
+            Caution(
+                "site_includes_time",
+                f"`site` includes {header}, so one place at different times is several sites. No "
+                "total adds them: each place counts once, at the mean of its visits. For each "
+                f"year's total and change, take {header} out of `site` and add `columns: "
+                f"{{{line}}}`.",
+            )
         )
     if headers := [column.partition(":")[2] for column in of_fish]:
         reader.ledger.warnings.append(
-            f"`site` includes {listed(headers)}, so different fish in the same water are several "
-            "sites. The total adds them and counts the water once. For an answer for each, take "
-            f"{listed(headers)} out of `site` and add `by: [{', '.join(headers)}]` to the study."
+            Caution(
+                "site_includes_fish",
+                f"`site` includes {listed(headers)}, so different fish in the same water are "
+                "several sites. The total adds them and counts the water once. For an answer for "
+                f"each, take {listed(headers)} out of `site` and add `by: [{', '.join(headers)}]` "
+                "to the study.",
+            )
         )
     _warn_of_equal_areas(reader, rows, of_place)
     return place, occasion
@@ -119,22 +128,25 @@ def _kind(header: str, labels: pd.Series, beside_others: bool) -> Literal["place
 
 
 def _years_within_labels(reader: Reader, site: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """Labels such as `Ash 2023` and `Ash 2024`."""
+    """Each row's place and occasion, from labels such as `Ash 2023` and `Ash 2024`."""
     year = site.str.extract(f"({_YEAR})", expand=False)
     place = site.str.replace(_YEAR, "", n=1, regex=True).str.strip(" _-/.")
     # Several places must recur, or these may be stations numbered S2001, S2002, ...
     if year.isna().any() or (year.groupby(place).nunique() > 1).sum() < 2:
         return site, pd.Series("", site.index, dtype=str)
     reader.ledger.warnings.append(
-        f"Site names such as {site.iloc[0]} seem to hold a year. The total counts each place once, "
-        "at the mean of its years. For each year's total and change, give the year a column of "
-        "its own and add `columns: {year: HEADER}`."
+        Caution(
+            "site_includes_time",
+            f"Site names such as {site.iloc[0]} seem to hold a year. The total counts each place "
+            "once, at the mean of its years. For each year's total and change, give the year a "
+            "column of its own and add `columns: {year: HEADER}`.",
+        )
     )
     return place, year
 
 
 def _warn_of_equal_areas(reader: Reader, rows: pd.DataFrame, columns: list[str]) -> None:
-    """A header that never changes the area, though the others do, seems to name no new water."""
+    """Warn of a header in `site` that never changes the area, and so may name no new water."""
     if len(columns) < 2 or rows["area_m2"].nunique() < 3:
         return
     for column in columns:
@@ -143,7 +155,11 @@ def _warn_of_equal_areas(reader: Reader, rows: pd.DataFrame, columns: list[str])
         if shared.sum() >= 3 and np.all(groups["area_m2"].nunique() <= 1):
             header = column.partition(":")[2]
             reader.ledger.warnings.append(
-                f"Sites that differ only in {header} have the same area. If they are the same "
-                f"water, it is counted more than once: take {header} out of `site`, and add "
-                f"`by: [{header}]` for kinds of fish, or `columns: {{year: {header}}}` for years."
+                Caution(
+                    "shared_water",
+                    f"Sites that differ only in {header} have the same area. If they are the same "
+                    f"water, it is counted more than once: take {header} out of `site`, and add "
+                    f"`by: [{header}]` for kinds of fish, or `columns: {{year: {header}}}` for "
+                    "years.",
+                )
             )

@@ -1,6 +1,7 @@
 """A removal study's weights, estimates for each site and overall, and checks."""
 
-from fishcount.inference.comparison import compare_models
+from fishcount.core.names import AVERAGE
+from fishcount.inference.averaging import compare_fits
 from fishcount.inference.fit import Fit
 from fishcount.inference.sampling import rng_for
 from fishcount.methods.interface import Analysis, Period
@@ -10,7 +11,6 @@ from fishcount.methods.removal.compare.checks import predictive_checks
 from fishcount.methods.removal.compare.classical_rows import classical_rows
 from fishcount.methods.removal.compare.details import CaptureSource, Details
 from fishcount.methods.removal.compare.estimates import (
-    OVERALL,
     Estimates,
     add_change,
     add_fished_sites,
@@ -25,30 +25,28 @@ from fishcount.methods.removal.settings import (
     CLASSICAL,
     Settings,
 )
-from fishcount.study.settings import AVERAGE
-
-__all__ = ["OVERALL", "analyse"]
 
 
 def analyse(
     settings: Settings, period: Period, fits: list[Fit], previous: Details | None
 ) -> Analysis[Details]:
-    """A year's `fits` include those of the year that it is compared with."""
+    """One year's estimates and checks. `fits` include those of the year it is compared with."""
     seed, year = settings.sampler.seed, period.year
     if period.name == PROGRAMME:
         return analyse_programme(by_year(period.data["sites"]), rng_for(seed, PROGRAMME))
     survey = Survey(period.data["sites"])
     by_name = {fit.spec.model: fit for fit in fits if fit.spec.year == year}
-    scores = {model: fit.log_likelihood for model, fit in by_name.items()}
-    comparison = compare_models(scores, settings.weighting, year)
+    comparison = compare_fits(by_name.values(), settings.weighting, year)
     rngs = {m: rng_for(seed, m, "sites" if year is None else year) for m in by_name}
     estimates = Estimates(by_name, comparison.weights, rngs, year)
 
     add_fished_sites(estimates, survey)
     add_shared(estimates, survey)
     add_index_only_sites(estimates, survey)
-    advice = "Add a model with `catchability: falling`." * all(
-        model.catchability != "falling" for model in settings.models.values()
+    advice = (
+        "Add a model with `catchability: falling`."
+        if all(model.catchability != "falling" for model in settings.models.values())
+        else ""
     )
     checks = [
         c for m, fit in by_name.items() for c in predictive_checks(fit, survey, rngs[m], advice)
@@ -73,4 +71,4 @@ def analyse(
     own = list(by_name.values())
     warnings = cautions.warnings_for(settings, survey, own, comparison.weights, checks, rows)
     tables = {"index_calibration": curve} if curve else {}
-    return Analysis(rows, comparison.rows, warnings, details, tables, checks)
+    return Analysis(rows, comparison.rows, warnings, details, tables, checks, estimates.overall)

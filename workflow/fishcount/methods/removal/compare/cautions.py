@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
 from fishcount.inference.fit import Fit
 from fishcount.inference.predictive import Check
 from fishcount.inference.summaries import Estimate
@@ -14,7 +16,6 @@ from fishcount.methods.removal.fit.cautions import named_sites, of_the_survey
 from fishcount.methods.removal.fit.likelihood import extra_of
 from fishcount.methods.removal.settings import MIN_CALIBRATION_SITES, Settings
 from fishcount.report.numbers import listed
-from fishcount.study.settings import AVERAGE
 
 PREDICTED = "Not fished: predicted from its index."
 NOT_PREDICTED = "Not fished, and no model was calibrated to predict it from its index."
@@ -28,7 +29,9 @@ _WEAK_CORRELATION = 0.3
 
 
 def site_notes(survey: Survey, pooled: bool, inherited: bool = False) -> dict[str, str]:
-    sources = ["the other sites"] * (len(survey.names) > 1) + ["earlier years"] * inherited
+    sources = (["the other sites"] if len(survey.names) > 1 else []) + (
+        ["earlier years"] if inherited else []
+    )
     source = listed(sources) if pooled and sources else "the prior"
     kinds = [
         (survey.caught == 0, f"No fish were caught; the upper limit rests on {source}."),
@@ -47,8 +50,10 @@ def total_note(survey: Survey) -> str:
         return "The sites are of several years, so this is the number of no one year."
     if (survey.weights < 1).any():
         return "A place that was fished more than once counts once, at the mean of its visits."
-    return "Sites that share their water count its area once." * (
-        survey.place_count < len(survey.names)
+    return (
+        "Sites that share their water count its area once."
+        if survey.place_count < len(survey.names)
+        else ""
     )
 
 
@@ -59,8 +64,8 @@ def warnings_for(
     weights: Mapping[str, float],
     checks: Sequence[Check],
     rows: Sequence[Estimate],
-) -> list[str]:
-    """Of one analysis. A year's stay in every later report, so they are only the grave ones."""
+) -> list[Caution]:
+    """The warnings of one period. A year's stay in every later report, so only grave ones count."""
     calibrated, year = any(fit.spec.data.get("calibrated") for fit in fits), fits[0].spec.year
     found = [
         *(of_the_survey(survey) if year is None else []),
@@ -69,7 +74,7 @@ def warnings_for(
         *_of_index_only_sites(survey, calibrated),
         *(_of_the_index(survey) if calibrated else []),
     ]
-    return found if year is None else [f"{year}: {text}" for text in found]
+    return found if year is None else [each.reworded(f"{year}: {each}") for each in found]
 
 
 def pass_of(check: Check) -> int:
@@ -79,7 +84,7 @@ def pass_of(check: Check) -> int:
 
 
 def shows_falling(checks: Sequence[Check], model: str) -> bool:
-    """The mark of it: too few fish in pass 2 for the model, or too many in the passes after."""
+    """Whether the checks show catchability falling: too few fish in pass 2, or too many later."""
     return any(
         check["surprising"] and (check["observed"] < check["median"]) == (pass_of(check) == 2)
         for check in checks
@@ -88,26 +93,29 @@ def shows_falling(checks: Sequence[Check], model: str) -> bool:
 
 
 def rising_sites(survey: Survey) -> np.ndarray:
-    """Those whose catches do not fall, though they are too large for that to be likely."""
+    """Which sites' catches do not fall, though they are too large for that to be chance."""
     return survey.undepleted & (survey.caught >= _MATERIAL_CATCH)
 
 
-def _of_the_priors(fits: Sequence[Fit]) -> list[str]:
-    """A scale that the user set may be far below the data, and then drags the estimates down."""
+def _of_the_priors(fits: Sequence[Fit]) -> list[Caution]:
+    """A warning if `density_scale` is far below the catches, and so drags the estimates down."""
     found = []
     for fit in fits:
         data = fit.spec.data
         excess = np.asarray(data["caught"]) / data["area"] / data["density_scale"]
         if (excess.mean() if extra_of(fit.spec)["pooled"] else excess.max()) > 3:
             found.append(
-                f"The catches are over three times as dense as `density_scale`, which pulls the "
-                f"estimates of {fit.spec.model} down. Check its unit, or leave it out."
+                Caution(
+                    "prior_too_tight",
+                    "The catches are over three times as dense as `density_scale`, which pulls "
+                    f"the estimates of {fit.spec.model} down. Check its unit, or leave it out.",
+                )
             )
     return found
 
 
 def _undepleted_share(survey: Survey, rows: Sequence[Estimate]) -> float:
-    """Of the estimated total."""
+    """The share of the estimated total that is at sites whose catches do not fall."""
     means = {
         row["group"]: row["mean"]
         for row in rows
@@ -117,8 +125,8 @@ def _undepleted_share(survey: Survey, rows: Sequence[Estimate]) -> float:
     return float(fish[survey.undepleted].sum() / max(fish.sum(), 1))
 
 
-def _of_undepleted_sites(survey: Survey, share: float, yearly: bool) -> list[str]:
-    """A few fish often fail to fall by chance. Such a site has its note, and no warning."""
+def _of_undepleted_sites(survey: Survey, share: float, yearly: bool) -> list[Caution]:
+    """A warning if catches fail to fall where it matters. A few fish often do so by chance."""
     material, rising = share > _MATERIAL_SHARE, rising_sites(survey).any()
     if not ((rising and material) if yearly else (rising or share > 0.5)):
         return []
@@ -129,33 +137,42 @@ def _of_undepleted_sites(survey: Survey, share: float, yearly: bool) -> list[str
     )
     if material:
         text += f" They make up {share:.0%} of the total, so do not rely on that either."
-    return [text]
+    return [Caution("no_depletion", text)]
 
 
-def _of_index_only_sites(survey: Survey, calibrated: bool) -> list[str]:
+def _of_index_only_sites(survey: Survey, calibrated: bool) -> list[Caution]:
     if len(survey.index_only) and not calibrated:
         return [
-            f"There is no estimate for {named_sites(survey.index_only['site'])}, "
-            "with only an index. "
-            f"That needs a model with `index: true`, and {MIN_CALIBRATION_SITES} or more sites "
-            "with both passes and an index above zero."
+            Caution(
+                "index_not_calibrated",
+                f"There is no estimate for {named_sites(survey.index_only['site'])}, "
+                "with only an index. "
+                f"That needs a model with `index: true`, and {MIN_CALIBRATION_SITES} or more sites "
+                "with both passes and an index above zero.",
+            )
         ]
     if len(beyond := survey.index_only[survey.index_only["index"] > highest_index(survey)]):
         return [
-            f"The index at {named_sites(beyond['site'])} is above that of every fished site, "
-            "so the prediction goes beyond the calibration."
+            Caution(
+                "index_beyond_calibration",
+                f"The index at {named_sites(beyond['site'])} is above that of every fished site, "
+                "so the prediction goes beyond the calibration.",
+            )
         ]
     return []
 
 
-def _of_the_index(survey: Survey) -> list[str]:
-    """The model takes it for granted that the index rises with density."""
+def _of_the_index(survey: Survey) -> list[Caution]:
+    """A warning if the index does not rise with density, as the model assumes that it does."""
     pairs = pd.DataFrame({"index": survey.index, "density": survey.caught / survey.area})
     if pairs.corr("spearman").to_numpy()[0, 1] >= _WEAK_CORRELATION:
         return []
     return [
-        "At the fished sites the index does not clearly rise with the density of the catch, "
-        "though the model assumes that it does. Do not rely on predictions from the index."
+        Caution(
+            "weak_index",
+            "At the fished sites the index does not clearly rise with the density of the catch, "
+            "though the model assumes that it does. Do not rely on predictions from the index.",
+        )
     ]
 
 

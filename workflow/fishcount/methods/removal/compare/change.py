@@ -12,10 +12,11 @@ MIN_PLACES_FOR_WIDER = 5
 def change_draws(
     pairs: Pairs, before: np.ndarray, now: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """From (draw, site) abundances, the ratio of the numbers that those places support.
+    """Draws of the ratio of this year's expected numbers to the earlier year's.
 
-    Fish wander in and out of a site, so equal densities give counts that differ by Poisson
-    chance. The ratio allows for that, or most steady years would show a change.
+    `before` and `now` are (draw, site) abundances. Fish wander in and out of a site, so equal
+    densities give counts that differ by Poisson chance. The ratio allows for that, or most steady
+    years would show a change.
     """
     matched = np.resize(rng.permutation(len(before)), len(now))
     then = _supported(before[:, pairs.before][matched], pairs.scale_before, rng)
@@ -32,9 +33,10 @@ def _supported(fish: np.ndarray, scale: np.ndarray, rng: np.random.Generator) ->
 def wider_draws(
     pairs: Pairs, before: np.ndarray, now: np.ndarray, change: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """The change in all the water of which the places are a sample.
+    """Draws of the ratio in all the water of which the places are a sample.
 
-    It adds what the places' scatter about the ratio has beyond the doubt within each.
+    It adds a t-distributed error: the variance of a ratio estimator between places, less the
+    Poisson part that `change` already has.
     """
     shares, within = [], 0.0
     years = (before[:, pairs.before], pairs.scale_before), (now[:, pairs.now], pairs.scale_now)
@@ -51,7 +53,7 @@ def wider_draws(
 def change_rows(
     model: str, year: int, ratio: np.ndarray, note: str, *, prefix: str = "", sized: bool = True
 ) -> list[Estimate]:
-    """`change` and `decline`. A rise from no fish has a direction, but no size."""
+    """The rows `change` and `decline`. A rise from no fish has a direction, but no size."""
     change, decline = Cell(f"{prefix}change", "", year), Cell(f"{prefix}decline", "", year)
     size = [estimate_row(model, change, f"{note} None were caught then, so there is no ratio.")]
     if sized:

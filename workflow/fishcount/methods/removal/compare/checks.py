@@ -38,7 +38,7 @@ _ERRATIC_INDEX = "The index scatters more than the models allow, so its predicti
 def predictive_checks(
     fit: Fit, survey: Survey, rng: np.random.Generator, advice: str = ""
 ) -> list[Check]:
-    """`advice` follows the words on catches that fall too slowly."""
+    """A fit's checks of depletion. `advice` is added where the catches fall too slowly."""
     fit = thinned(fit, _REPLICATES)
     too_low = f"{_RISING if rising_sites(survey).any() else _TOO_LOW} {advice}".strip()
     checks = _by_pass(fit, survey, rng, too_low) if survey.shows_capture else []
@@ -46,7 +46,7 @@ def predictive_checks(
 
 
 def _by_pass(fit: Fit, survey: Survey, rng: np.random.Generator, too_low: str) -> list[Check]:
-    """Each site's total is shared out again between its passes, which tests depletion alone."""
+    """A check of each pass's catch. Each site's total is held fixed, to test depletion alone."""
     used = survey.passes > 1
     counts, effort = survey.counts[used], Catches.from_spec(fit.spec)[used].pass_effort
     spent = (np.isfinite(counts) if effort is None else effort).cumsum(axis=1)

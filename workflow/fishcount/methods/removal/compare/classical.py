@@ -13,7 +13,7 @@ _RATE_DOES_NOT_FALL = "The catch per effort does not fall, so this estimator has
 
 @dataclass(frozen=True)
 class Estimate:
-    """Numbers are NaN where there is none, and `note` says why."""
+    """A classical estimate. Its numbers are NaN where there is none, and `note` says why."""
 
     abundance: float = math.nan
     abundance_se: float = math.nan
@@ -23,7 +23,7 @@ class Estimate:
 
 
 def carle_strub(catches: Sequence[int]) -> Estimate:
-    """The most probable count once a uniform p is integrated out."""
+    """Carle and Strub's (1978) estimate: the most probable count, with a uniform prior on p."""
     passes, total, earlier = _sums(catches)
 
     def one_more_is_likelier(n: int) -> bool:
@@ -35,7 +35,7 @@ def carle_strub(catches: Sequence[int]) -> Estimate:
 
 
 def zippin(catches: Sequence[int]) -> Estimate:
-    """Maximum likelihood, in the whole-number form that Carle and Strub give."""
+    """Zippin's maximum likelihood estimate, in the whole-number form of Carle and Strub (1978)."""
     passes, total, earlier = _sums(catches)
 
     def one_more_is_likelier(n: int) -> bool:
@@ -47,7 +47,7 @@ def zippin(catches: Sequence[int]) -> Estimate:
 
 
 def leslie(catches: Sequence[int], efforts: Sequence[float]) -> Estimate:
-    """Catch per effort falls in a line with the fish removed, and reaches zero at the count."""
+    """Leslie's estimate: where the line of catch per effort on fish removed reaches zero."""
     if reason := _too_little(catches):
         return Estimate(note=reason)
     rates = [catch / effort for catch, effort in zip(catches, efforts, strict=True)]
@@ -60,7 +60,7 @@ def leslie(catches: Sequence[int], efforts: Sequence[float]) -> Estimate:
 
 
 def delury(catches: Sequence[int], efforts: Sequence[float]) -> Estimate:
-    """Log catch per effort falls in a line with the effort spent."""
+    """DeLury's estimate, from the line of log catch per effort on the effort spent."""
     if reason := _too_little(catches):
         return Estimate(note=reason)
     if not all(catches):
@@ -105,8 +105,8 @@ def _by_regression(
     catches: Sequence[int], count: float, error: float, p: float, p_error: float
 ) -> Estimate:
     notes = [
-        "It is below the catch, so it is unreliable." * (count < sum(catches) - 0.5),
-        "Two passes give no standard error." * (len(catches) == 2),
+        ("It is below the catch, so it is unreliable." if count < sum(catches) - 0.5 else ""),
+        ("Two passes give no standard error." if len(catches) == 2 else ""),
     ]
     if p > 1:
         p = p_error = math.nan
@@ -116,7 +116,7 @@ def _by_regression(
 def _too_little(catches: Sequence[int]) -> str:
     if not any(catches):
         return "No fish were caught, so this estimator has nothing to go on."
-    return "One pass cannot show what share of the fish was caught." * (len(catches) == 1)
+    return "One pass cannot show what share of the fish was caught." if len(catches) == 1 else ""
 
 
 def _sums(catches: Sequence[int]) -> tuple[int, int, int]:

@@ -33,7 +33,7 @@ def classical_rows(survey: Survey, year: int | None) -> list[Estimate]:
             notes = [
                 estimate.note,
                 cautions.GAP * int(gaps[site]),
-                "It ignores effort." * int(ignores),
+                ("It ignores effort." if ignores else ""),
             ]
             values = {
                 "abundance": (estimate.abundance, estimate.abundance_se),

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fishcount.core.names import AVERAGE
+from fishcount.inference.averaging import ModelAverage
 from fishcount.inference.fit import Arrays, Fit
 from fishcount.inference.summaries import (
     Cell,
@@ -24,7 +26,6 @@ from fishcount.methods.removal.compare.details import Compared, Details, LeastDe
 from fishcount.methods.removal.compare.draws import predicted_draws, site_draws, thinned
 from fishcount.methods.removal.fit.likelihood import extra_of
 from fishcount.report.numbers import counted, listed
-from fishcount.study.settings import AVERAGE
 
 OVERALL = (
     *("mean_density", "sd_density", "mean_capture_probability", "sd_capture_probability"),
@@ -47,6 +48,8 @@ class Estimates:
     rows: list[Estimate] = field(default_factory=list)
     abundance: dict[str, list[np.ndarray]] = field(default_factory=dict)
     """By model, blocks of (draw, site). Only a year keeps them, for its change."""
+    overall: Draws = field(default_factory=dict)
+    """The average's draws of the quantities that belong to no one site."""
 
     @property
     def inherited(self) -> bool:
@@ -57,16 +60,17 @@ class Estimates:
 
     def add_overall(self, quantity: str, draws: Mapping[str, np.ndarray], note: str = "") -> None:
         cell = Cell(quantity, "", self.year)
-        for model, values in draws.items():
-            self.rows += summarise(model, {cell: values}, {cell: note})
+        models = ModelAverage({model: {cell: own} for model, own in draws.items()}, self.weights)
+        notes = dict.fromkeys(models.draws, note)
         if len(draws) < len(self.fits):
-            note = f"From {listed(list(draws))} only. {note}".strip()
-        self.rows += summarise(AVERAGE, {cell: self.mixed(draws)}, {cell: note})
+            notes[AVERAGE] = f"From {listed(list(draws))} only. {note}".strip()
+        self.rows += models.estimates(lambda model, _: {cell: notes[model]})
+        self.overall |= models.mixed
 
     def add_sites(
         self, names: list[str], draws: Mapping[str, Arrays], notes: Mapping[str, Mapping[str, str]]
     ) -> None:
-        """`notes` is by model, then by site."""
+        """Add the rows of a block of sites. `notes` is by model, then by site."""
         for quantity in next(iter(draws.values())):
             by_model = {model: arrays[quantity] for model, arrays in draws.items()}
             for model, values in (by_model | {AVERAGE: self.mixed(by_model)}).items():
@@ -103,10 +107,9 @@ def add_fished_sites(estimates: Estimates, survey: Survey) -> None:
     note = cautions.total_note(survey)
     estimates.add_overall("total_abundance", totals, note)
     densities = {model: total / survey.total_area for model, total in totals.items()}
-    unit = "Per metre of stream." * survey.has_length
-    estimates.add_overall(
-        "overall_density", densities, f"{unit} {note * (not survey.mixes_years)}".strip()
-    )
+    unit = "Per metre of stream." if survey.has_length else ""
+    density_note = unit if survey.mixes_years else f"{unit} {note}".strip()
+    estimates.add_overall("overall_density", densities, density_note)
 
 
 def add_shared(estimates: Estimates, survey: Survey) -> None:
@@ -140,7 +143,7 @@ def add_change(
         year=then, places=pairs.places, caught_before=caught[0], caught_now=caught[1]
     )
     note = f"Against {then}, at {counted(pairs.places, 'site')} fished in both years."
-    reason = "No fish were caught there in either." * (not any(caught))
+    reason = "No fish were caught there in either." if not any(caught) else ""
     for fish, (_, details) in zip(caught, (earlier, later), strict=True):
         if fish and details.get("capture_source") == "prior":
             reason = "In one of them nothing shows what share of the fish was caught."
@@ -164,7 +167,7 @@ def add_change(
 
 
 def _abundance(fit: Fit, rng: np.random.Generator) -> np.ndarray:
-    """(draw, site), from some of the draws, since it is only half of a ratio."""
+    """An earlier year's abundances as (draw, site), from a subset of its draws."""
     fit = thinned(fit, _EARLIER_DRAWS)
     sites = range(fit.spec.data["sites"])
     blocks = (sites[start : start + _SITES_AT_ONCE] for start in sites[::_SITES_AT_ONCE])

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.inference.power import MIN_YEARS, Variation, outlook
 from fishcount.inference.summaries import Cell, summarise
 from fishcount.methods.interface import Analysis
@@ -53,15 +54,18 @@ def analyse_programme(years: Mapping[int, Survey], rng: np.random.Generator) -> 
     warnings = []
     if series.empty_years:
         warnings.append(
-            f"No fish were caught in {listed(series.empty_years)} at the sites behind the trend. "
-            "Such a year counts as half a fish, so the trend's size is rough: go by the yearly "
-            "totals."
+            Caution(
+                "empty_years",
+                f"No fish were caught in {listed(series.empty_years)} at the sites behind the "
+                "trend. Such a year counts as half a fish, so the trend's size is rough: go by "
+                "the yearly totals.",
+            )
         )
     return Analysis(rows, warnings=warnings, details=details, tables={"power": power})
 
 
 def _visits(years: Mapping[int, Survey]) -> pd.DataFrame:
-    """Each place and year's catch, and the area whose every fish that catch amounts to."""
+    """The catch of each place and year, and its effective area: area times the share caught."""
     standard = years[min(years)].usual_effort
     catches = [Catches.from_counts(s.counts, s.area, s.effort_in(standard)) for s in years.values()]
     found = [common_capture(year, falling=False) for year in catches]
@@ -87,7 +91,10 @@ def _visits(years: Mapping[int, Survey]) -> pd.DataFrame:
 
 
 def _series(visits: pd.DataFrame) -> _Series | None:
-    """Catch as a place's level times a year's. None if the years or the fish are too few."""
+    """Each year's level, from a fit of catch as a place's level times a year's.
+
+    None if the years or the fish are too few.
+    """
     by_place = visits.groupby("place")["fish"]
     visits = visits[(by_place.transform("size") > 1) & (by_place.transform("sum") > 0)]
     years, year = np.unique(visits["year"], return_inverse=True)

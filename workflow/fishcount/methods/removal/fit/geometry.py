@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, log_expit, softmax
 
+from fishcount.inference.fit import StanData
 from fishcount.methods.removal.fit.likelihood import Catches, Population, log_chances, marginal
 
 CHAIN_STARTS = 4
@@ -16,8 +17,8 @@ _CONCENTRATION = 12.0
 
 def centre_sampler(
     catches: Catches, density_scale: float, falling: bool, index_slope: float, counted: int
-) -> tuple[dict[str, np.ndarray], list[dict[str, Any]]]:
-    """Stan's data on its own geometry, and starting values that differ between chains.
+) -> tuple[dict[str, np.ndarray], list[StanData]]:
+    """Stan data for the sampler's coordinates, and starting values that differ between chains.
 
     `counted` is the number of sites whose index is used and above zero.
     """

@@ -47,7 +47,7 @@ FIRST_YEAR = {f"prior_{key}": 0.0 for key in ("trust", "mu0", "n0", "alpha", "be
 
 
 def inherit(parent: Fit, retain: float) -> Prior:
-    kept = _without_the_pull_of_density(parent)
+    kept = _draws_to_hand_on(parent)
     draws = {name: parent.flat(name)[kept] for name in _HANDED_ON if name in parent.posterior}
     variance = 4 * np.exp(-draws["log_concentration"])
     mean = _logit(draws["mean_capture_probability"])
@@ -67,13 +67,19 @@ def inherit(parent: Fit, retain: float) -> Prior:
     }
 
 
-def _without_the_pull_of_density(parent: Fit) -> np.ndarray:
-    """Which draws to hand on. A first year's priors on the mean and sd of density each favour a
-    low p in proportion to 1 / p. With few fish that is most of the answer, and it is no finding.
+def _draws_to_hand_on(parent: Fit) -> np.ndarray:
+    """Indices of the posterior draws from which next year's prior is made.
+
+    A first year's priors on the mean and sd of density each weight capture probability p by 1 / p.
+    Systematic resampling with weights p^2 undoes that.
     """
     p = parent.flat("mean_capture_probability")
-    weights = np.cumsum(p ** (0 if parent.spec.parent else 2))
-    return np.searchsorted(weights, (np.arange(len(p)) + 0.5) / len(p) * weights[-1])
+    is_first_year = parent.spec.parent is None
+    if not is_first_year:
+        return np.arange(p.size)
+    cumulative_weight = np.cumsum(p**2)
+    positions = (np.arange(p.size) + 0.5) / p.size * cumulative_weight[-1]
+    return np.searchsorted(cumulative_weight, positions)
 
 
 def _widened(draws: np.ndarray, retain: float) -> list[float]:

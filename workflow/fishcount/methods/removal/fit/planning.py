@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishcount.errors import FishcountError
-from fishcount.inference.fit import FitSpec, Tuning
+from fishcount.inference.fit import FitSpec, StanData, Tuning
 from fishcount.inference.power import MIN_YEARS
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.removal.clean.survey import Survey, by_year, compared_with
@@ -30,7 +30,7 @@ def plan(settings: Settings, data: Tables) -> Plan:
 
 
 def _plan_years(settings: Settings, data: Tables) -> Plan:
-    """Nothing of a year's period depends on a later year, so published figures stay."""
+    """A period for each year. None depends on a later year, so published figures stay."""
     years = by_year(data["sites"])
     standard_effort, shows_falling = years[min(years)].usual_effort, False
     periods: list[Period] = []
@@ -100,7 +100,7 @@ def prior_scale(value: Any) -> Any:
 
 
 def _spec(
-    name: str, program: str, survey: Survey, catches: Catches, data: dict[str, Any], **parts: Any
+    name: str, program: str, survey: Survey, catches: Catches, data: StanData, **parts: Any
 ) -> FitSpec:
     extra: Extra = {
         "pooled": program == "hierarchical",

@@ -10,7 +10,7 @@ from fishcount.inference.summaries import Estimate
 from fishcount.methods.interface import Row
 from fishcount.methods.removal.compare.cautions import pass_of
 from fishcount.methods.removal.compare.details import LeastDepleted
-from fishcount.methods.removal.report.view import Study
+from fishcount.methods.removal.report.view import View
 from fishcount.report import style
 from fishcount.report.blocks import Figure, Panel
 from fishcount.report.numbers import estimate, number, whole
@@ -23,19 +23,19 @@ _LOG_DEPTH = 50
 """A log axis ends at most this many times below the median."""
 
 
-def density_figure(study: Study) -> Figure:
+def density_figure(study: View) -> Figure:
     caption = "Density at each site, averaged over the models, with 95% intervals."
     return Figure("density", caption, [densities(study)])
 
 
-def densities(study: Study) -> Panel:
+def densities(study: View) -> Panel:
     """Every site, densest first: by name if they are few, else as a ranked band."""
     names, rows = [name for name, _ in study.ranked], [row for _, row in study.ranked]
     unit, place = f"Fish {study.per}", np.arange(len(names))
     if len(names) <= MOST_NAMED_SITES:
         figure, axes = style.chart(1.1 + 0.14 * len(names))
         predicted = np.isin(names, study.survey.index_only["site"])
-        kinds: list[tuple[np.ndarray, dict[str, Any]]] = [
+        kinds: list[tuple[np.ndarray, style.Look]] = [
             (~predicted, {"label": "From the passes", "color": style.BLUE}),
             (predicted, {"label": "From the index alone", "color": style.ORANGE, "fmt": "s"}),
         ]
@@ -50,7 +50,7 @@ def densities(study: Study) -> Panel:
     else:
         figure, axes = style.chart()
         low, median, high = style.interval_columns(rows)
-        band: dict[str, Any] = {"step": "mid", "color": style.SKY, "alpha": 0.6, "lw": 0}
+        band: style.Look = {"step": "mid", "color": style.SKY, "alpha": 0.6, "lw": 0}
         axes.fill_between(place + 1, low, high, label="95% interval", **band)
         axes.plot(place + 1, median, label="Estimate")
         axes.set(xlabel="Sites, from the densest to the sparsest", ylabel=unit)
@@ -62,7 +62,7 @@ def densities(study: Study) -> Panel:
 
 
 def _scale(axes: Any, which: str, rows: Sequence[Estimate]) -> None:
-    """Linear from zero, unless the densest site would flatten the rest."""
+    """Set a linear scale from zero, or a log scale if the densest site would flatten the rest."""
     medians = np.array([row["median"] for row in rows])
     limit = getattr(axes, f"set_{which}lim")
     if medians.max() > _WIDE_RANGE * np.median(medians) > 0:
@@ -74,7 +74,7 @@ def _scale(axes: Any, which: str, rows: Sequence[Estimate]) -> None:
     style.plain_ticks(getattr(axes, f"{which}axis"))
 
 
-def shrinkage(study: Study, models: Sequence[str], quantity: str, axis_label: str) -> Panel:
+def shrinkage(study: View, models: Sequence[str], quantity: str, axis_label: str) -> Panel:
     """One line for each site, across the models."""
     figure, axes = style.chart(2.8, small=True)
     names = study.survey.names
@@ -106,14 +106,14 @@ def _centre(row: Estimate | None) -> float:
     return row["mean"] if row["median"] is None else row["median"]
 
 
-def trade_off(study: Study, models: Sequence[str]) -> Panel:
+def trade_off(study: View, models: Sequence[str]) -> Panel:
     """Draws of density against p at the least depleted site."""
     found = cast(LeastDepleted, study.details["least_depleted"])
     figure, axes = style.chart()
     for i, model in enumerate(models):
         draws = found["draws"][model]
         density = np.multiply(draws["density"], study.multiplier)
-        look: dict[str, Any] = {"markersize": 3, "alpha": 0.55, "mew": 0, "rasterized": True}
+        look: style.Look = {"markersize": 3, "alpha": 0.55, "mew": 0, "rasterized": True}
         name = style.label(model, 16)
         axes.plot(draws["capture_probability"], density, style.MARKERS[i], label=name, **look)
     axes.set(xlabel="Chance of capture in the first pass", ylabel=f"Fish {study.per}")
@@ -124,7 +124,7 @@ def trade_off(study: Study, models: Sequence[str]) -> Panel:
     return Panel(figure, f"Plausible pairs of density and chance of capture at site {site}.")
 
 
-def calibration(study: Study, curve: Sequence[Row]) -> Panel:
+def calibration(study: View, curve: Sequence[Row]) -> Panel:
     index = [row["index"] for row in curve]
     low, median, high = (
         np.array([row[key] for row in curve]) * study.multiplier
@@ -136,7 +136,7 @@ def calibration(study: Study, curve: Sequence[Row]) -> Panel:
     paired = np.flatnonzero(np.isfinite(study.survey.index))
     paired = paired[:: 1 + (len(paired) - 1) // MOST_POINTS]
     fitted = [_centre(study.row("density", study.survey.names[site])) for site in paired]
-    look: dict[str, Any] = {"color": style.INK, "markersize": 3, "label": "Fished sites"}
+    look: style.Look = {"color": style.INK, "markersize": 3, "label": "Fished sites"}
     axes.plot(study.survey.index[paired], fitted, "o", **look)
     axes.set(xlabel="Rapid index (fish counted)", ylabel=f"Fish {study.per}", ylim=(0, None))
     style.plain_ticks(axes.xaxis)

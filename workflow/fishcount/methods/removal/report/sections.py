@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.removal.compare import cautions
 from fishcount.methods.removal.report import figures
-from fishcount.methods.removal.report.view import Study
+from fishcount.methods.removal.report.view import View
 from fishcount.methods.removal.settings import CARLE_STRUB, DELURY, LESLIE, ZIPPIN, Model
 from fishcount.report.blocks import Block, Figure, KeyFigure, Section, Table
 from fishcount.report.numbers import (
@@ -19,7 +20,6 @@ from fishcount.report.numbers import (
     whole,
 )
 from fishcount.report.sections import FIT_TITLE, fit_section, key_figure
-from fishcount.study.settings import AVERAGE
 
 _MOST_MODELS_DRAWN = 4
 _MOST_SITES_OPEN = 12
@@ -27,9 +27,10 @@ _FEW_SITES = 5
 _DISPUTED = 1.1
 _LEARNED_WIDTH = 0.5
 """The prior's 95% interval is 0.88 wide for capture, and 0.70 for the fall after the first pass."""
+ALLOWS_FOR_FALLING = "It allows for later passes catching less well"
 
 
-def assumption(study: Study) -> str:
+def assumption(study: View) -> str:
     if disputed := _disputed_effort(study):
         return disputed
     text = (
@@ -41,8 +42,11 @@ def assumption(study: Study) -> str:
     return text
 
 
-def _disputed_effort(study: Study) -> str:
-    """Falling effort and easy fishing give like catches, so the weights may not settle it."""
+def _disputed_effort(study: View) -> str:
+    """A sentence for when models with and without effort disagree.
+
+    Falling effort and easy fishing give like catches, so the weights may not settle it.
+    """
     options, average = study.results.settings.models, study.row("total_abundance")
     for model in (name for name in study.models if options[name].catchability == "effort"):
         own = study.row("total_abundance", model=model)
@@ -55,21 +59,21 @@ def _disputed_effort(study: Study) -> str:
     return ""
 
 
-def capture_key(study: Study) -> list[KeyFigure]:
+def capture_key(study: View) -> list[KeyFigure]:
     capture = study.row("mean_capture_probability")
     if not (capture and study.survey.shows_capture and _is_learned(capture)):
         return []
     return [key_figure("Share caught in the first pass", *in_percent(capture))]
 
 
-def basis(study: Study) -> str:
+def basis(study: View) -> str:
     survey, water = study.survey, ""
     if survey.has_area or survey.has_length:
         water = (
             f" in {whole(survey.total_area)} {'m² of water' if survey.has_area else 'm of stream'}"
         )
     text = (
-        f"The estimate{f' for {study.year}' * (study.year is not None)} rests on "
+        f"The estimate{f' for {study.year}' if study.year is not None else ''} rests on "
         f"{counted(survey.caught.sum(), 'fish', 'fish')} caught{water}. It is for the fished sites "
         f"alone. {cautions.total_note(survey)}"
     ).strip()
@@ -78,10 +82,7 @@ def basis(study: Study) -> str:
     ratio = study.row("later_pass_ratio")
     if falling > 0.75 and survey.shows_falling and ratio and _is_learned(ratio):
         share, limits = in_percent(ratio)
-        text += (
-            f" It allows for later passes catching less well: about {share} as well as the first "
-            f"({limits})."
-        )
+        text += f" {ALLOWS_FOR_FALLING}: about {share} as well as the first ({limits})."
     return text
 
 
@@ -89,7 +90,7 @@ def _is_learned(row: Estimate) -> bool:
     return row["q97.5"] - row["q2.5"] < _LEARNED_WIDTH
 
 
-def _titled(title: str, study: Study) -> str:
+def _titled(title: str, study: View) -> str:
     return title if study.year is None else f"{title} in {study.year}"
 
 
@@ -106,7 +107,7 @@ def _classical_cell(row: Estimate | None) -> str:
     return f"{whole(row['mean'])} ± {error}"
 
 
-def sites(study: Study) -> Section:
+def sites(study: View) -> Section:
     names = study.survey.names
     order = list(range(len(names)))
     caption = "Each fished site (95% interval)"
@@ -151,7 +152,7 @@ def sites(study: Study) -> Section:
     return Section(_titled("Site by site", study), blocks)
 
 
-def across_sites(study: Study) -> Section:
+def across_sites(study: View) -> Section:
     title = _titled("How the models differ", study)
     if not study.survey.shows_capture:  # they would differ only in their priors
         return Section(title, [])
@@ -199,7 +200,7 @@ def across_sites(study: Study) -> Section:
     return Section(title, blocks)
 
 
-def index(study: Study) -> Section:
+def index(study: View) -> Section:
     title, survey = _titled("From the rapid index to density", study), study.survey
     curves = study.results.rows.get("index_calibration", [])
     if not (curve := [row for row in curves if row.get("year") == study.year]):
@@ -233,7 +234,7 @@ def index(study: Study) -> Section:
     return Section(title, [*blocks, table])
 
 
-def fit(study: Study) -> Section:
+def fit(study: View) -> Section:
     checks = study.details["checks"]
     if not checks:
         why = _titled("No site with fish has a second pass", study)
@@ -280,4 +281,6 @@ def describe(model: Model, calibrated: bool) -> str:
         "falling": "later passes catch a smaller share than the first",
         "effort": "the share that a pass catches rises with its effort",
     }[model.catchability]
-    return f"{pooling}; {catchability}." + " The rapid index rises with density." * calibrated
+    return f"{pooling}; {catchability}." + (
+        " The rapid index rises with density." if calibrated else ""
+    )

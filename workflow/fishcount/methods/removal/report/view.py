@@ -1,28 +1,23 @@
 """A removal study's results, as the page and its figures ask for them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar, cast
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.interface import Row
 from fishcount.methods.removal.clean.survey import Survey, by_year
 from fishcount.methods.removal.compare.details import Details
 from fishcount.methods.removal.settings import Settings
 from fishcount.report.numbers import in_fish, whole
-from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
+from fishcount.report.view import StudyView
 
 _SUMMARIES = ("mean", "sd", "q2.5", "median", "q97.5")
 _AnyRow = TypeVar("_AnyRow", Estimate, Row)
 
 
-@dataclass(frozen=True)
-class Study:
-    """One year of it, or the whole of a study with no years."""
-
-    results: Results[Settings, Details]
-    year: int | None = None
+class View(StudyView[Settings, Details]):
+    """One year of a removal study, or the whole of a study with no years."""
 
     @cached_property
     def survey(self) -> Survey:
@@ -31,13 +26,9 @@ class Study:
             return Survey(sites)
         return by_year(sites[sites["year"] == self.year])[self.year]
 
-    @property
-    def details(self) -> Details:
-        return self.results.analyses[str("all" if self.year is None else self.year)].details
-
     @cached_property
     def models(self) -> list[str]:
-        """Those that were fitted, heaviest first."""
+        """The names of the fitted models, the heaviest first."""
         return sorted(self.details["weights"], key=lambda model: -self.details["weights"][model])
 
     @property
@@ -53,12 +44,12 @@ class Study:
 
     @property
     def multiplier(self) -> int:
-        """From the density of the result files to that of the page."""
+        """The factor from the density of the result files to that of the page."""
         return 100 if self.survey.has_area or self.survey.has_length else 1
 
     def row(self, quantity: str, site: str = "", model: str = AVERAGE) -> Estimate | None:
         """A row of estimates.csv, with any density in the page's unit."""
-        row = self.results.estimate(quantity, site, self.year, model)
+        row = super().row(quantity, site, model)
         return self.in_page_unit(row) if row and quantity.endswith("density") else row
 
     def in_page_unit(self, row: _AnyRow) -> _AnyRow:

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 from fishcount.inference.summaries import Estimate
-from fishcount.methods.removal.report.view import Study
+from fishcount.methods.removal.report.view import View
 from fishcount.report.blocks import KeyFigure
-from fishcount.report.change import (
+from fishcount.report.changes import (
+    COUNTED_CHANGE,
+    NO_CHANGE,
     TOO_FEW,
+    Change,
     by_how_much,
-    change_words,
     ratio_span,
     too_few,
     trend_span,
@@ -17,11 +19,9 @@ from fishcount.report.numbers import capitalised, chance, counted, point, span, 
 
 _FEWEST_FISH = 10
 """In the two years together, for a change to be put in words."""
-_LIKELY, _VERY_LIKELY = 0.95, 0.975
-"""The headline returns every year, and a lower bar would move in most steady ones."""
 
 
-def fish_held(study: Study) -> str:
+def fish_held(study: View) -> str:
     """The headline's first sentence."""
     survey, density = study.survey, study.row("overall_density")
     where = "fished site" if survey.place_count == 1 else f"{survey.place_count:,} fished sites"
@@ -43,15 +43,17 @@ def fish_held(study: Study) -> str:
     return capitalised(when + text)
 
 
-def catch_key(study: Study) -> KeyFigure:
+def catch_key(study: View) -> KeyFigure:
     label = "Fish caught" if study.year is None else f"Fish caught in {study.year}"
     where = f"at {counted(study.survey.place_count, 'fished site')}"
     return KeyFigure(label, whole(study.survey.caught.sum()), where)
 
 
 @dataclass(frozen=True)
-class Change:
-    study: Study
+class YearlyChange:
+    """The change from the last year with the same sites to this one, in words."""
+
+    study: View
 
     @property
     def since(self) -> int | None:
@@ -74,18 +76,22 @@ class Change:
         return row["mean"] if row else None
 
     @property
-    def words(self) -> str:
-        """Such as `very likely fallen`: sure only if the sites also agree with each other."""
+    def judged(self) -> Change:
+        """Judged by the less certain of two chances: at these sites, and in the wider water."""
         if self.decline is None or not self.has_fish:
-            return ""
+            return NO_CHANGE
         wider, study = self.study.row("wider_decline"), self.study
         chances = [self.decline, *([wider["mean"]] if wider else [])]
         decline = min(chances, key=lambda p: abs(p - 0.5))
-        before = Study(study.results, self.since)
+        before = View(study.results, self.since)
         # With single passes, a change in catchability cannot be told from one in numbers.
         shown = all(s.shows_capture or not s.caught.any() for s in (study.survey, before.survey))
         trusted = study.results.is_trusted and shown
-        return change_words(decline, trusted, likely=_LIKELY, very_likely=_VERY_LIKELY)
+        return Change.of(decline, COUNTED_CHANGE, trusted)
+
+    @property
+    def words(self) -> str:
+        return self.judged.done
 
     @property
     def state(self) -> str:
@@ -106,7 +112,7 @@ class Change:
         if self.decline is None:
             return f"The change since {self.since} is unknown."
         places, where = self.study.details["compared"]["places"], ""
-        before = Study(self.study.results, self.since)
+        before = View(self.study.results, self.since)
         if places != max(self.study.survey.place_count, before.survey.place_count):
             where = f" at the {counted(places, 'site')} fished in both years"
         if not self.words:
@@ -123,7 +129,7 @@ class Change:
         if self.decline is None or wider is None or not self.has_fish:
             return ""
         own, beyond = (max(p, 1 - p) for p in (self.decline, wider["mean"]))
-        if not any(own >= bar > beyond for bar in (_LIKELY, _VERY_LIKELY)):
+        if not any(own >= bar > beyond for bar in COUNTED_CHANGE):
             return ""
         return (
             f"At these very sites the chance of a {'fall' if self.decline > 0.5 else 'rise'} is "
@@ -136,21 +142,12 @@ def percent_change(ratio: Estimate) -> tuple[str, str]:
     return ratio_span(ratio["q2.5"], ratio["median"], ratio["q97.5"])
 
 
-def trend_direction(trend: Estimate | None, trusted: bool) -> str:
-    """Such as `very likely falling`; empty unless the 95% interval leaves out zero."""
-    if trend is None or trend["q2.5"] <= 0 <= trend["q97.5"]:
-        return ""
-    how = "very likely" if trusted else "possibly"
-    return f"{how} {'falling' if trend['median'] < 0 else 'rising'}"
-
-
 def trend_sentence(trend: Estimate | None, since: int | None, trusted: bool) -> str:
     if trend is None:
         return ""
-    if not trend_direction(trend, trusted):
+    if not (change := Change.of_slope(trend, trusted)):
         return f"Over the years since {since} there is no clear trend."
     return (
-        f"The trend since {since} is {'very likely' if trusted else 'possibly'} "
-        f"{'down' if trend['median'] < 0 else 'up'}, by about "
+        f"The trend since {since} is {change.worded('down', 'up')}, by about "
         f"{trend_span(trend)[0].lstrip('+-')} a year."
     )

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure as Chart
 from matplotlib.ticker import MaxNLocator
 
 from fishcount.inference.summaries import Cell, Estimate
-from fishcount.methods.removal.report.view import Study
+from fishcount.methods.removal.report.view import View
 from fishcount.report import style
 from fishcount.report.blocks import Figure, Panel
 from fishcount.report.numbers import estimate, listed
+from fishcount.report.time_chart import TimeChart
 
 MOST_CHARTS = 9
 MOST_ROWS = 50
@@ -22,27 +23,22 @@ _Visits = dict[str, list[tuple[int, Estimate]]]
 """By place, the year and density of each visit."""
 
 
-def overall(years: Sequence[Study], usual_places: set[str]) -> Panel:
+def overall(years: Sequence[View], usual_places: set[str]) -> Panel:
     x = np.array([year.year for year in years])
     rows = [year.row("overall_density") for year in years]
-    alike = np.array([set(year.survey.places) == usual_places for year in years])
-    figure, axes = style.chart()
-    axes.plot(x, style.interval_columns(rows)[1], color=style.SKY, lw=1)
-    for chosen, face in ((alike, style.BLUE), (~alike, "white")):
-        some = [row for row, wanted in zip(rows, chosen, strict=True) if wanted]
-        style.draw_intervals(axes, x[chosen], some, color=style.BLUE, markerfacecolor=face)
+    chart = TimeChart(x)
+    chart.axes.plot(x, style.interval_columns(rows)[1], color=style.SKY, lw=1)
+    chart.points(rows, hollow=[set(year.survey.places) != usual_places for year in years])
     truth = years[0].results.truth
     true = [truth.get(Cell("overall_density", "", year.year), np.nan) for year in years]
-    if style.draw_truth(axes, x, np.multiply(true, years[0].multiplier)):
-        style.legend(axes)
+    has_truth = chart.truth(np.multiply(true, years[0].multiplier))
+    chart.from_zero()
     unit = f"Fish {years[0].per}"
-    axes.set(xlabel="Year", ylabel=unit, ylim=(0, None))
-    style.by_year(axes, x)
     ends = f"{estimate(rows[0])} in {x[0]} to {estimate(rows[-1])} in {x[-1]}"
-    return Panel(figure, f"{unit} by year, from {ends}.")
+    return chart.panel(unit, f"{unit} by year, from {ends}.", legend=3 if has_truth else 0)
 
 
-def each_place(years: Sequence[Study]) -> Figure | None:
+def each_place(years: Sequence[View]) -> Figure | None:
     """A small chart for each of a few places, and a row of coloured cells for each of many."""
     visits: _Visits = {}
     for year in reversed(years):

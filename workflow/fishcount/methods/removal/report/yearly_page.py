@@ -7,17 +7,20 @@ from fishcount.inference.summaries import Estimate
 from fishcount.methods.removal.compare.programme import MIN_FISH_A_YEAR, TREND_MODEL
 from fishcount.methods.removal.fit.planning import PROGRAMME
 from fishcount.methods.removal.report import figures, sections, yearly_figures
-from fishcount.methods.removal.report.view import Study
+from fishcount.methods.removal.report.view import View
 from fishcount.methods.removal.report.wording import (
-    Change,
+    YearlyChange,
     catch_key,
     fish_held,
     percent_change,
-    trend_direction,
     trend_sentence,
 )
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Summary, Table
-from fishcount.report.change import trend_span
+from fishcount.report.changes import (
+    NONE_FOUND,
+    Change,
+    trend_span,
+)
 from fishcount.report.numbers import MISSING, bracketed, chance, estimate, whole
 from fishcount.report.power import power_section
 from fishcount.report.sections import key_estimate, key_figure
@@ -25,47 +28,46 @@ from fishcount.report.sections import key_estimate, key_figure
 _MOST_YEARS_OPEN = 10
 
 
-def build(years: Sequence[Study]) -> Page:
-    latest, change = years[-1], Change(years[-1])
+def build(years: Sequence[View]) -> Page:
+    latest, change = years[-1], YearlyChange(years[-1])
     trend = latest.results.estimate("trend", model=TREND_MODEL)
     trend_words = trend_sentence(trend, years[0].year, latest.results.is_trusted)
-    direction = trend_direction(trend, latest.results.is_trusted)
-    densities = [row for year in years if (row := _density(year))]
+    long_term = Change.of_slope(trend, latest.results.is_trusted)
+    headline, below = [fish_held(latest), change.sentence], [sections.basis(latest), change.caveat]
+    (headline if long_term else below).append(trend_words)
     parts = sections.sites, sections.index, sections.fit, sections.across_sites
     return Page(
-        headline=" ".join(
-            filter(None, [fish_held(latest), change.sentence, trend_words * bool(direction)])
-        ),
+        headline=" ".join(filter(None, headline)),
         key_figures=_key_figures(latest, change, trend, years[0]),
-        answer=[
-            *_over_time(years),
-            " ".join(
-                filter(None, [sections.basis(latest), change.caveat, trend_words * (not direction)])
-            ),
-        ],
+        answer=[*_over_time(years), " ".join(filter(None, below))],
         sections=[_each_place(years), _by_year(years), _power(years), *(s(latest) for s in parts)],
-        summary=Summary(
-            f"Fish {latest.per}",
-            densities if _density(latest) else [],
-            _state(change, direction and f"{direction} since {years[0].year}"),
-        ),
+        summary=_summary(years, change, long_term),
     )
 
 
-def _state(change: Change, trend: str) -> str:
-    """The graver of the trend and the last change, so that one good year hides no long fall."""
-    if not change.study.survey.caught.any():
-        return f"none caught in {change.study.year}"
-    return trend if "falling" in trend or (trend and "fallen" not in change.state) else change.state
+def _summary(years: Sequence[View], last: YearlyChange, trend: Change) -> Summary:
+    """The study in brief. Its state is the graver of the trend and the last change.
+
+    So one good year hides no long fall.
+    """
+    latest = years[-1]
+    densities = [row for year in years if (row := _density(year))] if _density(latest) else []
+    if not latest.survey.caught.any():
+        state, change = f"none caught in {latest.year}", NONE_FOUND
+    elif trend.is_fall or (trend and not last.judged.is_fall):
+        state, change = f"{trend.ongoing} since {years[0].year}", trend
+    else:
+        state, change = last.state, last.judged
+    return Summary(f"Fish {latest.per}", densities, state, change=change)
 
 
-def _density(year: Study) -> Estimate | None:
-    """None where it would be the prior's."""
+def _density(year: View) -> Estimate | None:
+    """The year's overall density, or None where it would be the prior's."""
     return None if year.is_prior else year.row("overall_density")
 
 
 def _key_figures(
-    latest: Study, change: Change, trend: Estimate | None, first: Study
+    latest: View, change: YearlyChange, trend: Estimate | None, first: View
 ) -> list[KeyFigure]:
     keys = [key_estimate(f"Fish {latest.per} in {latest.year}", _density(latest))]
     if latest.is_prior or not latest.survey.caught.any():
@@ -77,7 +79,7 @@ def _key_figures(
     return [*keys, *sections.capture_key(latest)][:3]
 
 
-def _over_time(years: Sequence[Study]) -> list[Block]:
+def _over_time(years: Sequence[View]) -> list[Block]:
     if len(years) == 1:
         return [figures.density_figure(years[0])]
     known = [year for year in years if not year.is_prior]
@@ -93,16 +95,16 @@ def _over_time(years: Sequence[Study]) -> list[Block]:
     return [Figure("density", caption, [yearly_figures.overall(known, places)])]
 
 
-def _each_place(years: Sequence[Study]) -> Section:
+def _each_place(years: Sequence[View]) -> Section:
     known = [year for year in years if not year.is_prior]
     figure = yearly_figures.each_place(known) if len(known) > 1 else None
     return Section("Each site, year by year", [figure] if figure else [])
 
 
-def _by_year(years: Sequence[Study]) -> Section:
+def _by_year(years: Sequence[View]) -> Section:
     rows = []
     for year in reversed(years):
-        change, total = Change(year), None if year.is_prior else year.row("total_abundance")
+        change, total = YearlyChange(year), None if year.is_prior else year.row("total_abundance")
         shown = change.has_fish and change.decline is not None
         rows.append(
             [
@@ -122,7 +124,7 @@ def _by_year(years: Sequence[Study]) -> Section:
     return Section("Year by year", [table])
 
 
-def _power(years: Sequence[Study]) -> Section:
+def _power(years: Sequence[View]) -> Section:
     if len(years) < MIN_YEARS:
         return power_section(None)
     if outlook := years[0].results.analyses[PROGRAMME].details.get("outlook"):

@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.run_forecast.clean.history import MAX_SILENCE, MIN_YEARS, History, year_step
 from fishcount.methods.run_forecast.settings import COVARIATE_LAG, TOTAL, Settings
 from fishcount.report.numbers import counted, listed, number
+from fishcount.study.slips import far_from_the_rest
+from fishcount.study.years import year_spans
 from fishcount.tables.record.ledger import Ledger
 
 MAX_GAP = 15
@@ -54,8 +57,12 @@ def _warn_of_gaps(ledger: Ledger, history: History) -> None:
     coming = history.is_forecast[-1]
     if left := [river for river, ok in zip(history.rivers, coming, strict=True) if not ok]:
         ledger.warnings.append(
-            f"There is no forecast for {listed(left)}, and the total leaves such rivers out. A "
-            f"forecast needs {MIN_YEARS} years of returns, and one in the last {MAX_SILENCE + 1}."
+            Caution(
+                "rivers_left_out",
+                f"There is no forecast for {listed(left)}, and the total leaves such rivers out. "
+                f"A forecast needs {MIN_YEARS} years of returns, and one in the last "
+                f"{MAX_SILENCE + 1}.",
+            )
         )
     gaps = np.isnan(history.runs) & (history.earlier_runs > 0) & coming
     gaps[-1] = False
@@ -63,20 +70,16 @@ def _warn_of_gaps(ledger: Ledger, history: History) -> None:
         "The record has gaps: {}. The year after a gap is forecast from usual values in place of "
         "the missing ones, with a wider interval."
     )
-    say(ledger.warnings, _by_place(history, gaps), text)
+    warn_of_years(ledger, _by_place(history, gaps), "gaps", text)
 
 
 def _warn_of_slips(ledger: Ledger, history: History) -> None:
-    unusual = np.zeros(history.runs.shape, bool)
-    for river, runs in enumerate(history.runs.T):
-        if len(ordered := np.sort(runs[np.isfinite(runs)])) > 2:
-            least, most = ordered[1] / _UNUSUAL_MULTIPLE, ordered[-2] * _UNUSUAL_MULTIPLE
-            unusual[:, river] = (runs < least) | (runs > most)
+    unusual = np.apply_along_axis(far_from_the_rest, 0, history.runs, _UNUSUAL_MULTIPLE)
     text = (
         f"A run is over {_UNUSUAL_MULTIPLE} times above or below all its river's others: {{}}. "
         "It was used as it is; if it is a slip, correct it."
     )
-    say(ledger.warnings, _by_place(history, unusual), text)
+    warn_of_years(ledger, _by_place(history, unusual), "unusual_value", text)
 
     is_zero = history.returns == 0
     vanished = is_zero[-2] & ~is_zero[:-2].any(axis=0) & (history.usual_shares[-3] > _LARGE_SHARE)
@@ -86,19 +89,25 @@ def _warn_of_slips(ledger: Ledger, history: History) -> None:
         "A main age has no fish for the first time: {}. If that year is not yet fully counted, "
         "leave it out, or the forecast will be too low."
     )
-    say(ledger.warnings, _by_place(history, unfinished), text)
+    warn_of_years(ledger, _by_place(history, unfinished), "unfinished_year", text)
 
 
 def _note_missing_covariates(ledger: Ledger, settings: Settings, history: History) -> None:
     year = history.years[-1]
     for name, values in history.covariates.items():
         missing = _by_place(history, np.isnan(values) & history.is_forecast)
-        say(ledger.notes, missing, f"The usual {name} stands in for the forecasts of: {{}}.")
+        if missing.any():
+            ledger.notes.append(
+                f"The usual {name} stands in for the forecasts of: {named(missing)}."
+            )
         if np.isnan(values[-1, history.is_forecast[-1]]).any():
             needed = year - settings.covariate_lags.get(name, COVARIATE_LAG)
             ledger.warnings.append(
-                f"There is no {name} for {needed}, so the forecast of {year} takes its usual "
-                "value. Add it, in a row with empty returns if need be."
+                Caution(
+                    "missing_covariate",
+                    f"There is no {name} for {needed}, so the forecast of {year} takes its usual "
+                    "value. Add it, in a row with empty returns if need be.",
+                )
             )
 
 
@@ -107,22 +116,26 @@ def _by_place(history: History, mask: np.ndarray) -> pd.Series:
     return pd.Series(mask.ravel(), index)
 
 
-def say(into: list[str], mask: pd.Series, text: str) -> None:
+def warn_of_years(ledger: Ledger, mask: pd.Series, code: str, text: str) -> None:
+    """Warn if any year is masked. Their names take the place of `{}` in the text."""
     if mask.any():
-        before, _, after = text.rpartition("{}")
-        into.append(f"{before}{named(mask)}{after}")
+        ledger.warnings.append(Caution(code, text.format(named(mask))))
+
+
+def note_years(ledger: Ledger, mask: pd.Series, text: str) -> None:
+    """As `warn_of_years`, for what is routine."""
+    if mask.any():
+        ledger.notes.append(text.format(named(mask)))
 
 
 def named(mask: pd.Series, rivers: list[str] | None = None) -> str:
-    """Such as `Wood 1953 to 1955 and 1970; Togiak 1953`."""
+    """The masked rivers and years in words, such as `Wood 1953 to 1955 and 1970; Togiak 1953`."""
     places = mask[mask].index.to_frame(index=False)
     parts = []
     for river, years in places.groupby("river")["year"]:
         if rivers is None or river in rivers:
-            spells = years.groupby(years - np.arange(len(years))).agg(["min", "max"]).to_numpy()
-            spans = [
-                str(first) if first == last else f"{first} to {last}" for first, last in spells
-            ]
-            parts.append(f"{'' if river == TOTAL else river} {listed(spans, 5)}".strip())
+            parts.append(
+                f"{'' if river == TOTAL else river} {listed(year_spans(years), 5)}".strip()
+            )
     more = f"; and {counted(len(parts) - 5, 'more river')}" if len(parts) > 5 else ""
     return "; ".join(parts[:5]) + more

@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.interface import Tables
 from fishcount.methods.run_forecast.clean import layouts
-from fishcount.methods.run_forecast.clean.cautions import named, say, screen
+from fishcount.methods.run_forecast.clean.cautions import named, note_years, screen, warn_of_years
 from fishcount.methods.run_forecast.clean.history import MIN_YEARS, History, year_step
 from fishcount.methods.run_forecast.clean.layouts import PUBLISHED_FORECAST, Records
 from fishcount.methods.run_forecast.settings import Settings
@@ -20,8 +21,11 @@ MAIN_SHARE = 0.1
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
-    """`runs` has river, year, run, published_forecast and `covariates:<name>`; `returns`, if
-    there are ages, has river, year, age and returns. What is unknown is NaN."""
+    """The table `runs`, and `returns` if there are ages. What is unknown is NaN.
+
+    `runs` has river, year, run, published_forecast and `covariates:<name>`. `returns` has river,
+    year, age and returns.
+    """
     records = layouts.read(settings, reader)
     _check_settings(settings, records)
     years, ages = records.years, records.ages
@@ -37,7 +41,7 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     runs = _without_zeros(reader, runs, partial)
 
     published = years[PUBLISHED_FORECAST]
-    say(reader.ledger.notes, published == 0, "Published forecasts of zero are not scored: {}.")
+    note_years(reader.ledger, published == 0, "Published forecasts of zero are not scored: {}.")
     table = years.drop(columns="returns").assign(run=runs)
     table[PUBLISHED_FORECAST] = published.where(published > 0)
     data = {"runs": table.reset_index()}
@@ -47,7 +51,10 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     history = History.of(data, settings.covariate_lags)
     if "returns" in data and years["returns"].notna().any() and not history.is_forecast[-1].any():
         reader.ledger.warnings.append(
-            f"Fewer than {MIN_YEARS} years have ages, so the forecast is from the runs alone."
+            Caution(
+                "too_few_ages",
+                f"Fewer than {MIN_YEARS} years have ages, so the forecast is from the runs alone.",
+            )
         )
         del data["returns"]
         history = History.of(data, settings.covariate_lags)
@@ -74,7 +81,7 @@ def _check_settings(settings: Settings, records: Records) -> None:
 
 
 def _by_return_year(records: Records) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A brood table turned about. Its totals are of broods, so they are not runs."""
+    """A brood table rearranged by year of return. Its totals are of broods, so they are dropped."""
     assert records.ages is not None
     if records.years[PUBLISHED_FORECAST].notna().any():
         raise FishcountError(
@@ -149,24 +156,24 @@ def _runs_and_ages(
         return sums, ages
     is_scaled = abs(totals - sums) > 0.02 * totals
     note = "The ages do not add up to `returns`, and were taken as its shares: {}."
-    say(reader.ledger.notes, is_scaled & (sums > 0), note)
+    note_years(reader.ledger, is_scaled & (sums > 0), note)
     note = "The run is known but not its ages, so the next year's forecast is less sure: {}."
-    say(reader.ledger.notes, (totals > 0) & ~(sums > 0), note)
+    note_years(reader.ledger, (totals > 0) & ~(sums > 0), note)
     runs = totals if is_scaled.any() else totals.fillna(sums)
     return runs, ages.mul(runs / sums.where(sums > 0), axis=0)
 
 
 def _without_zeros(reader: Reader, runs: pd.Series, partial: pd.Series) -> pd.Series:
     """The runs with NaN for each zero, which a forecast of logs can neither use nor give."""
-    warnings, has_fish = reader.ledger.warnings, runs > 0
+    has_fish = runs > 0
     if not has_fish.any():
         raise TooFewFishError("No year has a complete run with any fish, so there is no forecast.")
     begun = has_fish.groupby("river").cummax()
     zeros = runs == 0
     text = "Years of zeros before the first fish were taken as no record, and left out: {}."
-    say(warnings, zeros & ~begun, text)
+    warn_of_years(reader.ledger, zeros & ~begun, "leading_zeros", text)
     text = "Years were left out because an age that usually makes much of the run is missing: {}."
-    say(warnings, partial, text)
+    warn_of_years(reader.ledger, partial, "missing_main_age", text)
     years = runs.index.get_level_values("year")
     if year_step(years[has_fish].unique().to_numpy()) == 2:
         reader.ledger.notes.append("Fish return every second year, so the others are passed over.")
@@ -182,5 +189,5 @@ def _without_zeros(reader: Reader, runs: pd.Series, partial: pd.Series) -> pd.Se
         "Years with no fish were taken as not counted: {}. If none really returned, the forecast "
         "is too high, and its interval leaves out the chance of another such year."
     )
-    say(warnings, zeros & begun, text)
+    warn_of_years(reader.ledger, zeros & begun, "zero_runs", text)
     return runs.where(has_fish)

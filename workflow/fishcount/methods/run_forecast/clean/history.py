@@ -22,7 +22,7 @@ _ANY_AGE = Age(0)
 
 @dataclass(frozen=True)
 class History:
-    """Arrays are (year, river) or (year, river, age), with NaN where nothing is known.
+    """The record of runs, as (year, river) or (year, river, age) arrays with NaN in the gaps.
 
     The last year is the one to forecast. With no ages, one class holds the whole run.
     """
@@ -92,7 +92,7 @@ class History:
 
     @cached_property
     def earlier_aged_runs(self) -> np.ndarray:
-        """The number of those whose ages are known; with no ages, of all."""
+        """The number of runs with known ages before each year. With no ages, every run counts."""
         known = np.isfinite(self.returns).any(axis=-1)
         return known.cumsum(axis=0) - known
 
@@ -147,9 +147,10 @@ def fading_mean(values: np.ndarray, discount: float) -> np.ndarray:
 def fading_correlation(
     errors: np.ndarray, weights: np.ndarray, prior: float, years: float
 ) -> np.ndarray:
-    """That between two standard errors along the last axis, from the years before each.
+    """The discounted correlation between standardised errors, from the years before each year.
 
-    A pair counts as the product of its weights, and the `prior` value as so many `years`.
+    Pairs are taken along the last axis, and count as the product of their weights. The `prior`
+    value counts as so many `years`.
     """
     weights, errors = weights * np.isfinite(errors), np.nan_to_num(errors)
     whole = weights.sum(axis=-1, keepdims=True)

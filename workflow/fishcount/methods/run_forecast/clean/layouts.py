@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.run_forecast.settings import ALL, TOTAL, Settings
 from fishcount.report.numbers import listed
@@ -15,6 +16,7 @@ from fishcount.study.ages import (
     ages_in_headers,
     warn_of_unread_ages,
 )
+from fishcount.study.years import YEAR
 from fishcount.tables.advice.vocabulary import says
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
@@ -56,7 +58,7 @@ def read(settings: Settings, reader: Reader) -> Records:
 def _read_rows(reader: Reader, own: list[Role]) -> pd.DataFrame:
     roles = [
         Role("river", "label", required=False),
-        Role("year", "integer", minimum=1800, maximum=2200),
+        YEAR,
         *own,
         replace(_RETURNS, name=PUBLISHED_FORECAST, required=False),
         Role("covariates", "number", required=False, missing="keep", many=True),
@@ -90,7 +92,7 @@ def _covariates(rows: pd.DataFrame) -> list[str]:
 
 
 def _read_years(settings: Settings, reader: Reader) -> Records:
-    """A row for each year, with a column for each age, a total, or both."""
+    """Read a table with a row for each year, and a column for each age, a total, or both."""
     entry = settings.data.columns.get("ages")
     if entry is None:
         headers = ages_in_headers(reader.headers())
@@ -121,14 +123,17 @@ def _read_years(settings: Settings, reader: Reader) -> Records:
 def _warn_of_an_age_sample(reader: Reader) -> None:
     if beside := [header for header in reader.headers() if says(header, _BESIDE_A_SAMPLE)]:
         reader.ledger.warnings.append(
-            f"The age columns were read as the whole run, though there is also '{beside[0]}'. If "
-            "they are a sample, this forecasts the sample. Name the run under `data`, as "
-            "`columns: {returns: HEADER}`; `returns: [escapement, catch]` adds two columns."
+            Caution(
+                "ages_as_run",
+                f"The age columns were read as the whole run, though there is also '{beside[0]}'. "
+                "If they are a sample, this forecasts the sample. Name the run under `data`, as "
+                "`columns: {returns: HEADER}`; `returns: [escapement, catch]` adds two columns.",
+            )
         )
 
 
 def _read_ages(reader: Reader, age_roles: list[Role]) -> Records:
-    """A row for each year and age."""
+    """Read a table with a row for each year and age."""
     rows = _read_rows(reader, [*age_roles, _RETURNS])
     names = [role.name for role in age_roles]
     if names == ["age"]:

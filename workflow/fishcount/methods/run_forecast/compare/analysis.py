@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.fit import Fit
 from fishcount.inference.forecasts import (
     QUANTILES,
@@ -22,7 +23,6 @@ from fishcount.methods.run_forecast.compare.by_age import age_draws
 from fishcount.methods.run_forecast.compare.details import Details, Outlook, age_group
 from fishcount.methods.run_forecast.fit.ensemble import Ensemble, even_draws
 from fishcount.methods.run_forecast.settings import ALL, PUBLISHED, TOTAL, Settings
-from fishcount.study.settings import AVERAGE
 
 RECENT_YEARS = 10
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import mix
 from fishcount.methods.run_forecast.fit.ensemble import DRAWS, Ensemble, even_draws
 from fishcount.methods.run_forecast.fit.members import AGE_CORRELATION, age_errors
-from fishcount.study.settings import AVERAGE
 
 _NEWTON_STEPS = 8
 _TRACE = 1e-9
@@ -13,7 +13,7 @@ _TRACE = 1e-9
 
 
 def age_draws(ensemble: Ensemble, year: int, river: int) -> dict[str, np.ndarray]:
-    """(draw, age): the returns by each model, and by the average."""
+    """Draws of the returns as (draw, age), by each model and by the average."""
     history, at = ensemble.history, (year, river)
     errors = age_errors(history, AGE_CORRELATION, DRAWS, ensemble.seed).T
     trace = _TRACE * history.usual_run[at] * history.usual_shares[at]
@@ -32,7 +32,7 @@ def age_draws(ensemble: Ensemble, year: int, river: int) -> dict[str, np.ndarray
 
 
 def _moved_to(sorted_runs: np.ndarray, fish: np.ndarray, spreads: np.ndarray) -> np.ndarray:
-    """Each draw, moved to add up to the run of its own rank. Sure ages move least."""
+    """The ages' draws, each shifted to add up to the run of the same rank. Sure ages move least."""
     runs = sorted_runs[fish.sum(axis=1).argsort().argsort(), None]
     for _ in range(_NEWTON_STEPS):
         sums = fish.sum(axis=1, keepdims=True)

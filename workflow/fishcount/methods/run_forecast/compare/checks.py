@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.special import ndtri
 
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
 from fishcount.inference.predictive import Check, misfit_check, predictive_check
 from fishcount.inference.sampling import rng_for
 from fishcount.methods.run_forecast.fit.ensemble import Ensemble
 from fishcount.report.numbers import listed, number
-from fishcount.study.settings import AVERAGE
 
 CHECKED_YEARS, RECENT_YEARS = 20, 5
 FEW_YEARS = 5
@@ -20,7 +21,7 @@ _TOO_NARROW = "Runs have missed their intervals too often, so this one is probab
 
 
 def checks(ensemble: Ensemble) -> list[Check]:
-    """The surprises of the mixture, against normal ones that rivers share as theirs do."""
+    """Checks that past forecast errors, as normal scores, look like correlated standard normals."""
     surprises = _surprises(ensemble)
     surprises = surprises[np.isfinite(surprises).any(axis=1)]
     if not len(surprises):
@@ -51,7 +52,7 @@ def checks(ensemble: Ensemble) -> list[Check]:
     return found
 
 
-def cautions(ensemble: Ensemble) -> list[str]:
+def cautions(ensemble: Ensemble) -> list[Caution]:
     """Warnings of what the checks of all rivers together cannot see."""
     history = ensemble.history
     rivers = np.flatnonzero(history.is_forecast[-1]).tolist()
@@ -63,22 +64,32 @@ def cautions(ensemble: Ensemble) -> list[str]:
     found = []
     if short := [river for river in rivers if tested[river] < FEW_YEARS]:
         found.append(
-            f"The record{where(short)} is so short that fewer than {FEW_YEARS} past forecasts "
-            "could be tested. The forecast and its interval lean on what is usual for salmon."
+            Caution(
+                "few_years",
+                f"The record{where(short)} is so short that fewer than {FEW_YEARS} past forecasts "
+                "could be tested. The forecast and its interval lean on what is usual for salmon.",
+            )
         )
     if len(rivers) > 1:
         edge = -ndtri(_FALSE_ALARMS / (4 * len(rivers)))
         for sign, words in ((-1, _TOO_HIGH), (1, _TOO_LOW)):
             if off := [r for r in rivers if _recent_surprise(ensemble, r, sign) > edge]:
-                found.append(f"The latest forecasts{where(off)} missed by far. {words}")
+                found.append(
+                    Caution(
+                        "recent_misses", f"The latest forecasts{where(off)} missed by far. {words}"
+                    )
+                )
     for river in rivers:
         median = ensemble.run(AVERAGE, len(history.years) - 1, river).quantile(0.5)
         least, most = np.nanmin(history.runs[:, river]), np.nanmax(history.runs[:, river])
         if not least / _BEYOND_THE_RECORD < median < most * _BEYOND_THE_RECORD:
             found.append(
-                f"The forecast{where([river])}, {number(median)}, is well outside the runs on "
-                f"record ({number(least)} to {number(most)}), where the models are untested. "
-                "Check last year's returns."
+                Caution(
+                    "beyond_the_record",
+                    f"The forecast{where([river])}, {number(median)}, is well outside the runs on "
+                    f"record ({number(least)} to {number(most)}), where the models are untested. "
+                    "Check last year's returns.",
+                )
             )
     return found
 
@@ -89,7 +100,7 @@ def _surprises(ensemble: Ensemble) -> np.ndarray:
 
 
 def _recent_surprise(ensemble: Ensemble, river: int, sign: int) -> float:
-    """That of the last year or of the last few together, whichever is greater on this side."""
+    """The larger normal score on one side: of the last year, or of the last few together."""
     recent = sign * _surprises(ensemble)[-RECENT_YEARS:, river]
     recent = recent[np.isfinite(recent)]
     return max(recent[-1], recent.sum() / np.sqrt(len(recent))) if len(recent) else 0.0

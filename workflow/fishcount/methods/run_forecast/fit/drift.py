@@ -19,7 +19,10 @@ class StudentT(NamedTuple):
 
 @dataclass(frozen=True)
 class Belief:
-    """In natural parameters, to which an observation adds and which ageing averages."""
+    """A normal-inverse-gamma distribution of the coefficients and the error variance.
+
+    It is held in natural parameters, so an observation adds to it and discounting averages it.
+    """
 
     precision: np.ndarray
     pull: np.ndarray
@@ -48,7 +51,10 @@ class Belief:
         return StudentT((x * self.mean).sum(axis=-1), scale, self.count + np.zeros_like(scale))
 
     def updated(self, x: np.ndarray, y: np.ndarray, weight: np.ndarray | float = 1.0) -> "Belief":
-        """After seeing y, whose error has the variance over `weight`. A NaN teaches nothing."""
+        """The posterior after y, whose error variance is divided by `weight`.
+
+        A NaN changes nothing.
+        """
         seen = np.isfinite(y)
         weight, y = seen * weight, np.where(seen, y, 0)
         weighted = weight[..., None] * x
@@ -60,7 +66,10 @@ class Belief:
         )
 
     def aged(self, discount: float, prior: "Belief") -> "Belief":
-        """A year on. It fades toward the prior, so a predictor that never varies does no harm."""
+        """The belief a year later, discounted toward the prior.
+
+        So a predictor that never varies does no harm.
+        """
 
         def fade(now: np.ndarray, first: np.ndarray) -> np.ndarray:
             return discount * now + (1 - discount) * first

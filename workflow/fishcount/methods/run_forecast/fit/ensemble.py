@@ -7,6 +7,7 @@ import numpy as np
 from scipy import stats
 from scipy.special import ndtr, ndtri, softmax, stdtr, stdtrit
 
+from fishcount.core.names import AVERAGE
 from fishcount.errors import FishcountError
 from fishcount.inference.forecasts import Forecast
 from fishcount.methods.run_forecast.clean.history import (
@@ -21,7 +22,6 @@ from fishcount.methods.run_forecast.fit.members import Member, as_forecast, pair
 from fishcount.methods.run_forecast.fit.predictors import generations, views
 from fishcount.methods.run_forecast.fit.rules import simple_rules
 from fishcount.methods.run_forecast.settings import Predictor, Settings
-from fishcount.study.settings import AVERAGE
 
 SCORE_MEMORY = 0.95
 OWN_SCORE, SCORE_ELSEWHERE = 0.25, 0.35
@@ -33,7 +33,10 @@ DRAWS = 4000
 
 @dataclass(frozen=True)
 class Ensemble:
-    """`year`, `river` and `age` are positions in the history's arrays."""
+    """The mixture of the models and the simple rules, for every year and river.
+
+    `year`, `river` and `age` are positions in the history's arrays.
+    """
 
     history: History
     members: dict[str, Member]
@@ -84,7 +87,7 @@ class Ensemble:
         return {name: self.run(name, year, river) for name in names}
 
     def totals(self, year: int) -> dict[str, Forecast]:
-        """The same for the sum of the rivers that are forecast. The rules go by that sum alone."""
+        """As `runs`, for the sum of the forecast rivers. The simple rules use that sum alone."""
         rivers = self.history.is_forecast[year]
         sums = self.history.runs[: year + 1, rivers].sum(axis=1, keepdims=True)
         cycle = np.bincount(self.cycles[year, rivers]).argmax()
@@ -122,20 +125,20 @@ class Ensemble:
 
     @cached_property
     def surprises(self) -> np.ndarray:
-        """(year, river): each run's place in its forecast, as a standard normal. Above is +."""
+        """Each run's normal score within its forecast, as (year, river). A high run is positive."""
         centre, scale, freedom = np.stack(list(self.mixed.values()), axis=1)
         below = stdtr(freedom, (np.log(self.history.runs) - centre) / scale)
         return ndtri(np.clip((self.weights * below).sum(axis=0), 1e-9, 1 - 1e-9))
 
     @cached_property
     def correlation(self) -> np.ndarray:
-        """By year: that between two rivers' surprises, as the years before show it."""
+        """For each year, the correlation between rivers' surprises in the years before."""
         alike = np.ones(self.surprises.shape)
         return fading_correlation(self.surprises, alike, RIVER_CORRELATION, RIVER_CORRELATION_YEARS)
 
 
 def quantiles(forecast: Forecast, normals: np.ndarray) -> np.ndarray:
-    """The values that lie in the forecast where these lie in a standard normal."""
+    """The forecast's quantiles at the probabilities of these standard normal values."""
     reach = 5 * forecast.log_sd
     grid = np.linspace(min(forecast.log_median - reach), max(forecast.log_median + reach), 200)
     below = ndtr((grid[:, None] - forecast.log_median) / forecast.log_sd) @ forecast.weight

@@ -55,7 +55,10 @@ class Member:
 
 
 def fit(views: list[View], model: Model, seed: int) -> Member:
-    """The ages are those of the first view, and the run is the mean of all the views' sums."""
+    """One model's forecasts of every year.
+
+    Its ages are those of the first view, and its run is the mean of all the views' sums.
+    """
     by_age = [_fit_view(view, model) for view in views]
     sums = [_add_ages(view.history, *own, seed) for view, own in zip(views, by_age, strict=True)]
     centre, spread = np.mean(sums, axis=0)
@@ -86,7 +89,7 @@ def as_forecast(forecasts: StudentT, at: tuple[int, ...]) -> Forecast:
 
 @cache
 def paired_normals(size: int, *identity: object) -> np.ndarray:
-    """Standard normals in opposite pairs. Keyed by name, they ignore what else the data hold."""
+    """Antithetic standard normals, seeded by name so that other rivers do not change them."""
     half = rng_for("run_forecast", *identity).normal(size=size // 2)
     return np.concatenate([half, -half]) / np.sqrt(np.mean(half**2))
 

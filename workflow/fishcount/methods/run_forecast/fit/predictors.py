@@ -18,7 +18,7 @@ _CYCLES = range(2, 7)
 
 
 class Signal(NamedTuple):
-    """(year, river, age). An unknown value is replaced by the usual one."""
+    """A predictor as (year, river, age). An unknown value is replaced by the usual one."""
 
     value: np.ndarray
     doubt: np.ndarray
@@ -26,7 +26,7 @@ class Signal(NamedTuple):
 
 
 class View(NamedTuple):
-    """The run split into classes in one way, and what foretells each."""
+    """One way to split the run into classes, with the predictors of each class."""
 
     history: History
     signals: dict[Predictor, Signal]

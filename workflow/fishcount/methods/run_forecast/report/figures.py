@@ -2,23 +2,22 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure as Chart
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Cell
 from fishcount.methods.run_forecast.compare.details import Details
 from fishcount.methods.run_forecast.settings import PUBLISHED, TOTAL, Settings
 from fishcount.report import style
 from fishcount.report.blocks import Figure, Panel
 from fishcount.report.numbers import estimate
+from fishcount.report.time_chart import TimeChart
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 MAX_PANELS, MAX_YEARS = 8, 40
 _KEY = "Blue is the forecast of each year from the years before it, with its 80% interval."
 
 
 def total_figure(results: Results[Settings, Details], details: Details) -> Figure:
-    figure = _runs_chart(results, details, TOTAL, small=False)
     row = results.estimate("run", TOTAL, details["year"])
     alt = f"The runs by year, and the forecast for {details['year']}: {estimate(row)}."
     caption = (
@@ -28,13 +27,13 @@ def total_figure(results: Results[Settings, Details], details: Details) -> Figur
     truth = results.truth.get(Cell("run", TOTAL, details["year"]))
     if row and truth and not row["q2.5"] <= truth <= row["q97.5"]:
         caption += " The run that then came lies outside the 95% interval, as one in twenty should."
-    return Figure("run", caption.strip(), [Panel(figure, alt)])
+    return Figure("run", caption.strip(), [_runs_chart(results, details, TOTAL, alt, small=False)])
 
 
 def river_figure(results: Results[Settings, Details], details: Details) -> Figure:
     rivers = details["rivers"]
     panels = [
-        Panel(_runs_chart(results, details, river, small=True), f"Runs and forecasts of {river}.")
+        _runs_chart(results, details, river, f"Runs and forecasts of {river}.", small=True)
         for river in rivers[:MAX_PANELS]
     ]
     which = f"The {MAX_PANELS} largest rivers" if len(rivers) > MAX_PANELS else "Each river"
@@ -42,13 +41,14 @@ def river_figure(results: Results[Settings, Details], details: Details) -> Figur
 
 
 def _runs_chart(
-    results: Results[Settings, Details], details: Details, group: str, *, small: bool
-) -> Chart:
+    results: Results[Settings, Details], details: Details, group: str, alt: str, *, small: bool
+) -> Panel:
     year, table = details["year"], results.data["runs"]
     rivers = list(details["ages"]) if group == TOTAL else [group]
     by_river = table.pivot(index="year", columns="river", values="run")[rivers]
     runs = by_river.sum(axis=1, skipna=False).dropna().tail(MAX_YEARS)
-    figure, axes = style.chart(2.1 if small else 3.1, small=small)
+    chart = TimeChart([*runs.index, year], 2.1 if small else 3.1, small=small)
+    axes = chart.axes
 
     past = _past(results, group if len(details["ages"]) > 1 else rivers[0])
     if len(ours := past[past["model"] == AVERAGE]):
@@ -69,16 +69,12 @@ def _runs_chart(
     if runs.max() > 30 * runs.min():
         axes.set_yscale("log")
     else:
-        axes.set_ylim(bottom=0)
+        chart.from_zero()
     unit = results.settings.unit
-    axes.set(xlabel="Year", ylabel=f"Run ({style.label(unit)})" if unit else "Run")
-    style.plain_ticks(axes.yaxis)
-    style.year_ticks(axes.xaxis, 5 if small else 7)
+    ylabel = f"Run ({style.label(unit)})" if unit else "Run"
     if small:
-        axes.set_title(style.label(group))
-    else:
-        style.legend(axes, 4 if theirs.empty else 3)
-    return figure
+        return chart.panel(ylabel, alt, title=style.label(group))
+    return chart.panel(ylabel, alt, legend=4 if theirs.empty else 3)
 
 
 def _past(results: Results[Settings, Details], group: str) -> pd.DataFrame:

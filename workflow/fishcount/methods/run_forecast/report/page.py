@@ -1,5 +1,6 @@
 """The report: next year's run by river and age, then the record of past forecasts."""
 
+from fishcount.core.names import AVERAGE
 from fishcount.methods.run_forecast.compare.details import Details, age_group
 from fishcount.methods.run_forecast.report import figures
 from fishcount.methods.run_forecast.report.record import RIVALS, Record
@@ -12,6 +13,7 @@ from fishcount.methods.run_forecast.settings import (
     Predictor,
     Settings,
 )
+from fishcount.report import forecast_record
 from fishcount.report.blocks import Block, KeyFigure, Page, Section, Summary, Table
 from fishcount.report.numbers import (
     counted,
@@ -19,13 +21,11 @@ from fishcount.report.numbers import (
     listed,
     number,
     point,
-    rounded,
     span,
     with_interval,
 )
 from fishcount.report.sections import fit_section, key_estimate
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 PREDICTORS: dict[Predictor, str] = {
     "siblings": "the brood's returns last year",
@@ -43,7 +43,7 @@ _MINOR_SHARE = 0.01
 
 def build(results: Results[Settings, Details]) -> Page:
     (analysis,) = results.analyses.values()
-    details, record = analysis.details, Record(results, analysis.details)
+    details, record = analysis.details, Record(results)
     year, has_ages = details["year"], any(details["ages"].values())
     total = results.estimate("run", TOTAL, year)
     assert total is not None
@@ -72,7 +72,7 @@ def build(results: Results[Settings, Details]) -> Page:
         sections=sections,
         key_figures=[
             key_estimate(f"Run in {year}", total),
-            KeyFigure("80% interval", _likely(details, TOTAL), "four years in five"),
+            forecast_record.likely_key(*_likely(details, TOTAL)),
             *_past_error(record),
             *([KeyFigure("Published forecast", point(published))] if published else []),
         ],
@@ -97,9 +97,8 @@ _WITHOUT_AGES = (
 )
 
 
-def _likely(details: Details, group: str) -> str:
-    low, high = details["outlooks"][group]["low"], details["outlooks"][group]["high"]
-    return f"{rounded(low, high - low)} to {rounded(high, high - low)}"
+def _likely(details: Details, group: str) -> tuple[float, float]:
+    return details["outlooks"][group]["low"], details["outlooks"][group]["high"]
 
 
 def _headline(results: Results[Settings, Details], details: Details, record: Record) -> str:
@@ -115,7 +114,7 @@ def _headline(results: Results[Settings, Details], details: Details, record: Rec
     elif outlook["recent_years"] >= 3:
         text += f", {_against(row['median'], outlook['recent_mean'])} the mean of the last "
         text += f"{outlook['recent_years']} runs"
-    rules = [name for name in record.unbeaten(ALL) if name != RIVALS[PUBLISHED]]
+    rules = record.unbeaten(ALL, among=RIVALS.keys() - {PUBLISHED})
     return f"{text}." + (f" Past forecasts did no better than {listed(rules)}." if rules else "")
 
 
@@ -143,7 +142,7 @@ def _rivers_table(results: Results[Settings, Details], details: Details) -> Tabl
         [
             "Total" if group == TOTAL else group,
             estimate(results.estimate("run", group, year)),
-            _likely(details, group),
+            forecast_record.likely_range(*_likely(details, group)),
             number(details["outlooks"][group]["recent_mean"] or None, 2),
             *([point(theirs)] if any(published) else []),
         ]

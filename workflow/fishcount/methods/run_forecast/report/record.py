@@ -1,15 +1,18 @@
 """The report's account of past forecasts, against simple rules and published ones."""
 
-from typing import NamedTuple
+from collections.abc import Collection
+from functools import cached_property
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.forecasts import SIMPLE_RULES, HindcastRow, Skill, skill
 from fishcount.methods.run_forecast.compare.details import Details
 from fishcount.methods.run_forecast.report import figures
 from fishcount.methods.run_forecast.settings import ALL, LAST_GENERATION, PUBLISHED, TOTAL, Settings
+from fishcount.report import forecast_record
 from fishcount.report.blocks import Block, Section, Table
+from fishcount.report.forecast_record import LEAST_LEAD
 from fishcount.report.numbers import MISSING, counted, listed
-from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
+from fishcount.report.view import StudyView
 
 RIVALS = {
     "last_year": "last year's run",
@@ -17,8 +20,6 @@ RIVALS = {
     LAST_GENERATION: "the run a generation ago",
     PUBLISHED: "the published forecasts",
 }
-LEAST_LEAD = 0.02
-"""A forecast that is mostly one rule is ahead of it by a hair as often as not."""
 _SCORES = (
     "The error is the mean of |forecast / run − 1|, which weighs a forecast that is too high more "
     "than one that is too low. The log error, the mean of |log(forecast / run)|, weighs them "
@@ -26,32 +27,35 @@ _SCORES = (
 )
 
 
-class Contest(NamedTuple):
-    """The forecast and one rival, over the years that both have."""
+class Record(StudyView[Settings, Details]):
+    """It is false when no past year could be forecast."""
 
-    ours: Skill
-    theirs: Skill
+    @cached_property
+    def _by_group(self) -> dict[str, list[HindcastRow]]:
+        rows: dict[str, list[HindcastRow]] = {}
+        for row in self.results.rows.get("hindcast", []):
+            rows.setdefault(row["group"], []).append(row)
+        return rows
 
-    @property
-    def is_won(self) -> bool:
-        ours, theirs = self
-        most = 1 - LEAST_LEAD
-        return (
-            ours["mape"] < most * theirs["mape"] and ours["log_error"] < most * theirs["log_error"]
-        )
+    @cached_property
+    def rivers(self) -> list[str]:
+        """Those with a record, if there are several."""
+        rivers = [group for group in self._by_group if group != TOTAL]
+        return rivers if len(rivers) > 1 else []
 
+    @cached_property
+    def rows(self) -> dict[str, list[HindcastRow]]:
+        """The hindcasts of each river, of the total, and of `all` the rivers."""
+        rivers = [group for group in self._by_group if group != TOTAL] or list(self._by_group)
+        return self._by_group | {ALL: [row for river in rivers for row in self._by_group[river]]}
 
-class Record:
-    def __init__(self, results: Results[Settings, Details], details: Details) -> None:
-        self.results, self.details = results, details
-        self.rows: dict[str, list[HindcastRow]] = {}
-        for row in results.rows.get("hindcast", []):
-            self.rows.setdefault(row["group"], []).append(row)
-        rivers = [group for group in self.rows if group != TOTAL] or list(self.rows)
-        self.rows[ALL] = [row for river in rivers for row in self.rows[river]]
-        self.skills = {group: skill(rows) for group, rows in self.rows.items()}
-        self.contests = {group: _contests(rows) for group, rows in self.rows.items()}
-        self.rivers = rivers if len(rivers) > 1 else []
+    @cached_property
+    def skills(self) -> dict[str, dict[str, Skill]]:
+        return {group: skill(rows) for group, rows in self.rows.items()}
+
+    @cached_property
+    def contests(self) -> dict[str, dict[str, forecast_record.Contest]]:
+        return {group: forecast_record.contests(rows, RIVALS) for group, rows in self.rows.items()}
 
     def __bool__(self) -> bool:
         return bool(self.rows[ALL])
@@ -70,8 +74,10 @@ class Record:
             skills[LAST_GENERATION]["log_error"] < 0.8 * error for error in errors.values()
         )
 
-    def unbeaten(self, group: str) -> list[str]:
-        return [RIVALS[rival] for rival, c in self.contests[group].items() if not c.is_won]
+    def unbeaten(self, group: str, among: Collection[str] = RIVALS) -> list[str]:
+        """The names of the rivals that the forecast has not beaten."""
+        lost = [rival for rival, contest in self.contests[group].items() if not contest.is_won]
+        return [RIVALS[rival] for rival in lost if rival in among]
 
     def verdict(self) -> str:
         """How far to trust the forecast, and where it has added nothing."""
@@ -116,7 +122,7 @@ class Record:
             )
         if len(self.details["rivers"]) > 1:
             blocks.append(figures.river_figure(self.results, self.details))
-        return Section("How good were past forecasts?", blocks)
+        return Section(forecast_record.TITLE, blocks)
 
     def _rivers_table(self) -> Table:
         rivals = [rival for rival in RIVALS if rival in self.skills[ALL]]
@@ -142,30 +148,9 @@ class Record:
         return f"{mark}{self.skills[group][model]['mape']:,.0%}"
 
     def _models_table(self) -> Table:
-        def inside(model: str, count: int, of: int) -> str:
-            return MISSING if model == PUBLISHED else f"{count / of:.0%}"
-
-        rows = [
-            [
-                "average (the forecast)" if model == AVERAGE else model,
-                f"{record['mape']:,.0%}",
-                f"{record['log_error']:.2f}",
-                inside(model, record["inside_80"], record["years"]),
-                inside(model, record["inside_95"], record["years"]),
-                f"{record['years']:,}",
-            ]
-            for model, record in sorted(self.skills[ALL].items(), key=lambda m: m[0] != AVERAGE)
-        ]
+        columns = ["error", "log_error", "share_80", "share_95", "runs"]
+        names = {AVERAGE: "average (the forecast)"}
+        rows = forecast_record.skill_rows(self.skills[ALL], columns, names)
         header = ["Model", "Error", "Log error", "Inside 80%", "Inside 95%", "Runs"]
         caption, note = f"Every model and rule, {self.span}", "" if self.rivers else _SCORES
         return Table(caption, header, rows, "hindcast", folded=bool(self.rivers), note=note)
-
-
-def _contests(rows: list[HindcastRow]) -> dict[str, Contest]:
-    found = {}
-    for rival in RIVALS:
-        if cases := {(row["group"], row["year"]) for row in rows if row["model"] == rival}:
-            both = [row for row in rows if row["model"] in (AVERAGE, rival)]
-            skills = skill([row for row in both if (row["group"], row["year"]) in cases])
-            found[rival] = Contest(skills[AVERAGE], skills[rival])
-    return found

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.methods.interface import Tables
 from fishcount.methods.spawner_counts.clean import run_values
 from fishcount.methods.spawner_counts.clean.coverage import curve_name
 from fishcount.methods.spawner_counts.settings import TOTAL, Settings
 from fishcount.report.numbers import counted, listed
+from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
 
@@ -18,7 +20,7 @@ _SURVEY = ["river", "year", "day"]
 _ROLES = [
     Role("river", "label", required=False),
     Role("reach", "label", required=False, missing="keep"),
-    Role("year", "integer", minimum=1800, maximum=2200),
+    YEAR,
     Role("day_of_year", "integer", minimum=1, maximum=366),
     Role("date", "date"),
     Role("count", "number", missing="drop", minimum=0, maximum=1e9),
@@ -26,9 +28,9 @@ _ROLES = [
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
-    """`surveys` has river, year, day and count. Day 1 is 1 January of the season's first year.
+    """The table `surveys`, and `runs` if `columns` names any value of a whole river-year.
 
-    `runs` has the values of each river-year, if `columns` names any.
+    `surveys` has river, year, day and count. Day 1 is 1 January of the season's first year.
     """
     layouts = [("date",), ("year", "day_of_year")]
     named = settings.data.columns
@@ -79,16 +81,19 @@ def _with_seasons(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.
         start = _quietest_month(rows)
         if start != "01-01":
             reader.ledger.warnings.append(
-                f"A run crosses New Year, so each spawning year was taken to start on {start} "
-                "(month-day) and is named for the year in which it starts. Set `season_start` to "
-                "choose the day."
+                Caution(
+                    "season_start",
+                    f"A run crosses New Year, so each spawning year was taken to start on {start} "
+                    "(month-day) and is named for the year in which it starts. Set "
+                    "`season_start` to choose the day.",
+                )
             )
     rows = _in_seasons(rows, start)
     message = (
         f"comes soon after a count of the season before, so a run seems to be cut in two at "
         f"{start} (month-day). Move `season_start` to a time with no surveys or no fish."
     )
-    _warn_of_dates(reader, rows, _splits_a_run(rows), message)
+    _warn_of_dates(reader, rows, _splits_a_run(rows), Caution("split_run", message))
     return rows
 
 
@@ -100,7 +105,10 @@ def _in_seasons(rows: pd.DataFrame, start: str) -> pd.DataFrame:
 
 
 def _splits_a_run(rows: pd.DataFrame) -> pd.Series:
-    """The zeros that open and close a run belong to it, unless surveys go on all year."""
+    """Which rows show that the start of the spawning year cuts a run in two.
+
+    The zeros that open and close a run belong to it, unless surveys go on all year.
+    """
     far = pd.Timedelta(days=_FAR_DAYS)
     ordered = rows.sort_values(["river", "date"])
     spells = ordered.groupby((~(ordered.groupby("river")["date"].diff() <= far)).cumsum())
@@ -128,7 +136,12 @@ def _warn_of_stray_dates(reader: Reader, rows: pd.DataFrame) -> None:
     # In a file that is not in order of date, a jump means nothing.
     stray &= jumps.groupby(rows["_file"]).transform("mean") < 0.4
     advice = "It was used as it is; if it is a slip, correct it."
-    _warn_of_dates(reader, rows, stray, f"is far out of sequence with the rows around it. {advice}")
+    _warn_of_dates(
+        reader,
+        rows,
+        stray,
+        Caution("date_out_of_order", f"is far out of sequence with the rows around it. {advice}"),
+    )
 
     days = rows[_SURVEY].drop_duplicates().sort_values(_SURVEY)
     season = days.groupby(["river", "year"])["day"]
@@ -136,10 +149,12 @@ def _warn_of_stray_dates(reader: Reader, rows: pd.DataFrame) -> None:
     alone = days[(nearest > _FAR_DAYS) & (season.transform("size") > 2)]
     lonely = pd.MultiIndex.from_frame(rows[_SURVEY]).isin(pd.MultiIndex.from_frame(alone))
     message = f"has fish over {_FAR_DAYS} days from any other survey of its season. {advice}"
-    _warn_of_dates(reader, rows, lonely & ~stray & (rows["count"] > 0), message)
+    _warn_of_dates(
+        reader, rows, lonely & ~stray & (rows["count"] > 0), Caution("stray_date", message)
+    )
 
 
-def _warn_of_dates(reader: Reader, rows: pd.DataFrame, mask: pd.Series, message: str) -> None:
+def _warn_of_dates(reader: Reader, rows: pd.DataFrame, mask: pd.Series, message: Caution) -> None:
     by_day = rows["day_of_year"].notna()
     reader.warn(rows, mask & by_day, "day_of_year", message)
     reader.warn(rows, mask & ~by_day, "date", message)
@@ -155,36 +170,49 @@ def _warn_of_missed_reaches(reader: Reader, rows: pd.DataFrame) -> None:
     in_parts = on_day.groupby(rows["river"]).transform("max") > 1
     if rivers := sorted(set(rows["river"][~in_parts & (in_river > 1)])):
         reader.ledger.warnings.append(
-            f"The reach changes between surveys of {listed([r or 'the river' for r in rivers], 5)}"
-            ", and each count was taken as the whole river's. If the reaches are separate parts "
-            "of it, the estimates are too low: give one date to the parts of a survey."
+            Caution(
+                "reach_changes",
+                "The reach changes between surveys of "
+                f"{listed([r or 'the river' for r in rivers], 5)}, and each count was taken as "
+                "the whole river's. If the reaches are separate parts of it, the estimates are "
+                "too low: give one date to the parts of a survey.",
+            )
         )
     short = rows[in_parts & (on_day.clip(lower=1) < in_season)].groupby(_SURVEY).size()
     if len(short):
         days = [f"{river} {year} day {day}".strip() for river, year, day in short.index]
         reader.ledger.warnings.append(
-            f"Some of a season's reaches were not counted on some of its days: "
-            f"{listed(days, 5)}. Each day's sum was used as the whole river's count, so those "
-            "estimates lean low. Add the missing counts, give one date to a survey that took "
-            "several days, or remove those days."
+            Caution(
+                "missed_reaches",
+                f"Some of a season's reaches were not counted on some of its days: "
+                f"{listed(days, 5)}. Each day's sum was used as the whole river's count, so those "
+                "estimates lean low. Add the missing counts, give one date to a survey that took "
+                "several days, or remove those days.",
+            )
         )
     fewer = in_parts & (in_season < in_river)
     seasons = rows[fewer & (in_season > 0)].groupby(["river", "year"]).size().index
     if len(seasons):
         reader.ledger.warnings.append(
-            f"Some reaches of other years were never counted in "
-            f"{listed([curve_name(*season) for season in seasons], 5)}. Those estimates cover only "
-            "the reaches counted, so take care in comparing years."
+            Caution(
+                "missed_reaches",
+                "Some reaches of other years were never counted in "
+                f"{listed([curve_name(*season) for season in seasons], 5)}. Those estimates cover "
+                "only the reaches counted, so take care in comparing years.",
+            )
         )
     message = (
         "has no reach, and was added to the named reaches of its day. If it is their total, "
         "remove it; otherwise name its reach."
     )
-    reader.warn(rows, named.isna() & (on_day > 0), "count", message)
+    reader.warn(rows, named.isna() & (on_day > 0), "count", Caution("unnamed_reach", message))
 
 
 def _sum_reaches(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
-    """Repeats of a day's only reach stay apart; those of one reach among several are averaged."""
+    """One count for each river and day, from the sum of its reaches.
+
+    Repeats of a day's only reach stay apart. Those of one reach among several are averaged.
+    """
     rows = rows.sort_values([*_SURVEY, "reach", "count"])
     several = rows.groupby(_SURVEY)["reach"].transform("nunique") > 1
     by_reach = rows[several].groupby([*_SURVEY, "reach"])["count"].mean()

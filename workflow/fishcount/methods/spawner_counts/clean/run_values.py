@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.spawner_counts.clean.coverage import curve_name
 from fishcount.methods.spawner_counts.settings import Settings, Uncertain, largest_efficiency_sd
@@ -21,7 +22,7 @@ ROLES = [
 
 
 def named_roles(settings: Settings) -> list[Role]:
-    """These columns change the answer, so none is read for its header alone."""
+    """The roles that `columns` names. They change the answer, so a header alone is not enough."""
     named = settings.data.columns
     for role in (_STAY, _SEEN):
         if f"{role}_sd" in named and role not in named:
@@ -51,7 +52,7 @@ def refuse_faults(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.
 
 
 def at_one_efficiency(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
-    """Where the share counted changes between surveys, counts are put on their season's mean."""
+    """The rows with each count rescaled to its season's mean observer efficiency."""
     if _SEEN not in rows:
         return rows
     by_run = rows.groupby(_RUN)[_SEEN]
@@ -87,7 +88,9 @@ def run_table(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.Data
                 f"{_names(runs[zeros])}."
             )
         if not (runs[_REFERENCE] > 0).any():
-            reader.ledger.warnings.append(f"No surveyed run has a `{_REFERENCE}` to compare with.")
+            reader.ledger.warnings.append(
+                Caution("no_reference", f"No surveyed run has a `{_REFERENCE}` to compare with.")
+            )
     return runs
 
 
@@ -99,8 +102,11 @@ def _filled(
         runs = runs.assign(**{sd: 0.0})
     if (exact := runs[sd].isna() & ~gaps).any():
         reader.ledger.warnings.append(
-            f"There is no `{sd}` for {_names(runs[exact])}, so the value was taken as exact and "
-            "the interval is too narrow."
+            Caution(
+                "exact_expansion",
+                f"There is no `{sd}` for {_names(runs[exact])}, so the value was taken as exact "
+                "and the interval is too narrow.",
+            )
         )
     if gaps.any():
         if fallback is None:

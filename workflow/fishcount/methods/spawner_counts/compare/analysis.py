@@ -5,33 +5,37 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from fishcount.inference.comparison import compare_models
+from fishcount.core.names import AVERAGE
+from fishcount.inference.averaging import ModelAverage, compare_fits
 from fishcount.inference.fit import Fit
 from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import (
     Cell,
     Draws,
     Estimate,
-    average,
     estimate_row,
     interval,
     mix,
     spread_evenly,
-    summarise,
 )
 from fishcount.methods.interface import Analysis, Period
 from fishcount.methods.spawner_counts.clean.coverage import GAPS, curve_table
-from fishcount.methods.spawner_counts.compare import cautions as doubts
-from fishcount.methods.spawner_counts.compare import checks, classical, expansion, reference
+from fishcount.methods.spawner_counts.compare import (
+    cautions,
+    checks,
+    classical,
+    expansion,
+    reference,
+)
 from fishcount.methods.spawner_counts.compare.details import Curve, Details, Drawn
 from fishcount.methods.spawner_counts.compare.expansion import Expansion
 from fishcount.methods.spawner_counts.fit import curves
 from fishcount.methods.spawner_counts.fit.fitting import scored_counts
 from fishcount.methods.spawner_counts.settings import TOTAL, Model, Settings
 from fishcount.report.numbers import listed
-from fishcount.study.settings import AVERAGE
 
 MOST_DRAWN = 12
+_SIZES = ("fish_days", "spawners")
 _SHAPE_QUANTITIES = ("fish_days", "timing", "spread")
 
 
@@ -41,13 +45,11 @@ def analyse(
     surveys, runs, seed = period.data["surveys"], period.data.get("runs"), settings.sampler.seed
     table = curve_table(surveys)
     expansions = expansion.by_run(settings, runs, len(table))
-    comparison = compare_models(
-        {fit.spec.model: fit.log_likelihood for fit in fits}, settings.weighting
-    )
-    rows = _model_rows(settings, fits, comparison.weights, table, expansions)
+    comparison = compare_fits(fits, settings.weighting)
+    rows, sizes = _model_rows(settings, fits, comparison.weights, table, expansions)
     rows += _classical_rows(settings, surveys, table, expansions)
 
-    found = doubts.find(surveys, table, rows)
+    found = cautions.find(surveys, table, rows)
     references = reference.counts(runs)
     details: Details = {
         "curves": cast(list[Curve], table.to_dict("records")),
@@ -62,7 +64,7 @@ def analyse(
     ]
     warnings = found.warnings + reference.warnings(references, rows)
     rows += reference.scores(references, rows)
-    return Analysis(rows, comparison.rows, warnings, details, checks=tested)
+    return Analysis(rows, comparison.rows, warnings, details, checks=tested, draws=sizes)
 
 
 def _model_rows(
@@ -71,21 +73,26 @@ def _model_rows(
     weights: dict[str, float],
     table: pd.DataFrame,
     expansions: list[Expansion],
-) -> list[Estimate]:
-    """A year at a time, since the draws of every run at once would fill the memory."""
+) -> tuple[list[Estimate], Draws]:
+    """The rows of every model, and the average's draws of each run's size.
+
+    It goes a year at a time, since all the draws of every run would fill the memory.
+    """
     notes = {name: _notes(table, [model]) for name, model in settings.models.items()}
     notes[AVERAGE] = _notes(table, list(settings.models.values()))
-    rows: dict[str, list[Estimate]] = {name: [] for name in notes}
+    rows: list[Estimate] = []
+    sizes: Draws = {}
     for year, rivers in table.groupby("year")["river"]:
         draws = {
             fit.spec.model: _quantities(fit, int(year), rivers, expansions, settings.sampler.seed)
             for fit in fits
         }
-        draws[AVERAGE] = average(draws, weights)
-        for name, cells in draws.items():
-            noted = {cell: notes[name].get((cell.group, cell.year), "") for cell in cells}
-            rows[name] += summarise(name, cells, noted)
-    return [row for of_model in rows.values() for row in of_model]
+        models = ModelAverage(draws, weights)
+        rows += models.estimates(
+            lambda name, own: {cell: notes[name].get((cell.group, cell.year), "") for cell in own}
+        )
+        sizes |= {cell: x for cell, x in models.mixed.items() if cell.quantity in _SIZES}
+    return sorted(rows, key=lambda row: list(notes).index(row["model"])), sizes
 
 
 def _quantities(

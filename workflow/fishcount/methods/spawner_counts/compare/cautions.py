@@ -6,41 +6,59 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.spawner_counts.clean.coverage import CHANCE_FISH, curve_name
 from fishcount.report.numbers import listed
-from fishcount.study.settings import AVERAGE
 
 _FAR_OFF = 1.5
 _THOROUGH_SURVEYS, _TOLERATED_RATIO = 8, 1.15
 _SPIKE, _FEWEST_IN_A_SPIKE = 6, 30
 
 _WARNINGS = {
-    "outside": "The fitted peak lies outside the surveyed days in {runs}. Much of such an estimate "
-    "is fish that nobody counted, and it may be far too high or too low.",
-    "above": "The estimate is far above the classical ones in {runs}, although the counts rise and "
-    "fall. The curve may not suit that run, and the estimate may be too high; look at the counts "
-    "before using either number.",
-    "below": "The estimate is far below the classical ones in {runs}, although the counts rise and "
-    "fall. The curve may not suit that run, as when it has two peaks, and the estimate may be too "
-    "low; look at the counts before using either number.",
-    "spike": f"One count is over {_SPIKE} times any other day's in {{runs}}, so the estimate rests "
-    "on it. Check it against the field sheet: if it is a slip, the estimate is far too high.",
-    "unseen": "The surveys do not show both the rise and the fall of the run in {runs}. Such an "
-    "estimate depends on the timing assumed for the part that was missed, so use its interval "
-    "rather than its middle.",
-    "scarce": f"No survey saw more than {CHANCE_FISH} fish in {{runs}}. That is too few to trace a "
-    "run, so the estimate leans on the prior; use its interval rather than its middle.",
-    "zeros": "No fish were seen in {runs}. The upper limit says how many could have been missed; "
-    "the middle estimate rests mostly on the prior.",
+    "peak_outside_surveys": (
+        "The fitted peak lies outside the surveyed days in {runs}. Much of such an "
+        "estimate is fish that nobody counted, and it may be far too high or too low."
+    ),
+    "above_classical": (
+        "The estimate is far above the classical ones in {runs}, although the counts "
+        "rise and fall. The curve may not suit that run, and the estimate may be too "
+        "high; look at the counts before using either number."
+    ),
+    "below_classical": (
+        "The estimate is far below the classical ones in {runs}, although the counts "
+        "rise and fall. The curve may not suit that run, as when it has two peaks, "
+        "and the estimate may be too low; look at the counts before using either "
+        "number."
+    ),
+    "spike": (
+        f"One count is over {_SPIKE} times any other day's in {{runs}}, so the estimate rests "
+        "on it. Check it against the field sheet: if it is a slip, the estimate is "
+        "far too high."
+    ),
+    "run_unseen": (
+        "The surveys do not show both the rise and the fall of the run in {runs}. "
+        "Such an estimate depends on the timing assumed for the part that was missed, "
+        "so use its interval rather than its middle."
+    ),
+    "too_few_fish": (
+        f"No survey saw more than {CHANCE_FISH} fish in {{runs}}. That is too few to trace a run, "
+        "so the estimate leans on the prior; use its interval rather than its middle."
+    ),
+    "no_fish": (
+        "No fish were seen in {runs}. The upper limit says how many could have been "
+        "missed; the middle estimate rests mostly on the prior."
+    ),
 }
+"""Each caution's text by its code, the gravest first."""
 
 _Rows = Mapping[tuple[str, str], Estimate]
 """One run's estimates, by model and quantity."""
 
 
 class Doubts(NamedTuple):
-    warnings: list[str]
+    warnings: list[Caution]
     runs: list[int]
     """Rows of the curve table, the gravest doubt first and then the latest year."""
 
@@ -59,27 +77,27 @@ def find(surveys: pd.DataFrame, table: pd.DataFrame, estimates: Sequence[Estimat
         if places:
             own = table.loc[places].sort_values("year", ascending=False, kind="stable")
             names = list(map(curve_name, own["river"], own["year"]))
-            warnings.append(_WARNINGS[kind].format(runs=listed(names, 5)))
-            runs += [] if kind in ("scarce", "zeros") else list(own.index)
+            warnings.append(Caution(kind, _WARNINGS[kind].format(runs=listed(names, 5))))
+            runs += [] if kind in ("too_few_fish", "no_fish") else list(own.index)
     return Doubts(warnings, list(dict.fromkeys(runs)))
 
 
 def _kinds(daily: pd.Series, gap: str, rows: _Rows) -> list[str]:
     if gap == "zeros":
-        return ["zeros"]
+        return ["no_fish"]
     if daily.max() <= CHANCE_FISH:
-        return ["scarce"]
+        return ["too_few_fish"]
     timing = rows[AVERAGE, "timing"]["median"]
     # Of one or two surveys it is news to nobody that they missed the peak.
     if len(daily) > 2 and not daily.index[0] <= timing <= daily.index[-1]:
-        return ["outside"]
+        return ["peak_outside_surveys"]
     if gap:
-        return ["unseen"]
+        return ["run_unseen"]
     return ["spike"] if _has_a_spike(daily) else _against_classical(daily, rows)
 
 
 def _has_a_spike(daily: pd.Series) -> bool:
-    """One count towers over a broad run. A short run would lift only the days beside it."""
+    """Whether one count towers over a broad run. A short run would lift the days beside it too."""
     first, second, _, fourth = np.r_[np.sort(daily)[::-1], 0][:4]
     return bool(first >= _FEWEST_IN_A_SPIKE and first > _SPIKE * second and 10 * fourth > second)
 
@@ -88,7 +106,7 @@ def _against_classical(daily: pd.Series, rows: _Rows) -> list[str]:
     fitted, area = rows[AVERAGE, "fish_days"], float(np.trapezoid(daily, daily.index))
     if fitted["median"] is None:
         return []
-    side = "above" if fitted["median"] > area else "below"
+    side = "above_classical" if fitted["median"] > area else "below_classical"
     # Where surveys trace a whole run, the trapezoid needs no shape, and so tests the model's.
     traced = len(daily) >= _THOROUGH_SURVEYS and daily.iloc[[0, -1]].max() < 0.15 * daily.max()
     excluded = not fitted["q2.5"] <= area <= fitted["q97.5"]

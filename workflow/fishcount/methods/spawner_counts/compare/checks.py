@@ -42,7 +42,7 @@ _IF_LUMPY = (
 def draw_counts(
     mean: np.ndarray, scatter: np.ndarray, normal: bool, rng: np.random.Generator
 ) -> np.ndarray:
-    """`scatter` is the normal's standard deviation or the negative binomial's size."""
+    """Simulated counts. `scatter` is the normal's sd or the negative binomial's size."""
     if normal:
         return rng.normal(mean, scatter)
     return rng.poisson(np.minimum(mean * rng.gamma(scatter) / scatter, 1e15)).astype(float)

@@ -18,7 +18,10 @@ class Estimate:
 
 
 def trapezoid(day: np.ndarray, count: np.ndarray, tail_days: float = 0.0) -> Estimate:
-    """Straight lines between daily means; the first and last also count for `tail_days` more."""
+    """The area under straight lines between daily means.
+
+    The first and last counts also stand for `tail_days` more.
+    """
     days, means = _daily_means(day, count)
     if len(days) < 2:
         return Estimate(note="Needs surveys on two days.")

@@ -20,7 +20,7 @@ class Curve(Run):
 
 
 class Drawn(Run, Interval):
-    """The interval is that of the expected count on each of `days`."""
+    """A run's counts, and the interval of its expected count on each of `days`."""
 
     gap: str
     days: list[float]

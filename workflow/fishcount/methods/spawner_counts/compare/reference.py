@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Cell, Estimate, estimate_row
 from fishcount.methods.spawner_counts.compare.details import Reference
 from fishcount.report.numbers import counted
-from fishcount.study.settings import AVERAGE
 
 ALL = "all"
 QUANTITIES = ("reference_mape", "reference_bias")
@@ -16,7 +17,7 @@ _TOLERATED_BIAS = 0.15
 
 
 def counts(runs: pd.DataFrame | None) -> list[Reference]:
-    """A count of zero gives no relative error, and is left out."""
+    """The fence or weir counts above zero. A zero gives no relative error."""
     if runs is None or "reference_count" not in runs:
         return []
     return [
@@ -45,17 +46,21 @@ def scores(references: Sequence[Reference], rows: Sequence[Estimate]) -> list[Es
     return found
 
 
-def warnings(references: Sequence[Reference], rows: Sequence[Estimate]) -> list[str]:
+def warnings(references: Sequence[Reference], rows: Sequence[Estimate]) -> list[Caution]:
     pairs = _pairs(references, rows).get(AVERAGE, [])
     missed = sum(not holds(row, count) for row, count in pairs)
     errors = _errors(pairs)
     if 3 * missed <= len(pairs) or abs(errors).mean() <= _TOLERATED_BIAS:
         return []
     return [
-        f"The 95% interval misses {missed:,} of {counted(len(pairs), 'reference count')}, and the "
-        f"estimates are {abs(errors.mean()):.0%} {'above' if errors.mean() > 0 else 'below'} them "
-        "on average. Check `residence_days`, `observer_efficiency` and their `sd`: the other runs "
-        "may be as far off."
+        Caution(
+            "misses_reference",
+            f"The 95% interval misses {missed:,} of {counted(len(pairs), 'reference count')}, and "
+            f"the estimates are {abs(errors.mean()):.0%} "
+            f"{'above' if errors.mean() > 0 else 'below'} them on average. Check "
+            "`residence_days`, `observer_efficiency` and their `sd`: the other runs may be as "
+            "far off.",
+        )
     ]
 
 

@@ -39,7 +39,10 @@ def timing_and_spread(theta: np.ndarray, season: Sequence[float]) -> tuple[np.nd
 
 
 def _half_bells(theta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The peak's day, and the width, which is 1 - skew times as much before it, 1 + skew after."""
+    """The peak day, the width and the skew of a two-piece normal curve.
+
+    The width is 1 - skew times as much before the peak, and 1 + skew times as much after it.
+    """
     width = np.exp(theta[..., 1])
     skew = np.tanh(theta[..., 2]) if theta.shape[-1] == 3 else np.zeros_like(width)
     return theta[..., 0] - np.sqrt(8 / np.pi) * skew * width, width, skew

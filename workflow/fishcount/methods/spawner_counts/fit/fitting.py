@@ -63,12 +63,12 @@ def mean_and_scatter(spec: FitSpec, draws: Arrays) -> tuple[np.ndarray, np.ndarr
 
 
 def root_centre(mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
-    """A little below the root of the mean, since squaring adds the variance."""
+    """The mean of a count's square root. It is below the root of the mean, by the variance."""
     return mean / np.sqrt(mean + sd**2)
 
 
 def _log_probability(spec: FitSpec, draws: Arrays) -> np.ndarray:
-    """The chance of rounding to the count, or of a few fish: the same event under every model."""
+    """The log chance of each whole count, or of "a few fish", so that models compare."""
     from scipy.special import betainc, gammaln
 
     count, few = counts_and_few(spec)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishcount.errors import FishcountError
-from fishcount.inference.fit import FitSpec, Tuning
+from fishcount.inference.fit import FitSpec, StanData, Tuning
 from fishcount.inference.summaries import random_subset
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.spawner_counts.clean.coverage import curve_name, curve_table
@@ -29,12 +29,12 @@ def plan(settings: Settings, data: Tables) -> Plan:
 
 
 def fit_spec(name: str, model: Model, surveys: pd.DataFrame, **constants: Any) -> FitSpec:
-    """`constants` replace those that the priors would take from the data."""
+    """One model's fit. `constants` replace those that the priors would take from the data."""
     curves = curve_table(surveys)
     river, rivers = pd.factorize(curves["river"], sort=True)
     year, years = pd.factorize(curves["year"], sort=True)
     parameters = PARAMETERS[model.shape]
-    data: dict[str, Any] = {
+    data: StanData = {
         "N": len(surveys),
         "K": len(curves),
         "R": len(rivers),
@@ -85,9 +85,10 @@ def fit_spec(name: str, model: Model, surveys: pd.DataFrame, **constants: Any) -
 
 
 def _tuning(model: Model, runs: int, unseen: int) -> Tuning:
-    """A curve that its own surveys do not pin down needs smaller steps, the more so if alone.
+    """The sampler's settings for a model and its surveys.
 
-    So does a skewed one, whose steep side is sharply curved.
+    A curve that its own surveys do not pin down needs smaller steps, the more so if it is alone. So
+    does a skewed one, whose steep side is sharply curved.
     """
     little_to_borrow = runs - unseen < 3
     if little_to_borrow and runs < 10:
@@ -117,13 +118,13 @@ def _season(name: str, model: Model, surveys: pd.DataFrame) -> list[float]:
     return list(model.season_days)
 
 
-def _start(data: dict[str, Any], scales: Scales, crossed: bool, seed: int) -> dict[str, Any]:
+def _start(data: StanData, scales: Scales, crossed: bool, seed: int) -> StanData:
     """A scattered start near the rough fit; far from it, a curve can miss its counts entirely."""
     rng = np.random.default_rng(seed)
     parameters, pooled, shared = data["P"], data["pooled"], data["shared"]
     root = data["root_errors"]
-    shares = {"misfit_share": root, "tail_power": 1 - root - data["normal_errors"]}
-    sizes = {
+    shares: dict[str, int] = {"misfit_share": root, "tail_power": 1 - root - data["normal_errors"]}
+    sizes: dict[str, int] = {
         "error_z": root * data["K"],
         "background_z": parameters * pooled,
         "river_z": parameters * crossed * (data["R"] - 1),

@@ -1,10 +1,9 @@
 """The constants of the priors, from the scale of the data."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from fishcount.inference.fit import StanData
 from fishcount.methods.spawner_counts.settings import Model
 
 PARAMETERS = {
@@ -16,8 +15,8 @@ _STRAGGLERS = 0.05
 """Counts below this share of a run's largest hold under 2% of a bell's area."""
 
 
-def prior_constants(model: Model, surveys: pd.DataFrame, gap: pd.Series) -> dict[str, Any]:
-    """`gap` says what each river-year's surveys missed, as in `curve_table`."""
+def prior_constants(model: Model, surveys: pd.DataFrame, gap: pd.Series) -> StanData:
+    """The priors' constants as Stan data. `gap` is the column of `curve_table`."""
     by_curve = surveys.groupby(["river", "year"])
     # Crews space surveys to suit the run, but close surveys that missed it do not make it short.
     shortest = 3 if (gap == "").mean() > 0.5 else 7

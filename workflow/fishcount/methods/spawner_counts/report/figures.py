@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -13,6 +12,7 @@ from fishcount.methods.spawner_counts.compare.details import Drawn
 from fishcount.report import style
 from fishcount.report.blocks import Panel
 from fishcount.report.numbers import counted, estimate, number
+from fishcount.report.time_chart import TimeChart
 from fishcount.study.results import Results
 
 
@@ -52,21 +52,18 @@ def trend(
 ) -> Panel:
     """One river, or the total, by year. A hollow marker has a note."""
     rows = [results.estimate(quantity, group, year) for year in years]
-    figure, axes = style.chart(1.75 if small else 2.6, small=small)
-    look: dict[str, Any] = {"markersize": 3.5 if small else 4, "color": style.BLUE}
-    style.draw_intervals(axes, years, rows, capsize=0 if small else 3, label="Estimate", **look)
-    medians = style.interval_columns(rows)[1]
-    noted = np.array([bool(row and row["note"]) for row in rows])
-    axes.plot(np.array(years)[noted], medians[noted], "o", mfc="white", zorder=4, **look)
-    truth = [results.truth.get(Cell(quantity, group, year), np.nan) for year in years]
-    if style.draw_truth(axes, years, truth) and not small:
-        style.legend(axes)
-    axes.set(ylabel=axis, ylim=(0, min(axes.get_ylim()[1], 3 * np.nanmax(medians))))
-    axes.set(title=style.label(group, 30) if small else "", xlabel="" if small else "Year")
-    style.by_year(axes, years, 4 if small else 7)
+    chart = TimeChart(years, 1.75 if small else 2.6, small=small)
+    noted = [bool(row and row["note"]) for row in rows]
+    size, caps = (3.5, 0) if small else (4, 3)
+    chart.points(rows, hollow=noted, markersize=size, capsize=caps, label="Estimate")
+    has_truth = chart.truth([results.truth.get(Cell(quantity, group, y), np.nan) for y in years])
+    chart.from_zero(3 * np.nanmax(style.interval_columns(rows)[1]))
     latest = [(year, row) for year, row in zip(years, rows, strict=True) if row][-5:]
     values = "; ".join(f"{year}: {estimate(row)}" for year, row in latest)
-    return Panel(figure, f"{axis} by year{f', {group}' if group else ''}. Latest: {values}.")
+    alt = f"{axis} by year{f', {group}' if group else ''}. Latest: {values}."
+    if small:
+        return chart.panel(axis, alt, title=style.label(group, 30), xlabel="")
+    return chart.panel(axis, alt, legend=3 if has_truth else 0)
 
 
 def against_reference(

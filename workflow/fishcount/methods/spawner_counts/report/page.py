@@ -5,6 +5,9 @@ from fishcount.methods.spawner_counts.report import sections, wording
 from fishcount.methods.spawner_counts.report.view import View
 from fishcount.methods.spawner_counts.settings import Settings
 from fishcount.report.blocks import KeyFigure, Page, Section, Summary
+from fishcount.report.changes import (
+    NONE_FOUND,
+)
 from fishcount.report.numbers import whole
 from fishcount.report.sections import fit_section, key_estimate, key_figure
 from fishcount.study.results import Results
@@ -48,12 +51,14 @@ def _key_figures(study: View) -> list[KeyFigure]:
     elif len(study.latest) == 1:
         keys.append(key_figure("Peak of the run", *sections.peak_day(study, study.latest[0])))
     surveys = sum(curve["surveys"] for curve in study.latest)
-    where = f"in {len(study.latest)} of {len(study.rivers)} rivers" * (len(study.rivers) > 1)
+    where = f"in {len(study.latest)} of {len(study.rivers)} rivers" if len(study.rivers) > 1 else ""
     return [*keys, KeyFigure(f"Surveys in {year}", whole(surveys), where)]
 
 
 def _summary(study: View) -> Summary:
     if study.saw_no_fish:
-        return Summary(study.unit.capitalize(), [], f"none seen in {study.years[-1]}")
-    state = "part of the run was missed" * study.missed_the_run
+        return Summary(
+            study.unit.capitalize(), [], f"none seen in {study.years[-1]}", change=NONE_FOUND
+        )
+    state = "part of the run was missed" if study.missed_the_run else ""
     return Summary(study.unit.capitalize(), study.like_years, state)

@@ -1,5 +1,6 @@
 """The figures and tables of a spawner_counts report."""
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.spawner_counts.clean.coverage import GAPS, curve_name
 from fishcount.methods.spawner_counts.compare import reference
@@ -9,7 +10,6 @@ from fishcount.methods.spawner_counts.report.view import View
 from fishcount.methods.spawner_counts.settings import TOTAL
 from fishcount.report.blocks import Block, Figure, Section, Table
 from fishcount.report.numbers import MISSING, counted, estimate, number, point, whole
-from fishcount.study.settings import AVERAGE
 
 _MOST_CURVES, _MOST_RIVERS = 6, 4
 _LONGEST_OPEN_TABLE = 12
@@ -24,7 +24,7 @@ _CLASSICAL = {
 def overall_trend(study: View) -> list[Block]:
     if len(study.years) == 1 or not study.is_complete:
         return []
-    axis = study.unit.capitalize() + ", all rivers" * (len(study.rivers) > 1)
+    axis = study.unit.capitalize() + (", all rivers" if len(study.rivers) > 1 else "")
     panel = figures.trend(
         study.results, study.quantity, study.everywhere, study.years, axis, small=False
     )
@@ -96,7 +96,7 @@ def estimates(study: View) -> Section:
 
 
 def _run(curve: Curve) -> str:
-    return curve_name(curve["river"], curve["year"]) + " *" * bool(curve["gap"])
+    return curve_name(curve["river"], curve["year"]) + (" *" if curve["gap"] else "")
 
 
 def _sizes(study: View) -> list[Table]:
@@ -132,7 +132,7 @@ def _sizes(study: View) -> list[Table]:
 
 
 def _classical_cell(row: Estimate | None) -> str:
-    """With no standard error to round it by, three digits are plenty."""
+    """A classical estimate as a table cell: to three digits, if it has no standard error."""
     return number(row["mean"]) if row and not row["sd"] else estimate(row)
 
 

@@ -1,24 +1,16 @@
 """A study's results, as the parts of its report ask for them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.spawner_counts.compare.details import Curve, Details, Run
 from fishcount.methods.spawner_counts.compare.expansion import Expansion, by_run
 from fishcount.methods.spawner_counts.settings import TOTAL, Settings
-from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
+from fishcount.report.view import StudyView
 
 
-@dataclass(frozen=True)
-class View:
-    results: Results[Settings, Details]
-
-    @cached_property
-    def details(self) -> Details:
-        return self.results.analyses["all"].details
-
+class View(StudyView[Settings, Details]):
     @cached_property
     def curves(self) -> list[Curve]:
         """The river-years, latest first."""
@@ -38,7 +30,7 @@ class View:
 
     @property
     def quantity(self) -> str:
-        return "spawners" if self.results.settings.gives_spawners else "fish_days"
+        return "spawners" if self.settings.gives_spawners else "fish_days"
 
     @property
     def unit(self) -> str:
@@ -78,8 +70,8 @@ class View:
 
     @cached_property
     def expansions(self) -> list[Expansion]:
-        """In the order of `details["curves"]`."""
-        return by_run(self.results.settings, self.results.data.get("runs"), len(self.curves))
+        """Each run's residence time and efficiency, in the order of `details["curves"]`."""
+        return by_run(self.settings, self.results.data.get("runs"), len(self.curves))
 
     @property
     def saw_no_fish(self) -> bool:

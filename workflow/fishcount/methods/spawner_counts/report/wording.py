@@ -82,7 +82,7 @@ def context(study: View) -> list[str]:
     earlier = [row["median"] for row in study.like_years[:-1] if row["median"] is not None]
     if len(earlier) >= _FEWEST_EARLIER_YEARS:
         low, usual, high = (number(of(earlier), 2) for of in (min, median, max))
-        where = " in the same water" * (not study.is_complete)
+        where = " in the same water" if not study.is_complete else ""
         paragraphs.append(
             f"The middle estimates of {len(earlier)} earlier years{where} run from {low} to "
             f"{high} {study.unit}, with a median of {usual}."
@@ -114,5 +114,5 @@ def describe(model: Model) -> str:
         "negative_binomial": "larger counts have larger errors",
         "normal": "every count has the same error",
     }[model.errors]
-    laplace = " Small river and year effects are shrunk more." * (model.effects == "laplace")
+    laplace = " Small river and year effects are shrunk more." if model.effects == "laplace" else ""
     return f"Each run is {shape} and {pooling}. {abundance}; {errors}.{laplace}"

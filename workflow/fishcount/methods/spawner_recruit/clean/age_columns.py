@@ -36,7 +36,10 @@ class AgeColumns:
         return list(self.ages)
 
     def totals(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """A column for each total age from the youngest to the oldest; empty if all its are."""
+        """A column for each total age, youngest first.
+
+        A cell is empty if all of its classes are.
+        """
         groups = by_total_age(self.ages)
         return pd.DataFrame(
             {
@@ -47,7 +50,7 @@ class AgeColumns:
 
 
 def amount(name: str, *, headers: tuple[str, ...] = (), many: bool = False) -> Role:
-    """Fish, or a stock's size in any unit."""
+    """The role of a column of fish, or of a stock's size in any unit."""
     return Role(
         name, "number", missing="keep", minimum=0, maximum=MAX_FISH, many=many, headers=headers
     )
@@ -81,7 +84,7 @@ def find_ages(settings: Settings, reader: Reader) -> AgeColumns:
 
 
 def refuse_missing_ages(found: AgeColumns) -> None:
-    """A gap among total ages is probably a lost column. European classes are listed as seen."""
+    """Stop at a gap among total ages, which is probably a lost column. European ages may skip."""
     ages = {age.total for age in found.ages.values()}
     absent = [age for age in range(min(ages), max(ages)) if age not in ages]
     if absent and all(age.ocean is None for age in found.ages.values()):

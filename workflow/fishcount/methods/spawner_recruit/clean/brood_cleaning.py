@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.interface import Tables
 from fishcount.methods.spawner_recruit.clean.age_columns import (
@@ -21,7 +22,7 @@ _NEGLIGIBLE_SHARE = 0.05
 
 
 def clean_broods(settings: Settings, reader: Reader, ages: AgeColumns) -> Tables:
-    """`broods` has escapement, recruits and `covariates:<name>`, for the broods that are fitted."""
+    """The table `broods`: escapement, recruits and `covariates:<name>` of each fitted brood."""
     by_age = settings.ages_by == "brood_year" and "recruits" not in settings.data.columns
     if by_age and not ages.columns:
         raise FishcountError(
@@ -54,8 +55,11 @@ def clean_broods(settings: Settings, reader: Reader, ages: AgeColumns) -> Tables
     ):
         if years := _years(rows, rows[role] == 0):
             reader.ledger.warnings.append(
-                f"Broods with zero {role} were left out of the curve ({listed(years)}), since "
-                f"they {effect}. Where a zero means unknown, leave the cell empty."
+                Caution(
+                    "zero_broods",
+                    f"Broods with zero {role} were left out of the curve ({listed(years)}), since "
+                    f"they {effect}. Where a zero means unknown, leave the cell empty.",
+                )
             )
         rows = reader.drop(rows, rows[role] == 0, f"a brood with zero {role}")
     warn_of_unusual(reader, rows, "escapement", 50)

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.interface import Tables
 from fishcount.methods.spawner_recruit.clean import shapes
@@ -37,7 +38,7 @@ _UNUSUAL_MULTIPLE = 20
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
-    """`broods`, where recruits are given by brood year. Otherwise `years`.
+    """The table `broods` if recruits are given by brood year, and otherwise `years`.
 
     `years` has escapement, catch, their CVs, `ages:<age>` in fish, `covariates:<name>`, and
     `harvest_rate` if that was given. It runs from the first escapement to the last observation.
@@ -111,7 +112,9 @@ def _with_catch_from_rates(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
     if whole_run == 100:
         reader.ledger.notes.append("The harvest rates were read as percentages.")
         message = "was read as under 1%, since the other rates are percentages."
-        reader.warn(rows, (given > 0) & (given < 1), "harvest_rate", message)
+        reader.warn(
+            rows, (given > 0) & (given < 1), "harvest_rate", Caution("rate_as_share", message)
+        )
     message = f"must be below {whole_run}, which would be the whole run."
     rows = reader.reject(rows, given >= whole_run, "harvest_rate", message)
     rate = rows["harvest_rate"] / whole_run
@@ -151,7 +154,7 @@ def _by_year(
 
 
 def _years_between_runs(rows: pd.DataFrame, ages: pd.DataFrame) -> int:
-    """1, except for a stock of one age with a single line, such as odd-year pink salmon."""
+    """The step between rows: 2 or more for a single line such as odd-year pink salmon, else 1."""
     if len(ages.columns) > 1:
         return 1
     age = int(ages.columns[0])
@@ -178,13 +181,26 @@ def _with_aged_fish(reader: Reader, rows: pd.DataFrame, ages: list[str]) -> pd.D
     unsized = (total > 0) & size.isna()
     if size.notna().any():
         message = "has no `age_sample_size`, so"
-        reader.warn(rows, unsized & fractional, ages[0], f"{message} its ages are not used.")
-        reader.warn(rows, unsized & ~fractional, ages[0], f"{message} its ages count as fish.")
+        reader.warn(
+            rows,
+            unsized & fractional,
+            ages[0],
+            Caution("ages_without_size", f"{message} its ages are not used."),
+        )
+        reader.warn(
+            rows,
+            unsized & ~fractional,
+            ages[0],
+            Caution("ages_without_size", f"{message} its ages count as fish."),
+        )
     else:
         if unsized.sum() > 3 and total[unsized].between(99, 101).all():
             reader.ledger.warnings.append(
-                "The ages add up to 100 in every year, and were read as 100 fish. If they are "
-                "percentages, add an `age_sample_size` column."
+                Caution(
+                    "ages_as_percent",
+                    "The ages add up to 100 in every year, and were read as 100 fish. If they are "
+                    "percentages, add an `age_sample_size` column.",
+                )
             )
         message = "the ages of this year are not whole fish. Proportions need `age_sample_size`."
         rows = reader.reject(rows, fractional, ages[0], message)
@@ -240,12 +256,21 @@ def _warn_of_unusual_values(
     warn_of_unusual(reader, rows, "escapement", _UNUSUAL_MULTIPLE)
     message = f"is over {_UNUSUAL_MULTIPLE} times the median run. {SLIP_ADVICE}"
     harvest = "harvest_rate" if "harvest_rate" in rows else "catch"
-    reader.warn(rows, rows["catch"] > _UNUSUAL_MULTIPLE * run.median(), harvest, message)
+    reader.warn(
+        rows,
+        rows["catch"] > _UNUSUAL_MULTIPLE * run.median(),
+        harvest,
+        Caution("unusual_value", message),
+    )
     if aged.any():
         reader.warn(
             rows,
             (aged > 0) & (aged >= 0.99 * run),
             ages.columns[0],
-            "as many fish were aged as returned. If the ages were scaled up to the run, give the "
-            "number really aged as `age_sample_size`, or the intervals will be too narrow.",
+            Caution(
+                "ages_scaled",
+                "as many fish were aged as returned. If the ages were scaled up to the run, give "
+                "the number really aged as `age_sample_size`, or the intervals will be too "
+                "narrow.",
+            ),
         )

@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.methods.spawner_recruit.clean.age_columns import amount
 from fishcount.methods.spawner_recruit.settings import Settings
+from fishcount.study.slips import far_from_median
+from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
 
@@ -20,7 +23,7 @@ _LAYOUT_ROLES = (
 def read_years(settings: Settings, reader: Reader, roles: Sequence[Role]) -> pd.DataFrame:
     """A row for each year, with its escapement, these roles and any covariates."""
     every = [
-        Role("year", "integer", minimum=1800, maximum=2200),
+        YEAR,
         amount("escapement"),
         *roles,
         Role("covariates", "number", required=False, missing="keep", many=True),
@@ -36,7 +39,7 @@ def read_years(settings: Settings, reader: Reader, roles: Sequence[Role]) -> pd.
 
 
 def warn_of_unusual(reader: Reader, rows: pd.DataFrame, role: str, multiple: int) -> None:
-    positive = rows[role].where(rows[role] > 0)
-    ratio = positive / positive.median()
     message = f"differs from the median by a factor of over {multiple}. {SLIP_ADVICE}"
-    reader.warn(rows, (ratio > multiple) | (ratio < 1 / multiple), role, message)
+    reader.warn(
+        rows, far_from_median(rows[role], multiple), role, Caution("unusual_value", message)
+    )

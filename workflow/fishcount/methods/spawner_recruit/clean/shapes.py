@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.spawner_recruit.settings import Settings
 from fishcount.tables.reader import Reader
@@ -28,13 +29,19 @@ def refuse_rate_as_catch(settings: Settings, reader: Reader, rows: pd.DataFrame)
         )
     if spawners > 1000 and (fractional or catches.median() >= 20):
         reader.ledger.warnings.append(
-            f"'{header}' never passes 100, and was read as the catch in fish. If it is a harvest "
-            f"rate in percent, the run and the yield are far too low: use {line}."
+            Caution(
+                "catch_as_percent",
+                f"'{header}' never passes 100, and was read as the catch in fish. If it is a "
+                f"harvest rate in percent, the run and the yield are far too low: use {line}.",
+            )
         )
 
 
 def refuse_brood_table(settings: Settings, rows: pd.DataFrame, ages: pd.DataFrame) -> None:
-    """`ages` has a column for each total age, and the index of `rows`."""
+    """Stop if ages read by year of return look like a brood table.
+
+    `ages` has a column for each total age, and the index of `rows`.
+    """
     if settings.ages_by or len(ages.columns) < 2:
         return
     years = rows["year"].astype(int).to_numpy()

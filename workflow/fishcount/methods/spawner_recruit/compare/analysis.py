@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from fishcount.core.names import AVERAGE
+from fishcount.inference.averaging import ModelAverage
 from fishcount.inference.comparison import Comparison
 from fishcount.inference.fit import Fit
 from fishcount.inference.forecasts import skill
@@ -13,7 +15,6 @@ from fishcount.inference.summaries import (
     Cell,
     Draws,
     Estimate,
-    average,
     estimate_row,
     interval,
     mix,
@@ -35,9 +36,6 @@ from fishcount.methods.spawner_recruit.compare.sensitivity import under_other_pr
 from fishcount.methods.spawner_recruit.fit.broods import Broods
 from fishcount.methods.spawner_recruit.fit.stock import Stock
 from fishcount.methods.spawner_recruit.settings import MODELS_ALONE, Settings
-from fishcount.study.settings import AVERAGE
-
-__all__ = ["analyse", "score_hindcasts"]
 
 _CURVE_POINTS = 80
 
@@ -61,10 +59,9 @@ def _of_broods(settings: Settings, broods: Broods, fits: list[Fit]) -> Analysis[
         }
         for fit in fits
     }
-    draws[AVERAGE] = average(draws, comparison.weights)
-    found = _of_curve(settings, fits, comparison, draws, broods.table)
-    for model, cells in draws.items():
-        found.estimates.extend(summarise(model, cells, quantities.curve_notes(cells)))
+    models = ModelAverage(draws, comparison.weights)
+    found = _of_curve(settings, fits, comparison, models.draws, broods.table)
+    found.estimates.extend(models.estimates(lambda _, own: quantities.curve_notes(own)))
     found.tables["broods"] = [
         {"year": year, "escapement": spawners, "recruits": recruits}
         for year, spawners, recruits in broods.table[["escapement", "recruits"]].itertuples()
@@ -72,7 +69,7 @@ def _of_broods(settings: Settings, broods: Broods, fits: list[Fit]) -> Analysis[
     if withheld:
         found.warnings.insert(0, cautions.units_differ(broods))
     else:
-        found.warnings.extend(cautions.of_yield(found.details, draws[AVERAGE]))
+        found.warnings.extend(cautions.of_yield(found.details, models.mixed))
     return found
 
 
@@ -84,8 +81,9 @@ def _of_stock(settings: Settings, stock: Stock, fits: list[Fit]) -> Analysis[Det
         fit.spec.model: quantities.reported(fit, settings.models[fit.spec.model].recruitment, stock)
         for fit in current
     }
-    mixed = draws[AVERAGE] = average(draws, comparison.weights)
-    found = _of_curve(settings, current, comparison, draws, _estimated_broods(stock, mixed))
+    models = ModelAverage(draws, comparison.weights)
+    mixed = models.mixed
+    found = _of_curve(settings, current, comparison, models.draws, _estimated_broods(stock, mixed))
 
     forecast, details = Cell("run", "", stock.next_year), found.details
     if hindcasts:
@@ -98,10 +96,13 @@ def _of_stock(settings: Settings, stock: Stock, fits: list[Fit]) -> Analysis[Det
         mixed[forecast] = forecasting.with_simple_rules(mixed[forecast], stock, weights, rng)
     details["forecast_80"] = interval(mixed[forecast], 0.8)
 
-    for model, cells in draws.items():
-        found.estimates.extend(summarise(model, cells, quantities.notes_for(cells, stock)))
-        if goal := settings.escapement_goal:
-            found.estimates.append(_below_goal(model, cells[forecast], goal, stock.next_year))
+    def below_goal(model: str, own: Draws) -> list[Estimate]:
+        goal = settings.escapement_goal
+        return [_below_goal(model, own[forecast], goal, stock.next_year)] if goal else []
+
+    found.estimates.extend(
+        models.estimates(lambda _, own: quantities.notes_for(own, stock), below_goal)
+    )
     found.estimates.extend(forecasting.simple_rule_rows(stock))
     if goal := settings.escapement_goal:
         found.tables["goal_chances"] = goals.goal_chances(mixed[forecast], goal, stock.next_year)
@@ -154,7 +155,7 @@ def _of_curve(
             fit, rng_for(settings.sampler.seed, fit.spec.id, "checks")
         )
     ]
-    return Analysis([], comparison.rows, warnings, details, tables, found)
+    return Analysis([], comparison.rows, warnings, details, tables, found, mixed)
 
 
 def _estimated_broods(stock: Stock, mixed: Draws) -> pd.DataFrame:

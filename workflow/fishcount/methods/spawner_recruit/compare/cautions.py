@@ -9,13 +9,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import bdtr
 
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
 from fishcount.inference.fit import Fit
 from fishcount.inference.summaries import Cell, Draws
 from fishcount.methods.spawner_recruit.compare.details import Details, Experience, Shift
 from fishcount.methods.spawner_recruit.compare.quantities import chance_unviable
 from fishcount.methods.spawner_recruit.fit.broods import Broods
 from fishcount.report.numbers import listed, number
-from fishcount.study.settings import AVERAGE
 
 NOTABLE_MOVE, LARGE_MOVE = 0.1, 0.5
 """Of spawners at MSY under another prior."""
@@ -24,64 +25,74 @@ LOW_CONTRAST, VERY_LOW_CONTRAST = 4, 3
 _MAY_NOT_REPLACE = 0.1
 
 
-def of_stock(details: Details, mixed: Draws) -> list[str]:
+def of_stock(details: Details, mixed: Draws) -> list[Caution]:
     found, seen = [], details["experience"]
     if "ranges" in details:
         if (failing := chance_unviable(mixed)) >= _MAY_NOT_REPLACE:
             found.append(
-                "The stock may not replace itself even with no fishing: productivity is below one "
-                f"recruit per spawner in {failing:.0%} of the draws."
+                Caution(
+                    "may_not_replace",
+                    "The stock may not replace itself even with no fishing: productivity is "
+                    f"below one recruit per spawner in {failing:.0%} of the draws.",
+                )
             )
         if len(seen["unreplaced"]) >= 3 and seen["recent_return"] < 1:
-            found.append(replacement(seen))
+            found.append(Caution("broods_failing", replacement(seen)))
     if seen["shift"] and seen["shift"]["beyond_spells"]:
-        found.append(shifted(seen["shift"]))
+        found.append(Caution("productivity_shift", shifted(seen["shift"])))
     return found
 
 
-def of_yield(details: Details, mixed: Draws) -> list[str]:
-    """For a study whose answer is the spawners at MSY."""
+def of_yield(details: Details, mixed: Draws) -> list[Caution]:
+    """Warnings about the spawners at MSY, for a study whose answer that is."""
     best, seen = float(np.median(mixed[Cell("s_msy_corrected")])), details["experience"]
-    found = [
-        beyond_experience(seen, best),
-        little_contrast(seen, VERY_LOW_CONTRAST),
-        prior_dependence(details, best, LARGE_MOVE),
-    ]
+    texts = {
+        "beyond_the_record": beyond_experience(seen, best),
+        "little_contrast": little_contrast(seen, VERY_LOW_CONTRAST),
+        "depends_on_prior": prior_dependence(details, best, LARGE_MOVE),
+    }
     # A goal that is set on better times does harm even if the fall is only a long bad spell.
     if (shift := seen["shift"]) and shift["ratio"] < 1 and not shift["beyond_spells"]:
-        found.append(shifted(shift))
-    return [text for text in found if text]
+        texts["productivity_shift"] = shifted(shift)
+    return [Caution(code, text) for code, text in texts.items() if text]
 
 
-def of_priors(fits: Sequence[Fit]) -> list[str]:
+def of_priors(fits: Sequence[Fit]) -> list[Caution]:
     names = ["productivity", "process_variance", "observation_variance"]
     if not fits[0].spec.data["flat_prior"]:
         names.append("half_saturation")
     # A parameter beyond 2.5 scales of its prior is being held back by it.
     return [
-        f"The data favour a higher {name.replace('_', ' ')} than its prior allows. Raise "
-        f"`priors.{name}_sd`."
+        Caution(
+            "prior_too_tight",
+            f"The data favour a higher {name.replace('_', ' ')} than its prior allows. Raise "
+            f"`priors.{name}_sd`.",
+        )
         for name in names
         if name in fits[0].posterior
         and any(np.median(fit.flat(name)) > 2.5 * fit.spec.data[f"{name}_sd"] for fit in fits)
     ]
 
 
-def of_hindcasts(details: Details) -> list[str]:
+def of_hindcasts(details: Details) -> list[Caution]:
     record = details["skill"].get(AVERAGE)
     if not record or bdtr(record["inside_95"], record["years"], 0.95) >= 0.025:
         return []
     return [
-        f"Only {record['inside_95']} of {record['years']} past runs fell inside the 95% "
-        "interval of their hindcast, so the forecast's interval is probably too narrow."
+        Caution(
+            "intervals_too_narrow",
+            f"Only {record['inside_95']} of {record['years']} past runs fell inside the 95% "
+            "interval of their hindcast, so the forecast's interval is probably too narrow.",
+        )
     ]
 
 
-def units_differ(broods: Broods) -> str:
-    return (
+def units_differ(broods: Broods) -> Caution:
+    return Caution(
+        "units_differ",
         f"A typical brood has {number(broods.typical_return, 2)} recruits per spawner, so the two "
         "are not adults in one unit, and no yield or MSY is given. For those, give recruits as "
-        "the spawners that they would become with no fishing."
+        "the spawners that they would become with no fishing.",
     )
 
 

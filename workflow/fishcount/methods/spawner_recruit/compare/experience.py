@@ -13,7 +13,10 @@ _FALSE_SHIFTS = 0.02
 
 
 def experience(broods: pd.DataFrame, on_curve: np.ndarray) -> Experience:
-    """`broods` has `escapement` and `recruits` by year; `on_curve` is what the curve expects."""
+    """The range of the complete broods, their recent failures, and any shift in productivity.
+
+    `broods` has `escapement` and `recruits` by year; `on_curve` is what the curve expects.
+    """
     recent = broods.tail(_RECENT)
     return {
         "fewest_spawners": float(broods["escapement"].min()),

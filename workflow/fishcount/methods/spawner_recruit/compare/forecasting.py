@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fishcount.inference.comparison import Comparison, compare_models
+from fishcount.core.names import AVERAGE
+from fishcount.inference.averaging import compare_fits
+from fishcount.inference.comparison import Comparison
 from fishcount.inference.fit import Fit
 from fishcount.inference.forecasts import (
     SIMPLE_RULES,
@@ -18,7 +20,6 @@ from fishcount.inference.forecasts import (
 from fishcount.inference.summaries import Cell, Estimate, estimate_row, mix, spread_evenly
 from fishcount.methods.spawner_recruit.fit.stock import Stock
 from fishcount.methods.spawner_recruit.settings import MODELS_ALONE, Settings
-from fishcount.study.settings import AVERAGE
 
 _FIRST_WEIGHTS = {MODELS_ALONE: 4, **dict.fromkeys(SIMPLE_RULES, 1)}
 """Before any year is scored the models have two thirds, since they alone see the siblings."""
@@ -67,11 +68,10 @@ def with_simple_rules(
 def compare(
     settings: Settings, fits: Sequence[Fit], hindcasts: Sequence[HindcastRow]
 ) -> Comparison:
-    pointwise = {fit.spec.model: fit.log_likelihood for fit in fits}
     if settings.weighting != "hindcast":
-        return compare_models(pointwise, settings.weighting)
-    weights = score_weights(list(pointwise), hindcasts)
-    rows = compare_models(pointwise, "stacking").rows
+        return compare_fits(fits, settings.weighting)
+    weights = score_weights([fit.spec.model for fit in fits], hindcasts)
+    rows = compare_fits(fits, "stacking").rows
     for row in rows:
         row["weight"] = weights[row["model"]]
     return Comparison(rows, weights)

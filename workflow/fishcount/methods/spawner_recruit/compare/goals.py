@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import interval, mix
 from fishcount.methods.interface import Row
 from fishcount.methods.spawner_recruit.compare.curves import Curve
 from fishcount.methods.spawner_recruit.compare.details import EscapementRange
-from fishcount.study.settings import AVERAGE
 
 SHARES = (0.7, 0.8, 0.9)
 """Of the maximum sustained yield."""

@@ -17,7 +17,7 @@ YIELD_POINTS = (*MSY_POINTS, *CORRECTED, "s_gen")
 
 
 def of_curve(fit: Fit) -> Draws:
-    """What every input gives: the curve, its reference points and its errors."""
+    """Draws of the curve, its reference points and its errors, which every input gives."""
     posterior, median = fit.posterior, Curve.median(fit)
     named = {"productivity": median.productivity, **median.points()}
     corrected = Curve.mean(fit).points()
@@ -34,7 +34,7 @@ def of_curve(fit: Fit) -> Draws:
 
 
 def reported(fit: Fit, recruitment: str, stock: Stock) -> Draws:
-    """Every quantity of an age-structured fit, which itself knows its `recruitment`."""
+    """Draws of every quantity of an age-structured fit. `recruitment` is not used."""
     posterior, table = fit.posterior, stock.table
     draws = {Cell("run", "", stock.next_year): posterior["forecast"]}
     for name in ("run", "spawners", "recruits", "harvest_rate"):

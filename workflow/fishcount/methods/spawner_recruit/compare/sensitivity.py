@@ -26,7 +26,7 @@ def under_other_priors(
 
 
 def _log_prior_ratios(fit: Fit) -> dict[str, np.ndarray]:
-    """By the config line that would ask for it, each other prior over the one that was used."""
+    """The log ratio of each other prior to the one used, by the config line that asks for it."""
     data, alpha, scale = fit.spec.data, fit.flat("productivity"), fit.flat("half_saturation")
 
     def log_prior(flat: bool, sd: float) -> np.ndarray:

@@ -1,11 +1,11 @@
 """Spawners and recruits by brood year, and the Stan data that is made from them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fishcount.inference.fit import StanData
 from fishcount.methods.spawner_recruit.fit.priors import curve_data
 from fishcount.methods.spawner_recruit.fit.record import Record
 from fishcount.methods.spawner_recruit.settings import Model, Priors, Settings
@@ -35,7 +35,7 @@ class Broods(Record):
         return _POSSIBLE_RETURN[0] <= self.typical_return <= _POSSIBLE_RETURN[1]
 
 
-def stan_data(settings: Settings, model: Model, broods: Broods) -> dict[str, Any]:
+def stan_data(settings: Settings, model: Model, broods: Broods) -> StanData:
     table, priors = broods.table, settings.priors
     stretch = broods.typical_return / float(np.clip(broods.typical_return, *_USUAL_RETURN))
     if priors.productivity_sd == Priors().productivity_sd:
@@ -52,11 +52,11 @@ def stan_data(settings: Settings, model: Model, broods: Broods) -> dict[str, Any
     }
 
 
-def starting_values(data: dict[str, Any], chains: int = 4) -> list[dict[str, Any]]:
+def starting_values(data: StanData, chains: int = 4) -> list[StanData]:
     rng = np.random.default_rng(0)
     sizes = {"covariate_effect": "K", "unknown_covariate": "n_gaps", "phi": "has_phi"}
     return [
-        {name: rng.uniform(-0.5, 0.5, data[size]).round(3) for name, size in sizes.items()}
+        {name: np.round(rng.uniform(-0.5, 0.5, data[size]), 3) for name, size in sizes.items()}
         | {
             "half_saturation": float(np.exp(data["log_spawners"].max()) * rng.uniform(0.5, 2)),
             "process_variance": rng.uniform(0.15, 0.6),

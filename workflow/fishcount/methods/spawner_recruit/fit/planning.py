@@ -1,13 +1,13 @@
 """Which fits a spawner-recruit study needs: each model on all the data, and its hindcasts."""
 
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.core.strict import suggest
 from fishcount.errors import FishcountError, TooFewFishError
-from fishcount.inference.fit import FitSpec, Tuning
+from fishcount.inference.fit import FitSpec, StanData, Tuning
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.spawner_recruit.fit import broods
 from fishcount.methods.spawner_recruit.fit.broods import Broods
@@ -90,12 +90,16 @@ def _plan_broods(settings: Settings, data: Tables) -> Plan:
     warnings = _few_broods(count)
     if settings.hindcast_years:
         warnings.append(
-            "`hindcast_years` was not used: recruits by brood year give no run forecast to test."
+            Caution(
+                "hindcast_unused",
+                "`hindcast_years` was not used: recruits by brood year give no run forecast to "
+                "test.",
+            )
         )
     return Plan([Period(fits, data)], warnings)
 
 
-def _curve_dims(data: dict[str, Any]) -> dict[str, list[str]]:
+def _curve_dims(data: StanData) -> dict[str, list[str]]:
     optional = {"covariate_effect": "K", "phi": "has_phi", "theta": "has_theta"}
     dims = {"covariate_effect": ["covariate"], "phi": ["lag"], "theta": ["lag"]}
     return _CURVE | {key: dims[key] for key, size in optional.items() if data.get(size)}
@@ -159,12 +163,12 @@ def _too_few(lack: str, record: Record) -> TooFewFishError:
     return TooFewFishError(f"There are too few data: {lack}. Spawners counted: {spawners}.")
 
 
-def _few_broods(count: int) -> list[str]:
+def _few_broods(count: int) -> list[Caution]:
     text = (
         f"Only {count} broods have counted parents and have returned in full, so productivity, "
         "capacity and the reference points rest largely on the priors."
     )
-    return [text] if count < FEW_BROODS else []
+    return [Caution("few_broods", text)] if count < FEW_BROODS else []
 
 
 def _check_maturity(settings: Settings, stock: Stock) -> None:
@@ -193,7 +197,7 @@ def _check_covariates(settings: Settings, stock: Record) -> None:
                 )
 
 
-def _hindcast_years(settings: Settings, stock: Stock) -> tuple[list[int], list[str]]:
+def _hindcast_years(settings: Settings, stock: Stock) -> tuple[list[int], list[Caution]]:
     asked = stock.years[::-1][: settings.hindcast_years][::-1]
     unscored = _years(~(stock.observed_run[asked] > 0))
     too_early = [
@@ -213,30 +217,43 @@ def _hindcast_years(settings: Settings, stock: Stock) -> tuple[list[int], list[s
         "too few data come before": too_early,
     }
     return years, [
-        f"There is no hindcast of {listed(left)}: {why}." for why, left in reasons.items() if left
+        Caution("hindcast_skipped", f"There is no hindcast of {listed(left)}: {why}.")
+        for why, left in reasons.items()
+        if left
     ]
 
 
-def _data_warnings(settings: Settings, stock: Stock) -> list[str]:
+def _data_warnings(settings: Settings, stock: Stock) -> list[Caution]:
     found = _few_broods(_complete_broods(stock))
     if years := _years(stock.table["harvest_rate" if stock.has_rates else "catch"].isna()):
         found.append(
-            f"The catch of {listed(years)} is missing, so any harvest rate from 0 to 100% was "
-            "allowed there. If the fishery was closed, enter 0."
+            Caution(
+                "missing_catch",
+                f"The catch of {listed(years)} is missing, so any harvest rate from 0 to 100% was "
+                "allowed there. If the fishery was closed, enter 0.",
+            )
         )
     if pd.isna(stock.table["escapement"].iloc[-1]):
         found.append(
-            f"{stock.years[-1]} has no escapement, but its catch or ages were taken as complete, "
-            f"and the forecast is for {stock.next_year}. Remove them to forecast that year."
+            Caution(
+                "unfinished_year",
+                f"{stock.years[-1]} has no escapement, but its catch or ages were taken as "
+                f"complete, and the forecast is for {stock.next_year}. Remove them to forecast "
+                "that year.",
+            )
         )
     if years := _years(stock.table["escapement"] == 0):
         found.append(
-            f"The escapement of {listed(years)} is zero, and was read as fewer than one fish. "
-            "Those broods do not shape the curve, and the forecast allows for no strays. If there "
-            "was no survey, leave the cell empty instead."
+            Caution(
+                "zero_escapement",
+                f"The escapement of {listed(years)} is zero, and was read as fewer than one fish. "
+                "Those broods do not shape the curve, and the forecast allows for no strays. If "
+                "there was no survey, leave the cell empty instead.",
+            )
         )
         if (stock.observed_run == 0).any():
-            found[-1] += " A year with no fish at all widens the intervals and inflates MSY."
+            more = "A year with no fish at all widens the intervals and inflates MSY."
+            found[-1] = found[-1].reworded(f"{found[-1]} {more}")
     used = {name for model in settings.models.values() for name in stock.covariates_of(model)}
     needed = stock.covariates.loc[stock.next_year - stock.ages[-1] :, sorted(used)]
     absent = [
@@ -246,8 +263,11 @@ def _data_warnings(settings: Settings, stock: Stock) -> list[str]:
     ]
     if absent:
         found.append(
-            f"The forecast for {stock.next_year} needs {'; '.join(absent)}. Until the data have "
-            "them, it allows for any value in their usual range."
+            Caution(
+                "missing_covariate",
+                f"The forecast for {stock.next_year} needs {'; '.join(absent)}. Until the data "
+                "have them, it allows for any value in their usual range.",
+            )
         )
     return found
 

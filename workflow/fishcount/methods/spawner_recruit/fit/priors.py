@@ -1,9 +1,8 @@
 """The curve's priors, as Stan data."""
 
-from typing import Any
-
 import numpy as np
 
+from fishcount.inference.fit import StanData
 from fishcount.methods.spawner_recruit.fit.record import Record
 from fishcount.methods.spawner_recruit.settings import Model, Priors
 
@@ -13,7 +12,7 @@ _FLAT = 100
 
 def curve_data(
     priors: Priors, model: Model, record: Record, typical_run: float, *, flat_by_default: bool
-) -> dict[str, Any]:
+) -> StanData:
     """The Stan data that both programs take: the model's form, covariates and priors."""
     covariates = record.covariates[record.covariates_of(model)]
     spread = covariates.std().where(covariates.nunique() > 1, 1)

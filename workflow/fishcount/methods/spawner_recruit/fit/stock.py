@@ -1,11 +1,11 @@
 """A stock's yearly record, and the Stan data that is made from it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fishcount.inference.fit import StanData
 from fishcount.methods.spawner_recruit.fit.priors import curve_data
 from fishcount.methods.spawner_recruit.fit.record import Record
 from fishcount.methods.spawner_recruit.settings import Model, Settings
@@ -52,7 +52,7 @@ class Stock(Record):
 
     @property
     def complete_broods(self) -> list[int]:
-        """Those whose oldest fish have returned."""
+        """The brood years whose oldest fish have returned."""
         return self.years[: -(self.ages[-1] // self.step)]
 
     @property
@@ -62,7 +62,7 @@ class Stock(Record):
 
     @property
     def covariates(self) -> pd.DataFrame:
-        """By brood year, up to the youngest brood in next year's run."""
+        """The covariates by brood year, up to the youngest brood in next year's run."""
         return self._columns("covariates").iloc[: len(self.broods) + 1]
 
     @property
@@ -75,7 +75,7 @@ class Stock(Record):
         return "harvest_rate" in self.table
 
 
-def stan_data(settings: Settings, model: Model, stock: Stock) -> dict[str, Any]:
+def stan_data(settings: Settings, model: Model, stock: Stock) -> StanData:
     table, priors = stock.table, settings.priors
     empty = table["escapement"] == 0
     half_a_fish = 0.5 * min(1, table["escapement"][~empty].min())
@@ -126,12 +126,12 @@ def stan_data(settings: Settings, model: Model, stock: Stock) -> dict[str, Any]:
 
 
 def _filled(values: pd.Series) -> pd.Series:
-    """Gaps bridged on the log scale. These values guide the sampler, and are never data."""
+    """The values with their gaps interpolated on the log scale, to guide the sampler only."""
     return values.fillna(np.exp(np.log(values).interpolate(limit_direction="both")))
 
 
-def starting_values(data: dict[str, Any], chains: int = 4) -> list[dict[str, Any]]:
-    """Points scattered about the data."""
+def starting_values(data: StanData, chains: int = 4) -> list[StanData]:
+    """A starting point for each chain, scattered about the data."""
     rng = np.random.default_rng(0)
     ages, broods = data["A"], data["Y"] - data["youngest"]
     early = ages * (ages - 1) // 2
@@ -155,7 +155,7 @@ def starting_values(data: dict[str, Any], chains: int = 4) -> list[dict[str, Any
     }
     aged = data["aged"].sum(axis=0) + 1
     return [
-        {name: rng.uniform(-0.5, 0.5, size).round(3) for name, size in sizes.items()}
+        {name: np.round(rng.uniform(-0.5, 0.5, size), 3) for name, size in sizes.items()}
         | {name: float(value * rng.uniform(0.5, 2)) for name, value in usual.items()}
         | {
             "z_productivity": rng.uniform(-0.5, 0.5),

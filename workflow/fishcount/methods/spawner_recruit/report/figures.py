@@ -1,12 +1,12 @@
 """The charts of a spawner-recruit report."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Cell, Estimate, Interval
 from fishcount.methods.interface import Row
 from fishcount.methods.spawner_recruit.compare.details import CurveBand, EscapementRange
@@ -16,10 +16,10 @@ from fishcount.methods.spawner_recruit.fit.stock import Stock
 from fishcount.report import style
 from fishcount.report.blocks import Panel
 from fishcount.report.numbers import estimate, number, point
+from fishcount.report.time_chart import TimeChart
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
-_BAND: dict[str, Any] = {"color": style.BLUE, "alpha": 0.18, "linewidth": 0}
+_BAND: style.Look = {"color": style.BLUE, "alpha": 0.18, "linewidth": 0}
 
 
 def _series(results: Results, quantity: str, years: Sequence[int]) -> np.ndarray:
@@ -42,9 +42,9 @@ def _finish(axes: Axes, x: str, y: str, columns: int = 3) -> None:
 def run_and_forecast(results: Results, stock: Stock, likely: Interval) -> Panel:
     years, year = stock.years, stock.next_year
     low, median, high = _series(results, "run", [*years, year])
-    figure, axes = style.chart(3.1)
-    axes.fill_between(years, low[:-1], high[:-1], **_BAND)
-    axes.plot(years, median[:-1], color=style.BLUE, label="Estimated run")
+    chart = TimeChart([*years, year], 3.1)
+    axes = chart.axes
+    chart.band([results.estimate("run", "", past) for past in years], label="Estimated run")
     axes.plot(years, stock.observed_run, ".", color=style.INK, ms=4, label="Escapement + catch")
     fan = [years[-1], year]
     for bottom, top in ((low[-1], high[-1]), (likely["low"], likely["high"])):
@@ -54,20 +54,17 @@ def run_and_forecast(results: Results, stock: Stock, likely: Interval) -> Panel:
     axes.vlines(year, likely["low"], likely["high"], color=style.RED, linewidth=3)
     axes.plot(year, median[-1], "o", color=style.RED, mec="white", ms=7, label=f"{year} forecast")
     row = results.estimate("run", "", year)
-    where: dict[str, Any] = {"xytext": (6, -3), "textcoords": "offset points"}
+    where: style.Look = {"xytext": (6, -3), "textcoords": "offset points"}
     axes.annotate(point(row), (year, median[-1]), color=style.RED, weight="bold", **where)
     if goal := results.settings.escapement_goal:
         axes.axhline(goal, color=style.GREEN, ls="--", linewidth=1, label="Escapement goal")
-    truth = [results.truth.get(Cell("run", "", y), np.nan) for y in [*years, year]]
-    style.draw_truth(axes, [*years, year], truth)
-    # A year with no data must not flatten the others.
-    top = min(axes.get_ylim()[1], max(2 * np.nanmax(median), 1.05 * high[-1], 1.1 * (goal or 0)))
-    axes.set(ylim=(0, top), xlim=(years[0] - 0.5, year + 0.5))
-    _finish(axes, "Year", "Run (fish)")
-    return Panel(
-        figure,
+    chart.truth([results.truth.get(Cell("run", "", y), np.nan) for y in chart.years])
+    chart.from_zero(max(2 * np.nanmax(median), 1.05 * high[-1], 1.1 * (goal or 0)))
+    return chart.panel(
+        "Run (fish)",
         f"The run from {years[0]} to {years[-1]}, between {number(np.nanmin(median[:-1]))} and "
         f"{number(np.nanmax(median[:-1]))} fish, and the forecast for {year}: {estimate(row)}.",
+        legend=3,
     )
 
 
@@ -78,16 +75,14 @@ def spawners_and_harvest(results: Results, stock: Stock) -> list[Panel]:
         ("spawners", "Spawners (fish)", 1, stock.table["escapement"]),
         ("harvest_rate", "Harvest rate (%)", 100, rates),
     ):
-        low, median, high = scale * _series(results, quantity, stock.years)
-        figure, axes = style.chart(2.3, small=True)
-        axes.fill_between(stock.years, low, high, **_BAND)
-        axes.plot(stock.years, median, color=style.BLUE, label="Estimate")
-        axes.plot(stock.years, scale * observed, ".", color=style.INK, ms=3, label="Observed")
-        axes.set_ylim(0, min(axes.get_ylim()[1], 2 * np.nanmax(median) or 1))
-        _finish(axes, "Year", label)
-        style.year_ticks(axes.xaxis, 5)
+        rows = [results.estimate(quantity, "", year) for year in stock.years]
+        median = scale * style.interval_columns(rows)[1]
+        chart = TimeChart(stock.years, 2.3, small=True)
+        chart.band(rows, scale=scale, label="Estimate")
+        chart.axes.plot(stock.years, scale * observed, ".", color=style.INK, ms=3, label="Observed")
+        chart.from_zero(2 * np.nanmax(median) or 1)
         alt = f"{label} by year, from {number(median[0])} at first to {number(median[-1])} at last."
-        panels.append(Panel(figure, alt))
+        panels.append(chart.panel(label, alt, legend=3))
     return panels
 
 

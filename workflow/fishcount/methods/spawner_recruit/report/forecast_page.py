@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.forecasts import SIMPLE_RULES, Skill
 from fishcount.methods.spawner_recruit.compare.details import Details
 from fishcount.methods.spawner_recruit.fit.stock import Stock
 from fishcount.methods.spawner_recruit.report import figures
 from fishcount.methods.spawner_recruit.settings import MODELS_ALONE, Settings
+from fishcount.report import forecast_record
 from fishcount.report.blocks import Block, Figure, KeyFigure, Section, Table
 from fishcount.report.numbers import (
     MISSING,
@@ -15,13 +17,11 @@ from fishcount.report.numbers import (
     estimate,
     number,
     point,
-    rounded,
     span,
     whole,
 )
 from fishcount.report.sections import key_estimate
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 _FEW_HINDCASTS = 10
 _NAMES = {
@@ -51,11 +51,10 @@ def key_figures(
     results: Results[Settings, Details], stock: Stock, details: Details
 ) -> list[KeyFigure]:
     year, likely = stock.next_year, details["forecast_80"]
-    low, high = (rounded(likely[end], likely["high"] - likely["low"]) for end in ("low", "high"))
     forecast, last = (results.estimate("run", "", when) for when in (year, stock.years[-1]))
     keys = [
         key_estimate(f"Run in {year}, forecast", forecast),
-        KeyFigure("80% interval", f"{low} to {high}", "four years in five"),
+        forecast_record.likely_key(likely["low"], likely["high"]),
         key_estimate(f"Run in {stock.years[-1]}, estimated", last),
     ]
     if short := results.estimate("below_goal", "", year):
@@ -121,20 +120,11 @@ def forecasts(results: Results[Settings, Details], stock: Stock, details: Detail
 
 
 def hindcasts(results: Results[Settings, Details], details: Details) -> Section:
-    title, skill = "How good were past forecasts?", details["skill"]
+    title, skill = forecast_record.TITLE, details["skill"]
     if not skill:
         return Section(title, [])
-    rows = [
-        [
-            _NAMES.get(name, name),
-            f"{record['mape']:.0%}",
-            f"{record['bias']:+.0%}",
-            number(record["crps"]),
-            f"{record['inside_80']} of {record['years']}",
-            f"{record['inside_95']} of {record['years']}",
-        ]
-        for name, record in sorted(skill.items(), key=lambda pair: pair[0] != AVERAGE)
-    ]
+    columns = ["error", "bias", "crps", "count_80", "count_95"]
+    rows = forecast_record.skill_rows(skill, columns, _NAMES)
     header = ["Forecast", "Mean miss", "Bias", "CRPS (fish)", "In 80%", "In 95%"]
     caption = (
         "Each year's run, forecast from the earlier years alone, with 80% and 95% intervals. "

@@ -209,4 +209,4 @@ def _describe(model: Model, stock: Record) -> str:
         "arma11": "spells fade slowly, with an extra carry-over to the next brood",
     }[model.errors]
     names = stock.covariates_of(model)
-    return f"{curve}; {errors}." + f" Covariates: {', '.join(names)}." * bool(names)
+    return f"{curve}; {errors}." + (f" Covariates: {', '.join(names)}." if names else "")

@@ -1,5 +1,6 @@
 """The report's account of the curve: what the stock can yield, and which goals that supports."""
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.spawner_recruit.compare import cautions
 from fishcount.methods.spawner_recruit.compare.details import Details, EscapementRange
@@ -12,7 +13,6 @@ from fishcount.methods.spawner_recruit.settings import Settings
 from fishcount.report.blocks import Block, Figure, Section, Table
 from fishcount.report.numbers import bracketed, chance, estimate, in_percent, listed, number
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 _NOTABLE_RATIO = 1.25
 _REFERENCE_POINTS = {

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fishcount.core.caution import Caution, codes_of
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.inference.petersen import schnabel
 from fishcount.methods.interface import Tables
@@ -24,7 +25,7 @@ _MATTERS = 0.05
 
 
 def clean(settings: Settings, reader: Reader, layout: Layout, captures: Captures | None) -> Tables:
-    """`captures` are those of a layout that knows each fish."""
+    """The table `samples`, and `histories` if the layout identifies each fish in `captures`."""
     samples = _read_samples(settings, reader, layout, captures)
     _check_study(settings, reader, samples, knows_fish=captures is not None)
     # What became of the last catch changes nothing, so every layout has it released.
@@ -81,12 +82,12 @@ def _check_study(settings: Settings, reader: Reader, samples: Samples, knows_fis
         )
     if all(re.fullmatch(r"(19|20)\d\d", name) for name in samples.occasions):
         warning = not_closed(f"the years {samples.occasions[0]} to {samples.occasions[-1]}")
-        if not any(said.startswith(warning[:16]) for said in reader.ledger.warnings):
+        if warning.code not in codes_of(reader.ledger.warnings):
             reader.ledger.warnings.append(warning)
 
 
 def _with_returns(settings: Settings, reader: Reader, samples: Samples) -> Samples:
-    """A fish that was not released with a mark was removed, or else put back without one."""
+    """The samples, with the fish that were put back unmarked told from those that were removed."""
     in_doubt = np.minimum(samples.caught - samples.released, samples.unmarked)
     pooled = samples.pooled()
     # Deaths do not spare every marked fish and take every unmarked one.
@@ -99,10 +100,13 @@ def _with_returns(settings: Settings, reader: Reader, samples: Samples) -> Sampl
             "returned_unmarked": ("put back unmarked", "removed", "low"),
         }[fate]
         size = schnabel(pooled.marked[0], pooled.caught[0], pooled.recaptured[0]).mean
-        said = reader.ledger.warnings if in_doubt.sum() > _MATTERS * size else reader.ledger.notes
-        said.append(
+        text = (
             f"Fish caught before the last sample but not released with a mark "
             f"({whole(in_doubt.sum())}) were taken to have been {taken}. If not, the estimate is "
             f"too {error}: set `not_released: {other}`."
         )
+        if in_doubt.sum() > _MATTERS * size:
+            reader.ledger.warnings.append(Caution("unknown_fate", text))
+        else:
+            reader.ledger.notes.append(text)
     return replace(samples, returned=in_doubt * (fate == "returned_unmarked"))

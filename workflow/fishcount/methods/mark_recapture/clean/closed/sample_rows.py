@@ -90,7 +90,10 @@ def _place(
 
 
 def _from_marked(reader: Reader, rows: pd.DataFrame, is_first: pd.Series) -> pd.Series:
-    """Tables use `marked` for the marks at large, which start at none, or for the new marks."""
+    """The fish released in each sample, from the column `marked`.
+
+    Some tables use it for the marks at large, which start at none, and others for the new marks.
+    """
     marked = rows["marked"].mask(is_first & rows["marked"].isna(), 0)
     are_at_large = not marked[is_first].any()
     new = marked.groupby(rows["row"]).shift(-1) - marked if are_at_large else marked

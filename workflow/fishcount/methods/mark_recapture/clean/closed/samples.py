@@ -17,7 +17,7 @@ FEW_RECAPTURES = 7
 
 @dataclass(frozen=True)
 class Samples:
-    """Counts are (stratum, occasion)."""
+    """The catches of a closed study. Each count is (stratum, occasion)."""
 
     strata: list[str]
     """One empty name when the study has no strata."""
@@ -66,7 +66,7 @@ class Samples:
 
     @property
     def recaptures_by_group(self) -> dict[str, int]:
-        """Of each stratum, and of the `whole`."""
+        """The number of recaptures in each stratum, and in the whole population."""
         own = self.recaptured.sum(axis=1).tolist()
         return dict(zip(self.strata, own, strict=True)) | {self.whole: sum(own)}
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.interface import Tables
 from fishcount.methods.mark_recapture.clean.history_rows import Captures
@@ -18,7 +19,7 @@ from fishcount.tables.reader import Reader
 
 
 def clean(settings: Settings, reader: Reader, layout: Layout, captures: Captures | None) -> Tables:
-    """`captures` are given for a layout that identifies each fish."""
+    """The table `summary`, and `histories` if the layout identifies each fish in `captures`."""
     if captures is None:
         table, data = read_summary(reader), {}
     else:
@@ -41,8 +42,11 @@ def _check_study(settings: Settings, reader: Reader, table: RecaptureTable) -> N
         raise (TooFewFishError if reader.part else FishcountError)(
             f"The data have {counted(gaps + 1, 'occasion')}. It takes at least 3 to tell a fish "
             f"that died from one that was missed. {catch}"
-            + " If no fish arrived, died or left between the two, add `population: closed`."
-            * gaps
+            + (
+                " If no fish arrived, died or left between the two, add `population: closed`."
+                if gaps
+                else ""
+            )
         )
     if settings.intervals is not None and len(settings.intervals) != gaps:
         raise FishcountError(
@@ -71,6 +75,9 @@ def _warn_of_uneven_numbers(reader: Reader, table: RecaptureTable) -> None:
     steps = np.diff([float(name) for name in table.occasions])
     if not np.allclose(steps, steps[0]):
         reader.ledger.warnings.append(
-            "The occasions are not evenly numbered, but were taken to be equally far apart. If "
-            "they are not, give the times between them as `intervals`."
+            Caution(
+                "uneven_occasions",
+                "The occasions are not evenly numbered, but were taken to be equally far apart. If "
+                "they are not, give the times between them as `intervals`.",
+            )
         )

@@ -5,6 +5,7 @@ from itertools import count, takewhile
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.mark_recapture.clean import layouts
 from fishcount.methods.mark_recapture.clean.layouts import MAX_FISH, MAX_OCCASIONS
@@ -47,14 +48,17 @@ def read_summary(reader: Reader) -> RecaptureTable:
     if unfilled := [name for name in columns[: size - 1] if rows[name].isna().all()]:
         named = listed([name.removeprefix("recaptures:") for name in unfilled])
         reader.ledger.warnings.append(
-            f"Nothing is entered under {named}, which was read as no recaptures. If that is "
-            "right, enter 0."
+            Caution(
+                "empty_recaptures",
+                f"Nothing is entered under {named}, which was read as no recaptures. If that is "
+                "right, enter 0.",
+            )
         )
     return table
 
 
 def fill_last_release(reader: Reader, rows: pd.DataFrame, time: pd.Series) -> pd.DataFrame:
-    """No estimate needs the last occasion's releases, so they alone may be missing."""
+    """The rows with the last occasion's releases filled in. No estimate needs that number."""
     blank = rows["released"].isna()
     message = "the number released is missing, which only the last occasion's may be."
     layouts.refuse(rows, {message: blank & (time < time.max())})

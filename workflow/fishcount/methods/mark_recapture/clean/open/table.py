@@ -22,7 +22,7 @@ class RecaptureTable:
 
     @property
     def marked(self) -> np.ndarray:
-        """m: caught with a mark."""
+        """Jolly's m: the fish caught with a mark on each occasion."""
         return self.recaptures.sum(axis=0)
 
     @property
@@ -31,7 +31,7 @@ class RecaptureTable:
 
     @property
     def seen_again(self) -> np.ndarray:
-        """r: released here and caught later."""
+        """Jolly's r: the fish released on each occasion that were caught later."""
         return self.recaptures.sum(axis=1)
 
     @property
@@ -40,7 +40,7 @@ class RecaptureTable:
 
     @property
     def missed(self) -> np.ndarray:
-        """z: marked earlier, missed here and caught later."""
+        """Jolly's z: the fish marked before each occasion, missed on it, and caught later."""
         return np.cumsum(self.seen_again - self.marked) - self.seen_again
 
     @property
@@ -49,12 +49,15 @@ class RecaptureTable:
 
     @property
     def is_tags_only(self) -> bool:
-        """Only marked fish were recorded after the first release, so nothing counts the rest."""
+        """Whether only marked fish were recorded after the first release."""
         return bool(self.marked.any()) and not self.unmarked[self.first_release + 1 :].any()
 
     @classmethod
     def from_histories(cls, occasions: list[str], seen: np.ndarray, frequency: np.ndarray) -> Self:
-        """`seen` is (history, occasion). A negative frequency was not released when last seen."""
+        """The table of these capture histories, which are (history, occasion).
+
+        A negative frequency means that the fish were not released when last seen.
+        """
         size, fish = len(occasions), np.abs(frequency)
         recaptures = np.zeros((size, size), dtype=np.int64)
         caught = np.zeros(size, dtype=np.int64)
@@ -69,7 +72,7 @@ class RecaptureTable:
         return cls(occasions, caught, released, recaptures)
 
     def to_frame(self) -> pd.DataFrame:
-        """The summary layout."""
+        """The table in the summary layout, with a row for each occasion."""
         counts = {"occasion": self.occasions, "caught": self.caught, "released": self.released}
         earlier = {f"from_{i}": row for i, row in enumerate(self.recaptures[:-1], start=1)}
         return pd.DataFrame(counts | earlier)

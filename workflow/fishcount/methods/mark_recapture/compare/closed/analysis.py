@@ -3,7 +3,9 @@
 import numpy as np
 from scipy.special import expit
 
-from fishcount.inference.comparison import compare_models
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
+from fishcount.inference.averaging import ModelAverage, compare_fits
 from fishcount.inference.fit import Fit
 from fishcount.inference.predictive import Check
 from fishcount.inference.sampling import rng_for
@@ -11,11 +13,9 @@ from fishcount.inference.summaries import (
     Cell,
     Draws,
     Estimate,
-    average,
     estimate_row,
     mix,
     spread_evenly,
-    summarise,
 )
 from fishcount.methods.interface import Analysis, Period, Row
 from fishcount.methods.mark_recapture.clean.closed.samples import FEW_RECAPTURES, Samples
@@ -31,7 +31,6 @@ from fishcount.methods.mark_recapture.compare.closed.quantities import (
 from fishcount.methods.mark_recapture.compare.details import Details
 from fishcount.methods.mark_recapture.settings import Settings
 from fishcount.report.numbers import counted, listed, number, whole
-from fishcount.study.settings import AVERAGE
 
 _DRAWS_OVER_NODES = 500
 
@@ -40,36 +39,35 @@ def analyse(settings: Settings, period: Period, fits: list[Fit]) -> Analysis[Det
     samples = Samples.from_tables(period.data)
     classical, tables = classical_rows(samples, settings.mark_loss), {"working": _working(samples)}
     if not fits:
-        warning = (
+        warning = Caution(
+            "no_recaptures",
             "No marked fish was recaptured, so the data set no upper limit to the population and "
-            "no model was fitted. Mark or catch more fish."
+            "no model was fitted. Mark or catch more fish.",
         )
         rows = [*_lower_limits(settings, samples), *classical]
         return Analysis(rows, [], [warning], {"weights": {}, "recaptures": {}}, tables)
 
     compared = [fit for fit in fits if fit.spec.model in settings.models]
-    comparison = compare_models(
-        {fit.spec.model: fit.log_likelihood for fit in compared}, settings.weighting
-    )
+    comparison = compare_fits(compared, settings.weighting)
     details: Details = {"weights": comparison.weights, "recaptures": {}}
     checker = _Checker(settings, samples, period)
-    rows, draws, found, notes = [], {}, [], _notes(samples)
+    draws, shared, found = {}, {}, []
     for fit in fits:
         name = fit.spec.model
         rng = rng_for(settings.sampler.seed, fit.spec.id, "analysis")
         size, capture = population(samples, fit.posterior, rng), mean_capture(fit.posterior)
-        draws[name] = quantities(samples, size, capture, settings.mark_loss, rng)
+        shared[name] = quantities(samples, size, capture, settings.mark_loss, rng)
         spread = {Cell("heterogeneity_sd"): v for k, v in fit.posterior.items() if k == "fish_sd"}
-        rows += summarise(name, draws[name] | spread, notes)
+        draws[name] = shared[name] | spread
         found += checker.of(fit, size, capture, details, rng)
-    mixed = average({name: draws[name] for name in settings.models}, comparison.weights)
-    rows += [*summarise(AVERAGE, mixed, notes), *classical]
+    models = ModelAverage(draws, comparison.weights, shared)
+    rows = [*models.estimates(lambda *_: _notes(samples)), *classical]
     warnings = [
         *_recording_warnings(samples),
-        *_prior_warnings(samples, compared, mixed, comparison.weights),
+        *_prior_warnings(samples, compared, models.mixed, comparison.weights),
         *_loss_warnings(settings),
     ]
-    analysis = Analysis(rows, comparison.rows, warnings, details, tables, found)
+    analysis = Analysis(rows, comparison.rows, warnings, details, tables, found, models.mixed)
     return with_signs(analysis, (checks.SPAN, checks.REPEATS, checks.TIMING))
 
 
@@ -134,45 +132,54 @@ def _notes(samples: Samples) -> dict[Cell, str]:
     return {
         Cell("abundance", group): f"From {counted(own, 'recapture')}: it leans on "
         + ("the prior." if own == total else "the other strata.")
-        + " Use the median, as the mean and sd are unstable." * bool(total < FEW_RECAPTURES)
+        + (" Use the median, as the mean and sd are unstable." if total < FEW_RECAPTURES else "")
         for group, own in recaptures.items()
         if own < FEW_RECAPTURES
     }
 
 
-def _recording_warnings(samples: Samples) -> list[str]:
+def _recording_warnings(samples: Samples) -> list[Caution]:
     unmarked, marked = samples.unmarked.sum(axis=0), samples.recaptured.sum(axis=0)
     none_later = not unmarked[1:].any() and marked.sum() >= FEW_RECAPTURES
     if not (none_later or stops_counting(unmarked, marked)):
         return []
     return [
-        "A later sample has hardly any unmarked fish, so nearly every fish seems to be marked. If "
-        "unmarked fish were caught but not recorded, the estimate is far too low: add them to the "
-        "catch."
+        Caution(
+            "unmarked_unrecorded",
+            "A later sample has hardly any unmarked fish, so nearly every fish seems to be "
+            "marked. If unmarked fish were caught but not recorded, the estimate is far too low: "
+            "add them to the catch.",
+        )
     ]
 
 
 def _prior_warnings(
     samples: Samples, fits: list[Fit], mixed: Draws, weights: dict[str, float]
-) -> list[str]:
+) -> list[Caution]:
     recaptures, size = samples.recaptured.sum(axis=1), mixed[Cell("abundance", samples.whole)]
     if (total := recaptures.sum()) < FEW_RECAPTURES:
         typical = mix({fit.spec.model: fit.flat("typical_logit_capture") for fit in fits}, weights)
         low, high = (_weighted_median(size, expit(typical) ** power) for power in (0.5, -0.5))
         return [
-            f"The estimate rests on only {counted(total, 'recapture')}, too few to mean much: use "
-            "the interval, not the single figure. The prior counts as half a recapture, which is "
-            f"{0.5 / (total + 0.5):.0%} of the evidence. With that doubled the estimate would be "
-            f"about {_roughly(low)}, and with none about {_roughly(high)}."
+            Caution(
+                "few_recaptures",
+                f"The estimate rests on only {counted(total, 'recapture')}, too few to mean much: "
+                "use the interval, not the single figure. The prior counts as half a recapture, "
+                f"which is {0.5 / (total + 0.5):.0%} of the evidence. With that doubled the "
+                f"estimate would be about {_roughly(low)}, and with none about {_roughly(high)}.",
+            )
         ]
     thin = [name for name, own in zip(samples.strata, recaptures, strict=True) if own < 2]
     share = np.median(sum(mixed[Cell("abundance", name)] for name in thin) / size)
     if share < 0.25:
         return []
     return [
-        f"About {share:.0%} of the total is in {listed(thin)}, with one recapture or none. That "
-        "part assumes that those fish are about as easy to catch as the others. If they are "
-        "harder, as small fish often are, the total is too low."
+        Caution(
+            "thin_strata",
+            f"About {share:.0%} of the total is in {listed(thin)}, with one recapture or none. "
+            "That part assumes that those fish are about as easy to catch as the others. If they "
+            "are harder, as small fish often are, the total is too low.",
+        )
     ]
 
 
@@ -186,10 +193,13 @@ def _weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
     return values[order][np.searchsorted(below, below[-1] / 2)]
 
 
-def _loss_warnings(settings: Settings) -> list[str]:
+def _loss_warnings(settings: Settings) -> list[Caution]:
     if not (settings.has_heterogeneity and settings.mark_loss and settings.mark_loss.mean > 0.05):
         return []
     return [
-        "A fish that loses its mark looks like one that is hard to catch. Even after the "
-        "correction, a model with heterogeneity is probably too high."
+        Caution(
+            "mark_loss_with_heterogeneity",
+            "A fish that loses its mark looks like one that is hard to catch. Even after the "
+            "correction, a model with heterogeneity is probably too high.",
+        )
     ]

@@ -20,7 +20,10 @@ _SHUFFLES, _MOST_SHUFFLED, _MOST_CAPTURES = 1000, 1500, 30
 def catch_check(
     model: str, samples: Samples, size: np.ndarray, capture: np.ndarray, rng: np.random.Generator
 ) -> Check:
-    """`size` is (draw, stratum), and `capture` (draw, stratum, occasion)."""
+    """Whether the model reproduces the size of each catch.
+
+    `size` is (draw, stratum), and `capture` is (draw, stratum, occasion).
+    """
     present = np.maximum(size[..., None] - samples.removed, 0)
     catches = (samples.caught, rng.binomial(present, capture))
     observed, simulated = (freeman_tukey(catch, present * capture).sum(axis=1) for catch in catches)
@@ -34,7 +37,10 @@ def catch_check(
 def recapture_checks(
     model: str, samples: Samples, size: np.ndarray, rng: np.random.Generator
 ) -> tuple[list[Check], Interval]:
-    """Each catch is redrawn from the fish present. Also gives the recaptures by occasion."""
+    """Checks of the recaptures, and their simulated interval on each occasion.
+
+    Each simulated catch is drawn at random from the fish present.
+    """
     present = np.maximum(size[..., None] - samples.removed, samples.marked + samples.unmarked)
     simulated = draw_from(rng, samples.marked, present - samples.marked, samples.caught)
     by_occasion = simulated.sum(axis=1)
@@ -67,10 +73,11 @@ def recapture_checks(
 
 
 def span_check(histories: Histories, rng: np.random.Generator) -> Check:
-    """A fish that comes late or leaves early has its captures close together.
+    """The closure test of Otis and others (1978), on the time from first capture to last.
 
-    The statistic is that of Otis and others (1978). The simulations keep every fish's number of
-    captures and every catch, so neither heterogeneity nor uneven effort can pass for turnover.
+    A fish that comes late or leaves early has its captures close together. The simulations keep
+    every fish's number of captures and every catch, so neither heterogeneity nor uneven effort can
+    pass for turnover.
     """
     chosen = np.zeros_like(histories.frequency)
     for kind in (histories.captures == 1, histories.captures > 1):
@@ -110,7 +117,10 @@ def span_check(histories: Histories, rng: np.random.Generator) -> Check:
 def repeats_check(
     samples: Samples, histories: Histories, mark_loss: float, rng: np.random.Generator
 ) -> Check:
-    """The simulations keep the number of recaptures, and deal them evenly among the marks."""
+    """Whether some fish are recaptured more often than equal catchability allows.
+
+    The simulations keep the number of recaptures, and deal them evenly among the marks.
+    """
     simulated = np.zeros(REPLICATES)
     for stratum in range(len(samples.strata)):
         # Column k holds the marks at large that have been caught k + 1 times.

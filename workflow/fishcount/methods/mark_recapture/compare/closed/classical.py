@@ -52,7 +52,10 @@ def _note(value: Classical, recaptures: int, kept: float) -> str:
 
 
 def lower_limit(samples: Samples, stratum: int, loss: MarkLoss | None) -> int:
-    """The fewest fish among which the samples would miss every mark once in forty times."""
+    """The lower 95% limit of a population in which no mark was recaptured.
+
+    It is the fewest fish among which the samples would miss every mark once in forty times.
+    """
     marked = np.round(samples.marked[stratum] * (1 - loss.mean if loss else 1))
     caught, removed = samples.caught[stratum], samples.removed[stratum]
 

@@ -13,7 +13,7 @@ _LARGEST_RATE = 1e15
 
 
 def population(samples: Samples, posterior: Arrays, rng: np.random.Generator) -> np.ndarray:
-    """N by stratum, if no mark is lost. The unseen fish are negative binomial, with no cap."""
+    """Draws of N by stratum, if no mark is lost. The unseen fish are negative binomial."""
     logit = posterior["logit_capture"].astype(float)
     if "fish_sd" in posterior:
         *_, missed = likelihood.missed_by_node(logit, posterior["fish_sd"][..., None, None])
@@ -46,7 +46,7 @@ def quantities(
     loss: MarkLoss | None,
     rng: np.random.Generator,
 ) -> Draws:
-    """`size` and `capture` are those of `population` and `mean_capture`."""
+    """The draws to report, from those of `population` and `mean_capture`."""
     if loss and loss.mean:
         # When a share of the marks is kept, the catches are those of N / share fish that keep all.
         kept = _share_kept(loss, size.shape[:-1], rng)[..., None]

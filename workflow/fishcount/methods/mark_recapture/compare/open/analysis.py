@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from fishcount.inference.comparison import compare_models
+from fishcount.core.caution import Caution
+from fishcount.core.names import AVERAGE
+from fishcount.inference.averaging import ModelAverage, compare_fits
 from fishcount.inference.fit import Fit
 from fishcount.inference.predictive import Check
 from fishcount.inference.sampling import rng_for
-from fishcount.inference.summaries import Cell, Draws, average, summarise
+from fishcount.inference.summaries import Cell, Draws
 from fishcount.methods.interface import Analysis, Period, Row
 from fishcount.methods.mark_recapture.clean.histories import Histories
 from fishcount.methods.mark_recapture.clean.open.table import RecaptureTable, intervals_of
@@ -22,7 +24,6 @@ from fishcount.methods.mark_recapture.compare.open.quantities import (
 )
 from fishcount.methods.mark_recapture.settings import Settings
 from fishcount.report.numbers import counted, listed
-from fishcount.study.settings import AVERAGE
 
 FEW_RECAPTURES = 10
 
@@ -32,14 +33,12 @@ def analyse(settings: Settings, period: Period, fits: list[Fit]) -> Analysis[Det
     histories = None
     if "histories" in period.data:
         histories = Histories.from_frame(period.data["histories"])
-    comparison = compare_models(
-        {fit.spec.model: fit.log_likelihood for fit in fits}, settings.weighting
-    )
+    comparison = compare_fits(fits, settings.weighting)
     details: Details = {"weights": comparison.weights, "recaptures": {}}
     models = list(settings.models.values())
     _, known_survival = identified_by_all(table, models)
     alike = checks.catchability_checks(table, histories, rng_for(settings.sampler.seed, "checks"))
-    rows, draws = [], {}
+    draws = {}
     found: list[Check] = []
     for fit in fits:
         name = fit.spec.model
@@ -48,19 +47,19 @@ def analyse(settings: Settings, period: Period, fits: list[Fit]) -> Analysis[Det
         if known_survival.any():
             mean = mean_survival(table, fit.posterior, intervals, known_survival)
             draws[name][Cell("mean_survival")] = mean
-        rows += summarise(name, draws[name], notes_for(table, [settings.models[name]]))
         own, details["recaptures"][name] = checks.predictive_checks(table, fit, rng)
         found += [{**check, "model": name} for check in (*alike, *own)]
-    mixed = average(draws, comparison.weights)
-    rows += summarise(AVERAGE, mixed, notes_for(table, models))
+    averaged = ModelAverage(draws, comparison.weights)
+    behind = {name: [model] for name, model in settings.models.items()} | {AVERAGE: models}
+    rows = averaged.estimates(lambda name, _: notes_for(table, behind[name]))
     rows += classical_rows(table, intervals)
     warnings = [
         *_data_warnings(table),
         *_effort_warnings(settings, table, comparison.weights),
-        *_design_warnings(table, mixed, intervals),
+        *_design_warnings(table, averaged.mixed, intervals),
     ]
     tables = {"working": _working(table)}
-    analysis = Analysis(rows, comparison.rows, warnings, details, tables, found)
+    analysis = Analysis(rows, comparison.rows, warnings, details, tables, found, averaged.mixed)
     return with_signs(analysis, (checks.FAMILIAR, checks.AT_ONCE))
 
 
@@ -84,24 +83,34 @@ def _working(table: RecaptureTable) -> list[Row]:
     ]
 
 
-def _data_warnings(table: RecaptureTable) -> list[str]:
+def _data_warnings(table: RecaptureTable) -> list[Caution]:
     total = int(table.marked.sum())
     if not total:
         return [
-            "No marked fish was ever recaptured. The data cannot tell a large population from one "
-            "whose fish soon die or leave, so every Bayesian figure rests on the prior."
+            Caution(
+                "no_recaptures",
+                "No marked fish was ever recaptured. The data cannot tell a large population "
+                "from one whose fish soon die or leave, so every Bayesian figure rests on the "
+                "prior.",
+            )
         ]
     found = []
     if total < FEW_RECAPTURES:
         found.append(
-            f"The whole study has only {counted(total, 'recapture')}, so the estimates depend "
-            "much on the prior."
+            Caution(
+                "few_recaptures",
+                f"The whole study has only {counted(total, 'recapture')}, so the estimates depend "
+                "much on the prior.",
+            )
         )
     names, empty = np.array(table.occasions), table.caught == 0
     if empty.any():
         found.append(
-            f"Nothing was caught at occasion {listed(list(names[empty]))}. If there was no "
-            "sampling, remove that occasion and give the longer gap in `intervals`."
+            Caution(
+                "empty_occasion",
+                f"Nothing was caught at occasion {listed(list(names[empty]))}. If there was no "
+                "sampling, remove that occasion and give the longer gap in `intervals`.",
+            )
         )
     gaps = {
         "no marked fish was caught": table.marked == 0,
@@ -111,42 +120,54 @@ def _data_warnings(table: RecaptureTable) -> list[str]:
     for what, flags in gaps.items():
         if where := list(names[1:-1][(flags & ~empty)[1:-1]]):
             found.append(
-                f"At occasion {listed(where)} {what}. There is no classical abundance there, and "
-                "the Bayesian one leans on the other occasions."
+                Caution(
+                    "thin_occasion",
+                    f"At occasion {listed(where)} {what}. There is no classical abundance there, "
+                    "and the Bayesian one leans on the other occasions.",
+                )
             )
     return found
 
 
 def _effort_warnings(
     settings: Settings, table: RecaptureTable, weights: dict[str, float]
-) -> list[str]:
+) -> list[Caution]:
     steady = [name for name, model in settings.models.items() if model.capture == "constant"]
     is_uneven = table.caught.max() > 2 * table.caught.min() and not table.is_tags_only
     if not is_uneven or sum(weights[name] for name in steady) <= 0.1:
         return []
     return [
-        f"Catches differ more than twofold, and {listed(steady)} puts that down to the number "
-        "of fish. If effort differed between occasions, use `capture: varying` alone."
+        Caution(
+            "uneven_catches",
+            f"Catches differ more than twofold, and {listed(steady)} puts that down to the number "
+            "of fish. If effort differed between occasions, use `capture: varying` alone.",
+        )
     ]
 
 
 def _design_warnings(
     table: RecaptureTable, mixed: Draws, intervals: list[float] | None
-) -> list[str]:
-    """Data that suit another kind of study."""
+) -> list[Caution]:
+    """Warnings that the data suit another kind of study: tags alone, or a closed population."""
     if table.is_tags_only or table.marked.sum() < FEW_RECAPTURES:
         return []
     capture = [np.median(mixed[Cell("capture_probability", name)]) for name in table.occasions]
     if stops_counting(table.unmarked, table.marked) and np.median(capture) < 0.8:
         return [
-            "On some occasion hardly any unmarked fish was recorded. If only tagged fish were "
-            "counted, the abundance and recruits here are not those of the population."
+            Caution(
+                "unmarked_unrecorded",
+                "On some occasion hardly any unmarked fish was recorded. If only tagged fish were "
+                "counted, the abundance and recruits here are not those of the population.",
+            )
         ]
     if _looks_closed(table, mixed, intervals):
         return [
-            "The recaptures show no sign of fish dying, leaving or arriving. If the population "
-            "was closed, these estimates are somewhat low, since an open model expects some "
-            "turnover: use `population: closed`."
+            Caution(
+                "looks_closed",
+                "The recaptures show no sign of fish dying, leaving or arriving. If the population "
+                "was closed, these estimates are somewhat low, since an open model expects some "
+                "turnover: use `population: closed`.",
+            )
         ]
     return []
 

@@ -13,7 +13,10 @@ _AS_JOLLY = "`survival` again, with the binomial term in its error, as program J
 
 
 class JollySeber(NamedTuple):
-    """By occasion, or by the occasion that starts an interval. NaN where there is no estimate."""
+    """The Jolly-Seber estimates by occasion, or by the occasion that starts an interval.
+
+    Each is NaN where it cannot be made.
+    """
 
     marked: np.ndarray
     marked_uncorrected: np.ndarray
@@ -65,7 +68,7 @@ def jolly_seber(table: RecaptureTable) -> JollySeber:
 
 
 def _error(variance: np.ndarray) -> np.ndarray:
-    """A variance of zero comes from an empty cell of the table, not from certainty."""
+    """The standard error, or NaN for a variance of zero, which only an empty cell gives."""
     return np.sqrt(np.where(variance > 0, variance, np.nan))
 
 
@@ -89,7 +92,7 @@ def classical_rows(table: RecaptureTable, intervals: list[float] | None) -> list
             add("abundance", 0, total, reasons.abundance(1) or reasons.survival(0), note)
         else:
             low = "No more than were caught, as so few marked fish were missed; no standard error."
-            add("abundance", i, total, why_not, low * bool(total <= table.caught[i]), se)
+            add("abundance", i, total, why_not, low if total <= table.caught[i] else "", se)
             add("abundance_cv", i, se / total, why_not or "There is no standard error.")
         add("marked", i, found.marked[i], reasons.marked(i))
         add("capture_probability", i, found.capture[i], why_not)
@@ -108,7 +111,7 @@ def classical_rows(table: RecaptureTable, intervals: list[float] | None) -> list
             add("survival_per_unit_time", i, rate, why_not or note, note, rate_se)
         why_not = reasons.abundance(i) or reasons.abundance(i + 1)
         note = "Negative recruitment is impossible; the formula allows it through sampling error."
-        add("recruits", i, found.recruits[i], why_not, note * bool(found.recruits[i] < 0))
+        add("recruits", i, found.recruits[i], why_not, note if found.recruits[i] < 0 else "")
     return rows
 
 

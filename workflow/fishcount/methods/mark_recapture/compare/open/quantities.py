@@ -23,7 +23,7 @@ def quantities(
     intervals: list[float] | None,
     rng: np.random.Generator,
 ) -> Draws:
-    """Survival and recruits belong to the occasion that starts their interval."""
+    """The draws to report. Survival and recruits go by the occasion that starts their interval."""
     posterior = {name: draws.astype(float) for name, draws in posterior.items()}
     marked, unmarked, recruits = fish_alive(table, posterior, rng)
     if table.is_tags_only:
@@ -104,7 +104,7 @@ def identified(table: RecaptureTable, model: Model) -> tuple[np.ndarray, np.ndar
 
 
 def identified_by_all(table: RecaptureTable, models: list[Model]) -> tuple[np.ndarray, np.ndarray]:
-    """A mixture identifies only what every one of its models does."""
+    """As `identified`, for the average: true only where it is true of every model."""
     capture, survival = zip(*(identified(table, model) for model in models), strict=True)
     return np.all(capture, axis=0), np.all(survival, axis=0)
 

@@ -14,7 +14,7 @@ LOG_WEIGHTS = -(NODES**2) / 2 - np.log(np.exp(-(NODES**2) / 2).sum())
 
 
 def softplus(logit: np.ndarray) -> np.ndarray:
-    """-log(1 - p)"""
+    """The value of -log(1 - p), from the logit of p."""
     return np.maximum(logit, 0) + np.log1p(np.exp(-np.abs(logit)))
 
 
@@ -43,9 +43,9 @@ def chance_seen(missed: np.ndarray) -> np.ndarray:
 def log_likelihood(
     posterior: Arrays, histories: Histories, share_handled: ArrayLike | None, batches: int
 ) -> np.ndarray:
-    """(chain, draw, batch). The fish are dealt into random batches, the same for every model.
+    """The log likelihood as (chain, draw, batch), of random batches that every model shares.
 
-    A model with heterogeneity has no `share_handled`.
+    `share_handled` is None for a model with heterogeneity.
     """
     rng, logits = np.random.default_rng(0), posterior["logit_capture"].astype(float)
     total, is_used = np.zeros((*logits.shape[:-2], batches)), np.zeros(batches, dtype=bool)

@@ -1,12 +1,12 @@
 """One fit for each model of a closed population, and its Stan data."""
 
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from fishcount.inference.fit import FitSpec, Tuning
+from fishcount.inference.fit import FitSpec, StanData, Tuning
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.mark_recapture.clean.closed.samples import Samples
 from fishcount.methods.mark_recapture.clean.histories import Histories
@@ -61,8 +61,8 @@ def _spec(name: str, model: Model, samples: Samples, fish: pd.DataFrame) -> FitS
     )
 
 
-def _kinds_of_fish(histories: Histories) -> dict[str, Any]:
-    """Given the catches, a history matters only through these three numbers."""
+def _kinds_of_fish(histories: Histories) -> StanData:
+    """The histories as Stan data, reduced to the three numbers that set their likelihood."""
     traits = np.column_stack([histories.stratum + 1, histories.captures, histories.chances])
     kinds, which = np.unique(traits, axis=0, return_inverse=True)
     return {
@@ -77,8 +77,8 @@ def _kinds_of_fish(histories: Histories) -> dict[str, Any]:
     }
 
 
-def _rough_estimates(samples: Samples, model: Model) -> dict[str, Any]:
-    """Schnabel's estimate with every count padded. It guides the sampler, and is not the model."""
+def _rough_estimates(samples: Samples, model: Model) -> StanData:
+    """Stan data for the sampler's coordinates, from Schnabel's estimate with padded counts."""
     caught, recaptures = samples.caught + 0.5, samples.recaptured.sum(axis=1)
     size = ((samples.caught * samples.marked).sum(axis=1) + 1) / (recaptures + 0.5)
     size = np.maximum(size, samples.seen + 1)

@@ -18,7 +18,7 @@ def never_seen_after(survival: np.ndarray, capture: np.ndarray) -> np.ndarray:
 
 
 def log_likelihood(spec: FitSpec, posterior: Arrays, batches: int) -> np.ndarray:
-    """The releases are dealt into random batches, the same for every model.
+    """The log likelihood as (chain, draw, batch), of random batches that every model shares.
 
     A column for each fish would grow with their number, and a cell of the table can hold most of
     what is known of an occasion, which PSIS cannot leave out.

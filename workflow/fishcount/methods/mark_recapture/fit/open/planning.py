@@ -1,11 +1,9 @@
 """One fit for each model of an open population, and its Stan data."""
 
-from typing import Any
-
 import numpy as np
 from scipy.special import logit
 
-from fishcount.inference.fit import FitSpec, Tuning
+from fishcount.inference.fit import FitSpec, StanData, Tuning
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.mark_recapture.clean.open.table import RecaptureTable, intervals_of
 from fishcount.methods.mark_recapture.fit.extra import OpenExtra
@@ -60,8 +58,8 @@ def _spec(name: str, model: Model, table: RecaptureTable, interval: np.ndarray) 
     )
 
 
-def _rough_estimates(table: RecaptureTable, model: Model, interval: np.ndarray) -> dict[str, Any]:
-    """Jolly-Seber with every count padded, for stan/functions/geometry.stan."""
+def _rough_estimates(table: RecaptureTable, model: Model, interval: np.ndarray) -> StanData:
+    """Stan data for the sampler's coordinates, from Jolly-Seber with padded counts."""
     m, z, r, u = table.marked, table.missed, table.seen_again, table.unmarked + 0.5
     marked = m + (table.released + 1) * z / (r + 1)
     at_large = marked - m + table.released + 1

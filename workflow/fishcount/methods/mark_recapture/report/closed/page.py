@@ -1,5 +1,6 @@
 """The report of a closed population: how many fish, and what that rests on."""
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.mark_recapture.clean.closed.samples import FEW_RECAPTURES, Samples
 from fishcount.methods.mark_recapture.compare.closed.classical import estimators
@@ -27,7 +28,6 @@ from fishcount.report.numbers import (
 )
 from fishcount.report.sections import key_figure
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 Study = Results[Settings, Details]
 
@@ -91,7 +91,7 @@ def _plain_model(settings: Settings) -> str:
 
 
 def _headline(results: Study, samples: Samples, row: Estimate) -> str:
-    in_all = " in all" * (len(samples.strata) > 1)
+    in_all = " in all" if len(samples.strata) > 1 else ""
     text = f"There were about {with_interval(*in_fish(row, samples.seen.sum()), f'fish{in_all}')}"
     if (recaptures := samples.recaptured.sum()) < FEW_RECAPTURES:
         return f"{text}, a rough figure from only {counted(recaptures, 'recapture')}."
@@ -154,7 +154,9 @@ def _answer(results: Study, samples: Samples) -> list[Block]:
 
 
 def _describe(model: Model) -> str:
-    name = ("M" + "t" * (model.capture == "varying") + "h" * model.heterogeneity).ljust(2, "0")
+    name = (
+        "M" + ("t" if model.capture == "varying" else "") + ("h" if model.heterogeneity else "")
+    ).ljust(2, "0")
     when = "differs between samples" if model.capture == "varying" else "is the same in all samples"
     who = "differs between fish" if model.heterogeneity else "is the same for all fish of a stratum"
     return f"{name}: the chance of capture {when}, and {who}."

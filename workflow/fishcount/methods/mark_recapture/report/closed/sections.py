@@ -1,7 +1,9 @@
 """The sections of a closed population's report that follow its answer."""
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.mark_recapture.clean.closed.samples import FEW_RECAPTURES, Samples
+from fishcount.methods.mark_recapture.compare.closed.checks import SPAN, TIMING
 from fishcount.methods.mark_recapture.compare.closed.classical import estimators
 from fishcount.methods.mark_recapture.compare.details import Details
 from fishcount.methods.mark_recapture.report import figures
@@ -20,7 +22,6 @@ from fishcount.report.numbers import (
 )
 from fishcount.report.sections import fit_section
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 Study = Results[Settings, Details]
 
@@ -72,14 +73,16 @@ def estimates(results: Study, samples: Samples) -> Section:
     rows = [
         [
             group or "All fish",
-            whole(own) + " *" * bool(own < FEW_RECAPTURES),
+            whole(own) + (" *" if own < FEW_RECAPTURES else ""),
             *cells(group, [AVERAGE, *classical]),
         ]
         for group, own in recaptures.items()
     ]
     header = ["Fish", "Recaptures", "Bayesian", *(ESTIMATORS[name][0] for name in classical)]
     by_model = [[group or "All fish", *cells(group, models)] for group in recaptures]
-    words = "Brackets hold 95% intervals" + ", and ± is a standard error" * (CHAPMAN in classical)
+    words = "Brackets hold 95% intervals" + (
+        ", and ± is a standard error" if CHAPMAN in classical else ""
+    )
     if min(recaptures.values()) < FEW_RECAPTURES:
         words += (
             f". * marks fewer than {FEW_RECAPTURES} recaptures: a classical estimate is then "
@@ -130,7 +133,7 @@ def fit(results: Study, samples: Samples) -> Section:
             "catchability can be tested. Judge them from how the study was done."
         )
         return fit_section(analysis.checks, words)
-    tests = [c for c in analysis.checks if c["model"] == best and "closure" in c["statistic"]]
+    tests = [c for c in analysis.checks if c["model"] == best and c["statistic"] in (SPAN, TIMING)]
     words = (
         "The test of closure suggests that fish arrived, died or left during the study."
         if any(test["surprising"] for test in tests)

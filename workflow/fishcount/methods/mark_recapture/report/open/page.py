@@ -70,11 +70,11 @@ def _headline(results: Study, table: RecaptureTable, latest: str | None) -> str:
         )
     fish = with_interval(*in_fish(results.estimate("abundance", latest)), "fish")
     text = f"{capitalised(_when(results, latest))} there were about {fish}."
-    return text + " The data cannot give a later figure." * (latest != table.occasions[-1])
+    return text + (" The data cannot give a later figure." if latest != table.occasions[-1] else "")
 
 
 def _when(results: Study, occasion: str) -> str:
-    """Occasions are named by a number, a year, a month, a week or a date."""
+    """A phrase such as `in 2021` or `at occasion 5`, to suit how the occasion is named."""
     if re.fullmatch(r"\d{4}-\d\d-\d\d", occasion):
         return f"{'in the week of' if results.settings.occasion == 'week' else 'on'} {occasion}"
     return f"in {occasion}" if re.match(r"(19|20)\d\d\b", occasion) else f"at occasion {occasion}"
@@ -120,7 +120,7 @@ def _answer(results: Study, table: RecaptureTable) -> list[Block]:
         "that the data cannot measure: it takes that occasion to be like the others."
     )
     turnover = "A fish that leaves for good counts as dead, and one that swims in as a recruit."
-    return [Figure(quantity, caption, [panel]), *[turnover] * (not table.is_tags_only)]
+    return [Figure(quantity, caption, [panel]), *([turnover] if not table.is_tags_only else [])]
 
 
 def _describe(model: Model) -> str:

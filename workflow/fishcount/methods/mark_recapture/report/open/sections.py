@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.mark_recapture.clean.open.table import RecaptureTable
 from fishcount.methods.mark_recapture.compare.details import Details
@@ -12,7 +13,6 @@ from fishcount.report.blocks import Block, Figure, Section, Table
 from fishcount.report.numbers import MISSING, bracketed, estimate, in_fish, listed, number, whole
 from fishcount.report.sections import fit_section
 from fishcount.study.results import Results
-from fishcount.study.settings import AVERAGE
 
 Study = Results[Settings, Details]
 
@@ -98,14 +98,14 @@ def _side_by_side(results: Study, table: RecaptureTable, quantity: str) -> list[
 def _bayesian(results: Study, quantity: str, occasion: str, model: str = AVERAGE) -> str:
     row = results.estimate(quantity, occasion, model=model)
     text = bracketed(*in_fish(row)) if quantity in _COUNTS else estimate(row)
-    return text + " *" * bool(row and UNIDENTIFIED in row["note"])
+    return text + (" *" if row and UNIDENTIFIED in row["note"] else "")
 
 
 def _classical(row: Estimate) -> str:
-    """With enough digits to check the sums against."""
+    """A classical estimate as a table cell, with enough digits to check the sums against."""
     form = ",.0f" if row["quantity"] in _COUNTS else ".3f"
     values = [format(value, form) for value in (row["mean"], row["sd"]) if value is not None]
-    return (" ± ".join(values) or MISSING) + " †" * bool(row["note"])
+    return (" ± ".join(values) or MISSING) + (" †" if row["note"] else "")
 
 
 def _notes(results: Study) -> Table:
