@@ -1,8 +1,8 @@
 """The compare step: one period's fits become its weights, estimates and checks."""
 
-from fishcount import methods
 from fishcount.core.files import read_json, write_json
 from fishcount.pipeline.cache.receipts import with_receipt
+from fishcount.pipeline.jobs.analysis import analyse_period
 from fishcount.pipeline.jobs.fit import load_fit
 from fishcount.pipeline.store.layout import StudyPaths
 from fishcount.pipeline.store.manifest import PeriodJob, StoredAnalysis, read_manifest
@@ -22,5 +22,5 @@ def _analyse(paths: StudyPaths, name: str) -> StoredAnalysis:
     data = tables_from_json(job["data"])
     period = Period([fit.spec for fit in fits], data, name, job["year"], follows)
     previous = read_json(paths.analysis(follows))["analysis"]["details"] if follows else None
-    analysis = methods.load(settings.method, "analysis").analyse(settings, period, fits, previous)
+    analysis = analyse_period(settings, period, fits, previous)
     return {"analysis": analysis.stored(), "fits": [fit.record() for fit in fits]}

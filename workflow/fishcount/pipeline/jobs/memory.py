@@ -4,12 +4,12 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from fishcount import methods
 from fishcount.errors import FishcountError
 from fishcount.inference.engine_choice import resolve_engine
 from fishcount.inference.engines import compile_program
 from fishcount.inference.fit import Fit
 from fishcount.inference.sampling import first_attempt
+from fishcount.pipeline.jobs.analysis import analyse_period
 from fishcount.pipeline.jobs.fit import inherited_prior, sample
 from fishcount.pipeline.jobs.preparation import prepare, prepare_parts
 from fishcount.pipeline.store.layout import EXE
@@ -38,11 +38,12 @@ def run_study(study: StudySettings, reader: Reader) -> Results:
 
 
 def _run_plan(study: StudySettings, data: Tables, plan: Plan, ledger: Ledger) -> Results:
-    fits, analyse = fit_plan(study, plan), methods.load(study.method, "analysis").analyse
+    fits = fit_plan(study, plan)
     analyses: dict[str, Analysis] = {}
     for period in plan.periods:
         previous = analyses[period.follows].details if period.follows else None
-        analyses[period.name] = analyse(study, period, [fits[s.id] for s in period.fits], previous)
+        own_fits = [fits[spec.id] for spec in period.fits]
+        analyses[period.name] = analyse_period(study, period, own_fits, previous)
     records = [fit.record() for fit in fits.values()]
     return Results(study.method, study, data, ledger, analyses, records, plan.warnings)
 

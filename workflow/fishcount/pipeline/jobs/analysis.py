@@ -1,0 +1,16 @@
+"""One period's analysis: the method's own, then the steps that every method shares."""
+
+from typing import Any
+
+from fishcount import methods
+from fishcount.inference.fit import Fit
+from fishcount.study.analysis import Analysis
+from fishcount.study.plan import Period
+from fishcount.study.settings import StudySettings
+
+
+def analyse_period(
+    settings: StudySettings, period: Period, fits: list[Fit], previous: Any
+) -> Analysis:
+    """`previous` is the `details` of the period that this one follows, if any."""
+    return methods.load(settings.method, "analysis").analyse(settings, period, fits, previous)
