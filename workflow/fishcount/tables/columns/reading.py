@@ -10,6 +10,7 @@ from fishcount.tables.advice import shapes
 from fishcount.tables.catch import catch_list, tallying
 from fishcount.tables.columns import combining
 from fishcount.tables.columns.chosen import Chosen, open_record
+from fishcount.tables.columns.kinds import with_own_kinds
 from fishcount.tables.columns.matching import (
     Match,
     OneOf,
@@ -50,6 +51,7 @@ class Reading:
         """
         findings = self._findings
         slots = slots_for(self._as_typed(roles, tally), self._settings)
+        slots = with_own_kinds(slots, self._store, [*self._settings.where, *self._part])
         matches = self._choose(slots, one_of, on, may_be_empty=tally is not None)
         present = {slot for match in matches for slot in match.found}
         slots = [s for s in slots if s in present or s.configured or not s.role.many]
