@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from fishcount.core.names import AVERAGE
 from fishcount.core.strict import Strict
+from fishcount.study.goal_settings import Goals, Statuses, within_part
 from fishcount.tables.settings import DataSettings
 
 NAME_PATTERN = r"\w[\w-]{0,59}"
@@ -61,6 +62,10 @@ class StudySettings(Strict):
 
     reserved_models: ClassVar[tuple[str, ...]] = ()
     """Names that the method itself uses in the `model` column."""
+    goal_quantities: ClassVar[tuple[str, ...]] = ()
+    """What an `escapement_goal` is held against. In a year that has several, the last."""
+    groups_may_be_years: ClassVar[bool] = False
+    """Whether `estimates.csv` may have a year as its `group`."""
 
     method: str = Field(description="The statistical method.")
     data: DataSettings = Field(description="The field files and how to read them.")
@@ -71,6 +76,22 @@ class StudySettings(Strict):
     )
     title: str = Field(default="", description="The report's heading. Default: the study's name.")
     credit: str = Field(default="", description="Who collected the data; shown in the report.")
+    labels: dict[str, str] = Field(
+        default={},
+        description="The code of a part, site or river to its name in reports, as "
+        "`{BLBK: Bull trout hybrid}`. The CSV files keep the codes.",
+    )
+    status: Statuses = Field(
+        default=None,
+        description="Gives the chance of each [class](goals.md) in each year. It may instead map "
+        "each part or river to its own.",
+    )
+    escapement_goal: Goals = Field(
+        default=None,
+        description="The [spawners wanted](goals.md): a number, a range such as `[6000, 12000]`, "
+        "or a map from each part or river to its own. For the methods that count or forecast "
+        "a run.",
+    )
     models: dict[Name, Any] = Field(default={}, description="Model name to its options.")
     weighting: Weighting = Field(
         default="pseudo_bma_plus", description="How models are weighted in the average."
@@ -103,6 +124,20 @@ class StudySettings(Strict):
                 raise ValueError(f"the model name '{name}' is taken by fishcount; choose another")
         refuse_names_alike(list(self.models))
         return self
+
+    @model_validator(mode="after")
+    def _a_goal_needs_a_run(self) -> Self:
+        if self.escapement_goal and not self.goal_quantities:
+            raise ValueError(
+                f"`escapement_goal` is for a run of spawners, which `{self.method}` does not "
+                "estimate; give `status: {of: QUANTITY, classes: {below: 0, above: 6000}}`"
+            )
+        return self
+
+    def for_part(self, part: str) -> Self:
+        """These settings with one part's own goal and classes."""
+        own = {key: within_part(getattr(self, key), part) for key in ("status", "escapement_goal")}
+        return self.model_copy(update=own)
 
 
 S = TypeVar("S", bound=StudySettings)

@@ -47,6 +47,7 @@ class MarkLoss(Strict):
 
 class Settings(StudySettings):
     reserved_models: ClassVar[tuple[str, ...]] = (CLASSICAL,)
+    groups_may_be_years: ClassVar[bool] = True
 
     population: Literal["open", "closed"] = Field(
         default="open",

@@ -1,7 +1,7 @@
 """Settings of the regression method."""
 
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -43,6 +43,8 @@ def default_models() -> dict[str, Model]:
 
 
 class Settings(StudySettings):
+    groups_may_be_years: ClassVar[bool] = True
+
     models: dict[Name, Model] = Field(
         default_factory=default_models,
         description="Model name to its options. All are for measurements (`gaussian`, "

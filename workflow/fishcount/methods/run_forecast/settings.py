@@ -87,6 +87,7 @@ class Settings(StudySettings):
         LAST_GENERATION,
         PUBLISHED,
     )
+    goal_quantities: ClassVar[tuple[str, ...]] = ("run",)
 
     models: dict[Name, Model] = Field(
         default_factory=_default_models,

@@ -72,6 +72,7 @@ def largest_efficiency_sd(mean: float) -> float:
 
 class Settings(StudySettings):
     reserved_models: ClassVar[tuple[str, ...]] = CLASSICAL
+    goal_quantities: ClassVar[tuple[str, ...]] = ("spawners",)
 
     models: dict[Name, Model] = Field(
         default_factory=lambda: {"pooled": Model()},

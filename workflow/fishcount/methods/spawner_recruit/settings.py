@@ -5,6 +5,7 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, PositiveFloat, model_validator
 
 from fishcount.core.strict import Strict
+from fishcount.study.goal_settings import ends_of
 from fishcount.study.settings import Name, StudySettings, Weighting
 
 NAIVE_MODELS = {"last_year": 1, "five_year_mean": 5}
@@ -76,6 +77,7 @@ class Priors(Strict):
 
 class Settings(StudySettings):
     reserved_models: ClassVar[tuple[str, ...]] = (*NAIVE_MODELS, MODELS_ALONE)
+    goal_quantities: ClassVar[tuple[str, ...]] = ("run", "spawners")
 
     models: dict[Name, Model] = Field(
         default_factory=lambda: {
@@ -116,11 +118,15 @@ class Settings(StudySettings):
         "the forecasts. The simple rules then join the forecast, as far as they earn it. Each "
         "year costs one fit of every model.",
     )
-    escapement_goal: PositiveFloat | None = Field(
-        default=None,
-        description="Spawners wanted; gives the chance of meeting it next year at several "
-        "harvests, and its yield.",
-    )
+
+    @property
+    def goal_ends(self) -> tuple[float, ...]:
+        """The one or two numbers of the `escapement_goal`. Empty if there is none."""
+        return ends_of(self.escapement_goal)
+
+    @property
+    def least_goal(self) -> float | None:
+        return min(self.goal_ends, default=None)
 
     @model_validator(mode="after")
     def _hindcast_weights_need_hindcasts(self) -> Self:

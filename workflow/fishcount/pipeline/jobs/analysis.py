@@ -5,12 +5,15 @@ from typing import Any
 from fishcount import methods
 from fishcount.inference.fit import Fit
 from fishcount.study.analysis import Analysis
+from fishcount.study.goals import with_status
 from fishcount.study.plan import Period
 from fishcount.study.settings import StudySettings
 
 
 def analyse_period(
-    settings: StudySettings, period: Period, fits: list[Fit], previous: Any
+    settings: StudySettings, period: Period, fits: list[Fit], previous: Any, part: str = ""
 ) -> Analysis:
     """`previous` is the `details` of the period that this one follows, if any."""
-    return methods.load(settings.method, "analysis").analyse(settings, period, fits, previous)
+    settings = settings.for_part(part)
+    analysis = methods.load(settings.method, "analysis").analyse(settings, period, fits, previous)
+    return with_status(analysis, settings)

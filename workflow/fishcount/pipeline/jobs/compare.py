@@ -17,10 +17,11 @@ def compare(paths: StudyPaths, name: str) -> None:
 
 def _analyse(paths: StudyPaths, name: str) -> StoredAnalysis:
     job: PeriodJob = read_json(paths.period(name))
-    settings = settings_from_json(read_manifest(paths)["settings"])
+    manifest = read_manifest(paths)
+    settings = settings_from_json(manifest["settings"])
     fits, follows = [load_fit(paths, fit_id) for fit_id in job["fits"]], job["follows"]
     data = tables_from_json(job["data"])
     period = Period([fit.spec for fit in fits], data, name, job["year"], follows)
     previous = read_json(paths.analysis(follows))["analysis"]["details"] if follows else None
-    analysis = analyse_period(settings, period, fits, previous)
+    analysis = analyse_period(settings, period, fits, previous, manifest.get("part", ""))
     return {"analysis": analysis.stored(), "fits": [fit.record() for fit in fits]}

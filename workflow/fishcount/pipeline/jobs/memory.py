@@ -1,7 +1,6 @@
 """A study run in memory, with no files and no scheduler: the same steps, one after another."""
 
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 from fishcount.errors import FishcountError
@@ -28,8 +27,7 @@ def run_study(study: StudySettings, reader: Reader) -> Results:
     for part in prepare_parts(study, reader):
         try:
             if part.prepared:
-                results = _run_plan(study, *part.prepared, part.ledger)
-                parts[part.label] = replace(results, part=part.label)
+                parts[part.label] = _run_plan(study, *part.prepared, part.ledger, part.label)
             else:
                 unfitted[part.label] = part.problem
         except FishcountError as error:
@@ -37,15 +35,17 @@ def run_study(study: StudySettings, reader: Reader) -> Results:
     return Results(study.method, study, {}, reader.ledger, {}, [], parts=parts, unfitted=unfitted)
 
 
-def _run_plan(study: StudySettings, data: Tables, plan: Plan, ledger: Ledger) -> Results:
+def _run_plan(
+    study: StudySettings, data: Tables, plan: Plan, ledger: Ledger, part: str = ""
+) -> Results:
     fits = fit_plan(study, plan)
     analyses: dict[str, Analysis] = {}
     for period in plan.periods:
         previous = analyses[period.follows].details if period.follows else None
         own_fits = [fits[spec.id] for spec in period.fits]
-        analyses[period.name] = analyse_period(study, period, own_fits, previous)
+        analyses[period.name] = analyse_period(study, period, own_fits, previous, part)
     records = [fit.record() for fit in fits.values()]
-    return Results(study.method, study, data, ledger, analyses, records, plan.warnings)
+    return Results(study.method, study, data, ledger, analyses, records, plan.warnings, part=part)
 
 
 def fit_plan(study: StudySettings, plan: Plan, threads: int = 1) -> dict[str, Fit]:

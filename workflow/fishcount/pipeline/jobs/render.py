@@ -1,6 +1,7 @@
 """A study's report, from its method's page and the shared sections."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from fishcount import methods
@@ -20,4 +21,5 @@ def render_report(
         answers = {label: render_report(part).answer for label, part in results.parts.items()}
         return render_overview(results, answers, {}, provenance or {})
     build = methods.load(results.settings.method, "page").build
-    return render_study(results, build, provenance or {}, place or results.name)
+    own = replace(results, settings=results.settings.for_part(results.part))
+    return render_study(own, build, provenance or {}, place or results.name)

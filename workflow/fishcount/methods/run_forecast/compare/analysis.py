@@ -82,6 +82,7 @@ def analyse(
         details=details,
         tables={"weights": weights, **({"hindcast": hindcasts} if hindcasts else {})},
         checks=checks.checks(ensemble),
+        draws={Cell("run", t.group, year): even_draws(t.forecasts[AVERAGE]) for t in coming},
     )
 
 

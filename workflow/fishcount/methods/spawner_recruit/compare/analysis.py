@@ -97,14 +97,14 @@ def _of_stock(settings: Settings, stock: Stock, fits: list[Fit]) -> Analysis[Det
     details["forecast_80"] = interval(mixed[forecast], 0.8)
 
     def below_goal(model: str, own: Draws) -> list[Estimate]:
-        goal = settings.escapement_goal
+        goal = settings.least_goal
         return [_below_goal(model, own[forecast], goal, stock.next_year)] if goal else []
 
     found.estimates.extend(
         models.estimates(lambda _, own: quantities.notes_for(own, stock), below_goal)
     )
     found.estimates.extend(forecasting.simple_rule_rows(stock))
-    if goal := settings.escapement_goal:
+    if goal := settings.least_goal:
         found.tables["goal_chances"] = goals.goal_chances(mixed[forecast], goal, stock.next_year)
     found.warnings.extend(cautions.of_hindcasts(details))
     return found
@@ -118,7 +118,7 @@ def _of_curve(
     broods: pd.DataFrame,
 ) -> Analysis[Details]:
     """All that follows from the curve, whichever input gave it. The estimates are left to add."""
-    weights, mixed, goal = comparison.weights, draws[AVERAGE], settings.escapement_goal
+    weights, mixed, goal = comparison.weights, draws[AVERAGE], settings.least_goal
     curves = {fit.spec.model: Curve.median(fit) for fit in fits}
 
     def recruits(spawners: np.ndarray) -> np.ndarray:

@@ -41,7 +41,7 @@ def headline(results: Results[Settings, Details], stock: Stock) -> str:
     if short := results.estimate("below_goal", "", stock.next_year):
         text += (
             f" The chance that it falls short of the goal of "
-            f"{whole(results.settings.escapement_goal)} spawners, even with no fishing, is "
+            f"{whole(results.settings.least_goal)} spawners, even with no fishing, is "
             f"{chance(short['mean'])}."
         )
     return text
@@ -58,7 +58,7 @@ def key_figures(
         key_estimate(f"Run in {stock.years[-1]}, estimated", last),
     ]
     if short := results.estimate("below_goal", "", year):
-        goal = f"a run below the goal of {whole(results.settings.escapement_goal)}"
+        goal = f"a run below the goal of {whole(results.settings.least_goal)}"
         keys.append(KeyFigure("Chance of a shortfall", chance(short["mean"]), goal))
     if record := details["skill"].get(AVERAGE):
         over = f"mean over {counted(record['years'], 'year')}"
@@ -167,7 +167,7 @@ def history(results: Results[Settings, Details], stock: Stock) -> Section:
 
 
 def harvests(results: Results[Settings, Details], stock: Stock) -> Section:
-    rows, goal = results.rows.get("goal_chances", []), whole(results.settings.escapement_goal)
+    rows, goal = results.rows.get("goal_chances", []), whole(results.settings.least_goal)
     rates = [[f"{r['harvest_rate']:.0%}", chance(r["chance"])] for r in rows if r["catch"] is None]
     catches = [[number(r["catch"]), chance(r["chance"])] for r in rows if r["catch"] is not None]
     blocks: list[Block] = [

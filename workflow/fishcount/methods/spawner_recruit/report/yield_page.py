@@ -107,7 +107,7 @@ def span_of(found: EscapementRange) -> str:
 
 def goal_setting(results: Results[Settings, Details], details: Details) -> list[Block]:
     """The yield profile, and the escapements that it supports."""
-    ranges, goal = details.get("ranges"), results.settings.escapement_goal
+    ranges, goal = details.get("ranges"), results.settings.least_goal
     if not ranges:
         return []
     header = ["Yield", f"Escapements with an {LIKELY:.0%} chance", "Best chance"]
