@@ -15,6 +15,7 @@ from fishcount.report.templating import TEMPLATES
 from fishcount.study.results import Results
 
 _DOUBT = "Treat this as rough: the models failed their checks."
+_GUESSED = "Possibly, if the unconfirmed guesses are right:"
 _NUMBER = re.compile(r"(over |under |best$|none$|[-+−])?[\d–]")
 
 Build = Callable[[Results], Page]
@@ -68,6 +69,8 @@ def render_page(results: Results, build: Build, place: str) -> Report:
 
     with matplotlib.rc_context(style.STYLE):
         page = build(results)
+        if results.settings.unconfirmed and not results.part:
+            page = replace(page, headline=f"{_GUESSED} {page.headline}")
         html = TEMPLATES.get_template("study.html").render(
             title=results.title,
             results=results,

@@ -18,6 +18,7 @@ from fishcount.inference.summaries import ESTIMATE_COLUMNS, Cell, Estimate
 from fishcount.study.analysis import Analysis, D
 from fishcount.study.plan import Tables
 from fishcount.study.settings import S
+from fishcount.study.unconfirmed import UNCONFIRMED, unconfirmed_cautions
 from fishcount.study.verdict import Misfit, misfit_warning, misfits
 from fishcount.tables.record.findings import BAD_ROW
 from fishcount.tables.record.ledger import Ledger
@@ -120,7 +121,7 @@ class Results(Generic[S, D]):
     @cached_property
     def cautions(self) -> list[Caution]:
         """The warnings and notes of every step, gravest first."""
-        found = self._warnings_of_parts()
+        found = unconfirmed_cautions(self.settings) + self._warnings_of_parts()
         if missed := [record["fit"] for record in self.fit_records if not record["ok"]]:
             found.append(
                 Caution(
@@ -160,7 +161,8 @@ class Results(Generic[S, D]):
         holders: dict[Caution, list[str]] = {}
         for label, part in self.parts.items():
             for warning in part.cautions:
-                holders.setdefault(warning, []).append(label)
+                if warning.code != UNCONFIRMED:
+                    holders.setdefault(warning, []).append(label)
         for warning, labels in sorted(holders.items(), key=lambda item: -len(item[1])):
             is_general = len(labels) == len(self.parts) > 1
             named = warning.reworded(f"{first_few(labels)}: {warning}")

@@ -74,6 +74,11 @@ class StudySettings(Strict):
         description="Headers whose values split the study into parts, such as species or lakes. "
         "Each part is fitted as a study of its own.",
     )
+    unconfirmed: dict[str, list[Any]] = Field(
+        default={},
+        description="Written by `init`: the key of each open guess, with the other choices. While "
+        'a line remains, the report opens with it and says no more than "possibly".',
+    )
     title: str = Field(default="", description="The report's heading. Default: the study's name.")
     credit: str = Field(default="", description="Who collected the data; shown in the report.")
     labels: dict[str, str] = Field(
@@ -114,6 +119,11 @@ class StudySettings(Strict):
     @classmethod
     def _one_header_is_a_list(cls, by: Any) -> Any:
         return [by] if isinstance(by, str | int) else by
+
+    @field_validator("unconfirmed", mode="before")
+    @classmethod
+    def _every_line_may_be_deleted(cls, unconfirmed: Any) -> Any:
+        return unconfirmed or {}
 
     @model_validator(mode="after")
     def _check_model_names(self) -> Self:

@@ -18,7 +18,7 @@ from fishcount.study.results import read_truth
 from fishcount.study.settings import StudySettings
 from fishcount.tables.reader import Reader
 
-_NOT_IN_ANALYSIS = {"title", "credit", "data", "by", "download", "simulated_truth"}
+_NOT_IN_ANALYSIS = {"title", "credit", "data", "by", "download", "simulated_truth", "unconfirmed"}
 
 
 def clean_study(
