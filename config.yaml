@@ -1,4 +1,4 @@
-# The embedded examples of every method, and two published studies.
+# An example of every method, and four studies with published figures to compare.
 # docs/config.md lists every key.
 sampler:
   engine: auto # CmdStan where it is installed, else the embedded stanli
@@ -29,6 +29,21 @@ studies:
 
   nivelle:
     title: Juvenile Atlantic salmon in the Nivelle
+    credit: >-
+      Surveys of the Nivelle River, from Parent and Rivot's Introduction to Hierarchical Bayesian
+      Modeling for Ecological Data, as printed by the hbm4ecology package.
+    method: removal
+    data:
+      files: [data/examples/removal/nivelle.csv]
+      columns: {passes: [c1, c2, c3]}
+    published: data/reference/nivelle.csv
+    models:
+      independent: {pooling: none}
+      hierarchical: {pooling: partial}
+      with_index: {index: true}
+
+  nivelle_by_year:
+    title: Juvenile Atlantic salmon in the Nivelle, year by year
     credit: >-
       Surveys of the Nivelle River, from Parent and Rivot's Introduction to Hierarchical Bayesian
       Modeling for Ecological Data, as printed by the hbm4ecology package. Eleven places were each
@@ -83,6 +98,7 @@ studies:
     data:
       files: [data/examples/mark_recapture/par_pond.csv]
       columns: {recaptures: [from_1, from_2, from_3, from_4, from_5]}
+    published: data/reference/par_pond.csv
     models:
       varying: {survival: varying, capture: varying}
       constant_survival: {survival: constant, capture: varying}
@@ -139,7 +155,7 @@ studies:
       linear: {family: binomial, degree: 1}
       quadratic: {family: binomial, degree: 2}
 
-  # The published studies are skipped until `snakemake download` has fetched their files.
+  # These two are skipped until `snakemake reproduce`, or `download`, has fetched their files.
   sandusky:
     title: Grass carp in the Sandusky River
     credit: Qian, DuFour and Alameddine; Gouveia et al. (2023).
@@ -147,6 +163,7 @@ studies:
     data:
       files: [data/published/sandusky/sandusky_*.csv]
       columns: {distance_m: efish_distance}
+    published: data/reference/sandusky.csv
     segments: {M: 6.44, LM: 6.44, UM: 8.05, FM: 6.44}
     detection: {a: 86.20832, b: 78.77657}
     effective_fraction: 0.5
@@ -175,6 +192,7 @@ studies:
       columns:
         ages: {3: age3, 4: age4, 5: age5, 6: age6, 7: age7, 8: age8}
         covariates: [flow_wtr, flow_sum, NPGO]
+    published: data/reference/skagit.csv
     catch_log_sd: 0.2236
     priors: # the published ones
       productivity_sd: 31.62

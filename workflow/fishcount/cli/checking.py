@@ -16,6 +16,7 @@ _PARTS_IN_FULL = 3
 def check(folder: Path) -> int:
     from fishcount.pipeline.cache.status import SKIPPED
     from fishcount.pipeline.config import load_config
+    from fishcount.study.published_file import read_published
     from fishcount.study.results import read_truth
     from fishcount.tables.reader import Reader
     from fishcount.tables.record.describe import describe
@@ -28,6 +29,7 @@ def check(folder: Path) -> int:
         print(f"{name} ({settings.method})")
         reader, verdict = None, []
         try:
+            read_published(folder, settings.published)
             if settings.simulated_truth:
                 read_truth(folder / settings.simulated_truth)
             reader = Reader(settings.data, folder)

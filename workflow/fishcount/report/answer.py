@@ -17,6 +17,8 @@ class Answer(TypedDict):
     when: NotRequired[str]
     change: NotRequired[tuple[Direction, Sureness]]
     """These five are the page's `Summary`."""
+    agreement: NotRequired[str]
+    """How the estimates compare with the study's `published` figures."""
 
 
 def no_answer() -> Answer:

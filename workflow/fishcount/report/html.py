@@ -11,6 +11,7 @@ import matplotlib
 from fishcount.report import sections, style
 from fishcount.report.answer import Answer, no_answer
 from fishcount.report.blocks import MAX_TABLE_ROWS, Figure, Page, Summary, Table
+from fishcount.report.published import agreement, published_section
 from fishcount.report.templating import TEMPLATES
 from fishcount.study.results import Results
 
@@ -48,7 +49,9 @@ def render_study(
         ]
         headline = page.headline if results.passes_checks else f"{page.headline} {_DOUBT}"
         own = [sections.with_verdict(results, section) for section in page.sections]
-        return replace(page, headline=headline, sections=[*own, *shared])
+        return replace(
+            page, headline=headline, sections=[published_section(results), *own, *shared]
+        )
 
     return render_page(results, whole_page, place)
 
@@ -93,6 +96,7 @@ def render_page(results: Results, build: Build, place: str) -> Report:
         "state": summary.state,
         "when": summary.when,
         "change": (summary.change.direction, summary.change.sureness),
+        "agreement": agreement(results),
     }
     return Report(html, page.headline, figures, answer)
 

@@ -13,6 +13,7 @@ from fishcount.report.blocks import Block, Figure, Page, Panel, Section, Table
 from fishcount.report.changes import Change
 from fishcount.report.html import Report, render_page
 from fishcount.report.numbers import MISSING, capitalised, counted, estimate, listed, point, span
+from fishcount.report.published import published_section
 from fishcount.report.time_chart import TimeChart
 from fishcount.study.results import Results
 
@@ -36,7 +37,11 @@ def render_overview(
             f"Each {by} is estimated on its own. They are not added up, since they may share the "
             "same water." + (" Follow a name for its full report." if pages else "")
         )
-        shared = [sections.data_section(results), sections.provenance_section(results, provenance)]
+        shared = [
+            published_section(results),
+            sections.data_section(results),
+            sections.provenance_section(results, provenance),
+        ]
         return Page(
             headline=_headline(results, answers),
             answer=[_table(results, answers, pages), *_figure(answers), apart],

@@ -17,6 +17,8 @@ from fishcount.inference.fit import FitRecord
 from fishcount.inference.summaries import ESTIMATE_COLUMNS, Cell, Estimate
 from fishcount.study.analysis import Analysis, D
 from fishcount.study.plan import Tables
+from fishcount.study.published import set_beside
+from fishcount.study.published_file import PublishedFigure
 from fishcount.study.settings import S
 from fishcount.study.unconfirmed import UNCONFIRMED, unconfirmed_cautions
 from fishcount.study.verdict import Misfit, misfit_warning, misfits
@@ -46,6 +48,8 @@ class Results(Generic[S, D]):
     """For a study with `by`, each part's own results. This one's tables hold all of theirs."""
     unfitted: Mapping[str, str] = field(default_factory=dict)
     """The parts that have no results, each with the reason."""
+    published: list[PublishedFigure] = field(default_factory=list)
+    """The figures of the study's `published` file, for all of its parts."""
 
     @property
     def title(self) -> str:
@@ -63,14 +67,23 @@ class Results(Generic[S, D]):
             }
             for name, rows in (core | analysis.tables).items():
                 tables.setdefault(name, []).extend(rows)
+        if figures := self._own_published():
+            ours = tables["estimates"], tables["comparison"]
+            tables["published"] = set_beside(figures, *ours, self.part)
         if self.ledger.skipped:
             tables["skipped_rows"] = [problem.model_dump() for problem in self.ledger.skipped]
         tables["diagnostics"] = self.fit_records
-        tables = {name: [{**r, PART: self.part} for r in rows] for name, rows in tables.items()}
+        tables = {name: [{PART: self.part, **r} for r in rows] for name, rows in tables.items()}
         for part in self.parts.values():
             for name, rows in part.rows.items():
                 tables.setdefault(name, []).extend(rows)
         return tables
+
+    def _own_published(self) -> list[PublishedFigure]:
+        """A part has its own figures. The whole study has those that no part could take."""
+        if self.part:
+            return [figure for figure in self.published if figure["part"] == self.part]
+        return [figure for figure in self.published if figure["part"] not in self.parts]
 
     def columns(self, table: str) -> list[str]:
         fixed = {

@@ -110,6 +110,12 @@ class StudySettings(Strict):
         "under `by`. The report says that the data are simulated and shows these beside the "
         "estimates.",
     )
+    published: str | None = Field(
+        default=None,
+        description="A table of someone's figures for this study, such as last year's report: "
+        "`model,year,group,quantity,value`. The report sets them beside ours, and says which "
+        "agree. See [the reproduction](reproduction.md#your-own-published-figures).",
+    )
     download: list[Download] = Field(
         default=[],
         description="Files for `snakemake download`. The study is skipped until they are there.",

@@ -27,8 +27,7 @@ _SOURCE_SUFFIXES = {".py", ".html", ".css"}
 
 def input_hashes(settings: StudySettings, folder: Path) -> dict[str, str]:
     names = input_files(settings.data, folder)
-    if settings.simulated_truth:
-        names.append(settings.simulated_truth)
+    names += filter(None, [settings.simulated_truth, settings.published])
     return {name: _sha256_if_readable(folder / name) for name in names}
 
 

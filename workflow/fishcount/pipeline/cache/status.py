@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from fishcount.core.files import read_json, write_text
 from fishcount.pipeline.cache.outdated import set_aside_with_parts
@@ -18,6 +18,7 @@ class Listed(TypedDict):
     title: str
     method: str
     simulated: bool
+    published: NotRequired[bool]
     fingerprint: str | None
     """None for a study that is skipped."""
 
@@ -33,6 +34,7 @@ class Status:
     warnings: list[str] = field(default_factory=list)
     parts: dict[str, str] = field(default_factory=dict)
     """Each part's answer, or why it has none."""
+    agreement: str = ""
 
 
 def failures_of(paths: StudyPaths) -> str:
@@ -48,7 +50,8 @@ def study_status(name: str, fingerprint: str | None) -> Status:
         return Status(name, "failed", reasons)
     if is_done(paths, REPORT, fingerprint):
         answer: Answer = read_json(paths.summary)
-        return Status(name, "done", answer["headline"], answer["warnings"], answer["parts"])
+        details = answer["warnings"], answer["parts"], answer.get("agreement", "")
+        return Status(name, "done", answer["headline"], *details)
     return Status(
         name,
         "unfinished",
@@ -60,7 +63,10 @@ def study_status(name: str, fingerprint: str | None) -> Status:
 def index_page(listing: Listing) -> str:
     from fishcount.report.index import render_index
 
-    real_first = sorted(listing.items(), key=lambda study: study[1]["simulated"])
+    # Studies with published figures lead, and simulated ones come last.
+    real_first = sorted(
+        listing.items(), key=lambda s: (not s[1].get("published"), s[1]["simulated"])
+    )
     return render_index(
         [{**about, **vars(study_status(name, about["fingerprint"]))} for name, about in real_first]
     )

@@ -14,11 +14,13 @@ from fishcount.pipeline.store.manifest import REPORT, FitJob, Manifest, PeriodJo
 from fishcount.pipeline.store.serial import settings_from_json, tables_to_json
 from fishcount.pipeline.store.storage import write_cleaned
 from fishcount.study.plan import Plan
+from fishcount.study.published_file import read_published
 from fishcount.study.results import read_truth
 from fishcount.study.settings import StudySettings
 from fishcount.tables.reader import Reader
 
-_NOT_IN_ANALYSIS = {"title", "credit", "data", "by", "download", "simulated_truth", "unconfirmed"}
+_NOT_IN_ANALYSIS = {"title", "credit", "data", "by", "download", "simulated_truth"}
+_NOT_IN_ANALYSIS |= {"published", "unconfirmed"}
 
 
 def clean_study(
@@ -53,10 +55,11 @@ def clean_study(
         named = settings.simulated_truth
         return read_truth(paths.root / named, part) if named else {}
 
+    published = read_published(paths.root, settings.published)
     reader, whole = Reader(settings.data, paths.root), new_manifest()
     if not settings.by:
         data, plan = prepare(settings, reader)
-        write_cleaned(paths, data, reader.ledger, plan.warnings, truth_of(""))
+        write_cleaned(paths, data, reader.ledger, plan.warnings, truth_of(""), published)
         return write_study(paths, whole, plan)
 
     whole["parts"] = {}
@@ -65,9 +68,9 @@ def clean_study(
         whole["parts"][part.label] = {"folder": folder, "problem": part.problem}
         if part.prepared:
             own, (data, plan) = paths.part(folder), part.prepared
-            write_cleaned(own, data, part.ledger, plan.warnings, truth_of(part.label))
+            write_cleaned(own, data, part.ledger, plan.warnings, truth_of(part.label), published)
             write_study(own, {**new_manifest(), "part": part.label}, plan)
-    write_cleaned(paths, {}, reader.ledger, [], {})
+    write_cleaned(paths, {}, reader.ledger, [], {}, published)
     write_study(paths, whole, Plan([]))
 
 

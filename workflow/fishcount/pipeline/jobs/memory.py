@@ -1,6 +1,7 @@
 """A study run in memory, with no files and no scheduler: the same steps, one after another."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from fishcount.errors import FishcountError
@@ -14,6 +15,7 @@ from fishcount.pipeline.jobs.preparation import prepare, prepare_parts
 from fishcount.pipeline.store.layout import EXE
 from fishcount.study.analysis import Analysis
 from fishcount.study.plan import Plan, Tables
+from fishcount.study.published_file import read_published
 from fishcount.study.results import Results
 from fishcount.study.settings import StudySettings
 from fishcount.tables.reader import Reader
@@ -21,18 +23,22 @@ from fishcount.tables.record.ledger import Ledger
 
 
 def run_study(study: StudySettings, reader: Reader) -> Results:
+    published = read_published(Path(), study.published)
     if not study.by:
-        return _run_plan(study, *prepare(study, reader), reader.ledger)
+        results = _run_plan(study, *prepare(study, reader), reader.ledger)
+        return replace(results, published=published)
     parts, unfitted = {}, {}
     for part in prepare_parts(study, reader):
         try:
             if part.prepared:
-                parts[part.label] = _run_plan(study, *part.prepared, part.ledger, part.label)
+                results = _run_plan(study, *part.prepared, part.ledger, part.label)
+                parts[part.label] = replace(results, published=published)
             else:
                 unfitted[part.label] = part.problem
         except FishcountError as error:
             unfitted[part.label] = str(error)
-    return Results(study.method, study, {}, reader.ledger, {}, [], parts=parts, unfitted=unfitted)
+    whole: Results = Results(study.method, study, {}, reader.ledger, {}, [])
+    return replace(whole, parts=parts, unfitted=unfitted, published=published)
 
 
 def _run_plan(

@@ -77,6 +77,7 @@ class Run:
                 "title": settings.title or name,
                 "method": settings.method,
                 "simulated": settings.simulated_truth is not None,
+                "published": settings.published is not None,
                 "fingerprint": keys.study_fingerprint(self.studies[name], Path())
                 if name in self.studies
                 else None,

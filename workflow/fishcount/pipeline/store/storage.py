@@ -1,7 +1,7 @@
 """A study's stored results, as `Results`."""
 
-from collections.abc import Mapping
-from typing import TypedDict
+from collections.abc import Mapping, Sequence
+from typing import NotRequired, TypedDict
 
 from fishcount.core.caution import Caution, StoredCaution, stored_cautions
 from fishcount.core.files import Json, read_json, update_json
@@ -17,6 +17,7 @@ from fishcount.pipeline.store.manifest import (
 from fishcount.pipeline.store.serial import settings_from_json, tables_from_json, tables_to_json
 from fishcount.study.analysis import Analysis
 from fishcount.study.plan import Tables
+from fishcount.study.published_file import PublishedFigure
 from fishcount.study.results import Results
 from fishcount.tables.record.ledger import Ledger
 
@@ -28,6 +29,7 @@ class _Cleaned(TypedDict):
     """Those of the plan. Before format 3 these, and the ledger's, were plain text."""
     truth: list[tuple[str, str, int | None, float]]
     """Each `Cell` with its value."""
+    published: NotRequired[list[PublishedFigure]]
 
 
 def write_cleaned(
@@ -36,12 +38,14 @@ def write_cleaned(
     ledger: Ledger,
     warnings: list[Caution],
     truth: Mapping[Cell, float],
+    published: Sequence[PublishedFigure] = (),
 ) -> None:
     cleaned: _Cleaned = {
         "data": tables_to_json(data),
         "ledger": ledger.model_dump() | {"warnings": stored_cautions(ledger.warnings)},
         "warnings": stored_cautions(warnings),
         "truth": [(*cell, value) for cell, value in truth.items()],
+        "published": list(published),
     }
     update_json(paths.cleaned, cleaned)
 
@@ -72,4 +76,5 @@ def load_results(paths: StudyPaths) -> Results:
         part=manifest.get("part", ""),
         parts=parts,
         unfitted=unfitted,
+        published=cleaned.get("published", []),
     )
