@@ -10,8 +10,7 @@ all: $(VENV)/.installed
 
 # `make reproduce MIRROR=DIR` takes the published files from a folder.
 reproduce: $(VENV)/.installed
-	$(BIN)/fishcount run download --cores 1 $(if $(MIRROR),--config mirror="$(MIRROR)")
-	$(BIN)/fishcount run --cores $(CORES)
+	$(BIN)/fishcount run reproduce --cores $(CORES) $(if $(MIRROR),--config mirror="$(MIRROR)")
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 $(TESTS)

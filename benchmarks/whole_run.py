@@ -19,7 +19,10 @@ NEW_YEAR = "sandusky_combo_2022.csv"
 
 
 def sandusky_folder(folder: Path, published: Path) -> Path:
-    study = read_yaml(ROOT / "config.yaml")["studies"]["sandusky"] | {"download": []}
+    study = read_yaml(ROOT / "config.yaml")["studies"]["sandusky"] | {
+        "download": [],
+        "published": None,
+    }
     study["data"]["files"] = ["sandusky_*.csv"]
     folder.mkdir()
     (folder / "config.yaml").write_text(yaml.safe_dump({"studies": {"sandusky": study}}))
@@ -41,6 +44,7 @@ def main(published: Path) -> None:
             runs["Sandusky, adding 2022"].append(timed_run(growing))
             embedded = Path(scratch, "embedded")
             shutil.copytree(EXAMPLES, embedded / "data/examples")
+            shutil.copytree(ROOT / "data/reference", embedded / "data/reference")
             shutil.copy(ROOT / "config.yaml", embedded)
             runs["embedded studies, cold"].append(timed_run(embedded))
             runs["embedded studies, idle"].append(timed_run(embedded))

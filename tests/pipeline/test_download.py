@@ -9,7 +9,7 @@ import pytest
 
 from fishcount.errors import FishcountError
 from fishcount.pipeline.download import download
-from support import run_snakemake, small_study, write_config
+from support import fit_times, read_rows, run_snakemake, small_study, small_survey, write_config
 
 CONTENT = b"year,count\n" + b"2020,1\n" * 5000
 SHA256 = hashlib.sha256(CONTENT).hexdigest()
@@ -59,6 +59,35 @@ def test_only_the_download_rule_fetches_and_only_once(server, tmp_path):
     assert (tmp_path / "data/a.csv").stat().st_mode == (tmp_path / "config.yaml").stat().st_mode
     assert "already here" in run_snakemake(tmp_path, "download")
     assert server.requests == {"/good": 1}
+
+
+@pytest.mark.slow
+def test_reproduce_fetches_what_is_missing_and_runs_it_in_one_command(tmp_path):
+    mirror, folder = tmp_path / "mirror", tmp_path / "study"
+    mirror.mkdir()
+    small_survey((2020, 2021)).to_csv(mirror / "survey.csv", index=False)
+    sha256 = hashlib.sha256((mirror / "survey.csv").read_bytes()).hexdigest()
+    wanted = {"url": "http://127.0.0.1:9/", "sha256": sha256, "path": "field/survey.csv"}
+    study = small_study(download=[wanted], models={"flat": {}}, published="theirs.csv")
+    write_config(folder, {"river": study}, mirror=str(mirror))
+    (folder / "theirs.csv").write_text("year,group,quantity,value\n2021,total,abundance,1e6\n")
+
+    assert "skipped" in run_snakemake(folder, "reproduce", "--dry-run")
+    assert "skipped" in run_snakemake(folder, "reports/river.html", succeeds=False)
+    assert not (folder / "field").exists()
+
+    assert "skipped" not in run_snakemake(folder, "reproduce")
+    (row,) = read_rows(folder / "results/river/published.csv")
+    assert row["verdict"] == "differs"
+    assert "We agree with 0 of 1" in (folder / "reports/index.html").read_text(encoding="utf-8")
+
+    fits = fit_times(folder, "river")
+    (folder / "theirs.csv").write_text(
+        f"year,group,quantity,value\n2021,total,abundance,{row['ours']}"
+    )
+    run_snakemake(folder, "reproduce")
+    assert read_rows(folder / "results/river/published.csv")[0]["verdict"] == "agrees"
+    assert fit_times(folder, "river") == fits
 
 
 def test_a_busy_server_is_given_the_time_that_it_asks_for(server, tmp_path, monkeypatch):

@@ -21,7 +21,7 @@ class Config(Strict):
     )
     studies: dict[Name, Any] = Field(min_length=1, description="Study name to its settings.")
     mirror: str | None = Field(
-        default=None, description="A folder in which `snakemake download` finds files by name."
+        default=None, description="A folder in which `reproduce` and `download` find files by name."
     )
 
     @field_validator("studies")

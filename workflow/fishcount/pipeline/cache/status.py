@@ -11,7 +11,7 @@ from fishcount.pipeline.store.layout import INDEX, RESULTS, StudyPaths
 from fishcount.pipeline.store.manifest import REPORT, read_manifest
 from fishcount.report.answer import Answer
 
-SKIPPED = "skipped until its data are downloaded; run `fishcount run download`"
+SKIPPED = "skipped until its data are downloaded; run `fishcount run reproduce`, or `download`"
 
 
 class Listed(TypedDict):

@@ -63,7 +63,7 @@ class Run:
     def pattern(self, *, plain: bool = False, split: bool = False, parts: bool = False) -> str:
         """A wildcard constraint for the studies without `by`, those with it, and their parts."""
         patterns = []
-        for name, settings in self.studies.items():
+        for name, settings in self.config.studies.items():
             if split if settings.by else plain:
                 patterns.append(re.escape(name))
             if parts and settings.by:
@@ -89,7 +89,6 @@ class Run:
         """Filter Snakemake's own console, so that it shows progress and not each job."""
         if self._snakemake and not self._snakemake.is_main_process:
             return
-        self.announce_skipped()
         for handler in logger.handlers:
             if isinstance(handler, logging.StreamHandler) and not hasattr(handler, "baseFilename"):
                 handler.addFilter(self.console)
@@ -98,6 +97,11 @@ class Run:
         for name in self.config.studies:
             if name not in self.studies:
                 print(f"{name}: {status.SKIPPED}", file=sys.stderr)
+
+    def require(self, study: str) -> None:
+        """Stop if a file of a skipped study is asked for by name."""
+        if study not in self.studies:
+            _stop(f"{study}: {status.SKIPPED}")
 
     def fingerprint(self, study: str) -> str:
         """The study's fingerprint. It is empty for a skipped study, and so matches no receipt."""
@@ -125,6 +129,21 @@ class Run:
     def download(self, log: Iterable[str]) -> None:
         job = Job("download", [downloads(self.config), self.config.mirror])
         self._dispatcher.run(job, log, waiting=[])
+
+    def download_missing(self) -> None:
+        """Fetch the files that skipped studies wait for, and take those studies into the run."""
+        from fishcount.pipeline.download import download
+
+        missing = [file for file in downloads(self.config) if not Path(file["path"]).exists()]
+        try:
+            for line in download(missing, self.config.mirror):
+                print(line, file=sys.stderr, flush=True)
+            self.studies = _studies_with_data(self.config)
+        except FishcountError as error:
+            _stop(f"{error}\nWithout `reproduce`, the studies that have their data will run.")
+        except OSError as error:
+            _stop(explain_os_error(error))
+        vars(self).pop("listing", None)
 
     def index(self) -> None:
         status.write_index(self.listing)

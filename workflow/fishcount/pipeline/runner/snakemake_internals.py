@@ -23,6 +23,12 @@ class Snakemake:
         return self.workflow.dryrun
 
     @property
+    def runs_jobs(self) -> bool:
+        """False for a dry run, a drawing of the graph, and a cluster job's own parse."""
+        will_execute = self.workflow.execution_settings is not None
+        return self.is_main_process and will_execute and not self.is_dry_run
+
+    @property
     def is_verbose(self) -> bool:
         return self.workflow.output_settings.verbose
 

@@ -35,6 +35,7 @@ class Wiring:
         self._progress = cache(self._find_progress)
         self._manifests = cache(lambda study, _time: read_manifest(StudyPaths(study)))
         self._forced = cache(self._find_forced)
+        self._announce_skipped = cache(run.announce_skipped)
 
     def planned(self, pattern: str) -> InputFunction:
         """A file that the clean step wrote."""
@@ -69,10 +70,17 @@ class Wiring:
         is_kept = is_kept and f"fit/{wildcards.fit}" not in self._forced(wildcards.study)
         return [_as_input(layout.executable(build), False)] if build and not is_kept else []
 
+    def index_after_download(self, _: Wildcards) -> list[str]:
+        """The index page. Missing data are fetched now, as no fit can be planned without them."""
+        if self._snakemake.runs_jobs:
+            self._run.download_missing()
+        return [layout.INDEX.as_posix()]
+
     def study_reports(self, _: Wildcards) -> list[str]:
         run = self._run
         self._snakemake.adjust_execution()
         if self._snakemake.is_main_process:
+            self._announce_skipped()
             complete = all(self._progress(study)[1] for study in run.studies)
             if not complete or not status.index_is_current(run.listing):
                 self._snakemake.force(layout.INDEX)
@@ -83,6 +91,7 @@ class Wiring:
 
     def _manifest(self, study: str) -> Manifest:
         whole = study.partition("/")[0]
+        self._run.require(whole)
         if self._snakemake.is_main_process:
             self._snakemake.adjust_execution()
             if not self._progress(whole)[0]:
