@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fishcount.inference.predictive import predictive_check
-from fishcount.report.changes import change_words
+from fishcount.report.changes import CATCH_RATE_CHANGE, Change
 from fishcount.report.sections import BY_CHANCE, fit_section
 from fishcount.study.analysis import Analysis
 from fishcount.study.verdict import fails, misfit_warning, misfits
@@ -52,7 +52,7 @@ def test_a_long_series_is_not_failed_for_one_early_near_miss():
 
 
 def test_a_failed_model_supports_only_possibly():
-    assert change_words(0.99, True) == "very likely fallen"
-    assert change_words(0.1, True) == "probably risen"
-    assert change_words(0.99, False) == "possibly fallen"
-    assert change_words(0.6, True) == ""
+    assert Change.of(0.99, CATCH_RATE_CHANGE, trusted=True).done == "very likely fallen"
+    assert Change.of(0.08, CATCH_RATE_CHANGE, trusted=True).done == "probably risen"
+    assert Change.of(0.99, CATCH_RATE_CHANGE, trusted=False).done == "possibly fallen"
+    assert not Change.of(0.6, CATCH_RATE_CHANGE, trusted=True)

@@ -14,7 +14,7 @@ from fishcount.methods.removal.compare.programme import analyse_programme
 from fishcount.methods.removal.report.page import build
 from fishcount.methods.removal.report.sections import ALLOWS_FOR_FALLING
 from fishcount.methods.removal.report.view import View as Study
-from fishcount.methods.removal.report.wording import Change
+from fishcount.methods.removal.report.wording import YearlyChange
 from fishcount.methods.removal.simulate import programme
 
 ONE_MODEL = {"m": {}}
@@ -47,13 +47,13 @@ def test_poor_catchability_is_not_taken_for_a_fall(four_years):
     total = Cell("total_abundance", "", 2002)
     assert covers(results.estimate(*total), truth[total])
     assert covers(results.estimate("mean_capture_probability", year=2002), 0.3)
-    assert Change(Study(results, 2002)).words == ""
+    assert YearlyChange(Study(results, 2002)).words == ""
 
 
 def test_a_halving_shows_in_full(four_years):
     results, _ = four_years
     assert covers(results.estimate("change", year=2003), 0.5)
-    assert Change(Study(results, 2003)).words == "very likely fallen"
+    assert YearlyChange(Study(results, 2003)).words == "very likely fallen"
 
 
 def test_dropping_the_sparse_sites_is_no_rise(four_years):
