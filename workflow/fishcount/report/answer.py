@@ -2,7 +2,20 @@
 
 from typing import Any, NotRequired, TypedDict
 
+from fishcount.report.blocks import Tone
 from fishcount.report.changes import Direction, Sureness
+
+
+class StatusInBrief(TypedDict):
+    title: str
+    """Such as `Status in 2024`."""
+    words: str
+    chance: float | None
+    """None where the words count several rivers."""
+    tone: Tone
+    classes: dict[str, float]
+    """Where each class but the lowest begins, if they judge the answer's `estimates`."""
+    goal: list[float]
 
 
 class Answer(TypedDict):
@@ -17,6 +30,7 @@ class Answer(TypedDict):
     when: NotRequired[str]
     change: NotRequired[tuple[Direction, Sureness]]
     """These five are the page's `Summary`."""
+    status: NotRequired[StatusInBrief]
     agreement: NotRequired[str]
     """How the estimates compare with the study's `published` figures."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, Self
 
 from fishcount.report.changes import NO_CHANGE, Change
 
@@ -10,8 +10,23 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
     from fishcount.inference.summaries import Estimate
+    from fishcount.report.answer import StatusInBrief
 
 MAX_TABLE_ROWS = 200
+
+Tone = Literal["low", "middle", "high"]
+TONES: tuple[Tone, ...] = ("low", "middle", "high")
+
+
+class Badge(str):
+    """A class of status, which a table or a key figure shows in the colour of its rank."""
+
+    tone: Tone
+
+    def __new__(cls, text: str, tone: Tone) -> Self:
+        badge = super().__new__(cls, text)
+        badge.tone = tone
+        return badge
 
 
 @dataclass(frozen=True)
@@ -100,3 +115,5 @@ class Page:
     assumption: str = ""
     """What the answer rests on most, and which way it errs if that fails. Shown beside it."""
     summary: Summary | None = None
+    status: "StatusInBrief | None" = None
+    """Filled in by `report.status`, never by a method."""

@@ -12,6 +12,7 @@ from fishcount.report import sections, style
 from fishcount.report.answer import Answer, no_answer
 from fishcount.report.blocks import MAX_TABLE_ROWS, Figure, Page, Summary, Table
 from fishcount.report.published import agreement, published_section
+from fishcount.report.status import with_status
 from fishcount.report.templating import TEMPLATES
 from fishcount.study.results import Results
 
@@ -39,7 +40,7 @@ def render_study(
     """A method's page, followed by the sections that every method shares."""
 
     def whole_page(_: Results) -> Page:
-        page = build(results)
+        page = with_status(build(results), results)
         shared = [
             *([sections.truth_section(results)] if results.truth else []),
             sections.comparison_section(results, page),
@@ -98,6 +99,8 @@ def render_page(results: Results, build: Build, place: str) -> Report:
         "change": (summary.change.direction, summary.change.sureness),
         "agreement": agreement(results),
     }
+    if page.status:
+        answer["status"] = page.status
     return Report(html, page.headline, figures, answer)
 
 

@@ -23,6 +23,11 @@ def rounded(value: float, width: float) -> str:
     return _to_places(value, _places(value, width))
 
 
+def exact(value: float) -> str:
+    """A number that the user gave, such as a goal, with all its digits."""
+    return f"{value:,.10g}"
+
+
 def whole(value: float | None) -> str:
     return MISSING if value is None or not math.isfinite(value) else f"{round(value):,}"
 

@@ -1,5 +1,6 @@
 """The page of a study with `by`: every part's answer at a glance, linked to its own page."""
 
+import math
 import textwrap
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,17 +10,30 @@ import numpy as np
 
 from fishcount.report import sections, style
 from fishcount.report.answer import Answer
-from fishcount.report.blocks import Block, Figure, Page, Panel, Section, Table
+from fishcount.report.blocks import TONES, Badge, Block, Figure, Page, Panel, Section, Table
 from fishcount.report.changes import Change
 from fishcount.report.html import Report, render_page
-from fishcount.report.numbers import MISSING, capitalised, counted, estimate, listed, point, span
+from fishcount.report.limits import draw_limits
+from fishcount.report.numbers import (
+    MISSING,
+    capitalised,
+    chance,
+    counted,
+    estimate,
+    exact,
+    listed,
+    point,
+    span,
+)
 from fishcount.report.published import published_section
 from fishcount.report.time_chart import TimeChart
+from fishcount.study.goals import Scale
 from fishcount.study.results import Results
 
 _MOST_PANELS = 18
 _MOST_DOTS = 40
 _MOST_STATES = 4
+_MOST_CLASSES = 6
 _MOST_HEADLINES = 100
 
 
@@ -55,7 +69,10 @@ def render_overview(
 
 
 def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
-    """Who has changed, gravest first; or, where no part has a state, how many there are."""
+    """Each part's status; else who has changed, gravest first, or else how many there are."""
+    if statuses := _statuses(answers):
+        lacking = [*(k for k, a in answers.items() if "status" not in a), *results.unfitted]
+        return statuses + (f" There is no status for {listed(lacking, 4)}." if lacking else "")
     states: dict[str, list[str]] = {}
     for label, answer in answers.items():
         if answer["state"]:
@@ -70,6 +87,27 @@ def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
     if results.unfitted:
         sentences.append(f"There is no estimate for {listed(list(results.unfitted), 4)}.")
     return " ".join(sentences) or f"There is a report for each {listed(results.settings.by)}."
+
+
+def _statuses(answers: Mapping[str, Answer]) -> str:
+    """The parts in each class, the lowest first."""
+    known = {label: answer["status"] for label, answer in answers.items() if "status" in answer}
+    classes: dict[str, list[str]] = {}
+    for label in sorted(known, key=lambda label: TONES.index(known[label]["tone"])):
+        classes.setdefault(known[label]["words"], []).append(label)
+    titles = {status["title"] for status in known.values()}
+    title = titles.pop() if len(titles) == 1 else "The latest status"
+    each = [f"{capitalised(words)}: {listed(labels, 6)}." for words, labels in classes.items()]
+    if len(each) > _MOST_CLASSES:
+        each[_MOST_CLASSES:] = ["The table has the rest."]
+    return " ".join([f"{title}.", *each]) if each else ""
+
+
+def _status_cells(answer: Answer) -> list[str]:
+    if not (status := answer.get("status")):
+        return ["", "", ""]
+    sure = "" if status["chance"] is None else chance(status["chance"])
+    return [Badge(status["words"], status["tone"]), sure, " to ".join(map(exact, status["goal"]))]
 
 
 def _levels(answers: Mapping[str, Answer]) -> list[str]:
@@ -112,6 +150,7 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
         rows.append(
             [
                 label,
+                *_status_cells(answer),
                 _when(answer),
                 answer["measure"] if len(measures) > 1 else "",
                 estimate(latest),
@@ -119,12 +158,13 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
                 "failed its checks" if not answer["trusted"] else str(warnings or ""),
             ]
         )
-    rows += [[label, "", "", MISSING, "", "no estimate"] for label in results.unfitted]
+    rows += [[label, "", "", "", "", "", MISSING, "", "no estimate"] for label in results.unfitted]
     value = f"{measures[0] if len(measures) == 1 else 'Estimate'} (95% interval)"
     by, when = " / ".join(results.settings.by), "Year"
     if any(answer.get("when") for answer in answers.values()):
         when = "When"
-    header = [capitalised(by), when, "Measure", capitalised(value), "State", "Warnings"]
+    header = [capitalised(by), "Status", "Chance", "Goal", when, "Measure", capitalised(value)]
+    header += ["Remark" if any(row[1] for row in rows) else "State", "Warnings"]
     used = [column for column in range(len(header)) if any(row[column] for row in rows)]
     return Table(
         "At a glance",
@@ -164,6 +204,8 @@ def _series(label: str, answer: Answer) -> Panel:
     draw(rows, color=style.RED if _change(answer).is_fall else style.BLUE)
     if not (style.interval_columns(rows)[0] < 0).any():
         chart.from_zero()
+    if (status := answer.get("status")) and status["classes"]:
+        draw_limits(chart.axes, Scale({"": -math.inf, **status["classes"]}, tuple(status["goal"])))
     return chart.panel(
         textwrap.fill(style.label(answer["measure"], 48), 24),
         f"{label}: {answer['measure']} by year, lately {point(rows[-1])} ({span(rows[-1])}).",

@@ -5,12 +5,15 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from fishcount.inference.summaries import Estimate
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE = COLOURS = (
@@ -34,6 +37,10 @@ _TAG = re.compile(r"(?:(?<=>)\n *)?(<[^>]*>)")
 _UNUSED = re.compile(r'(?<=<g) id="[^"]*"| transform="rotate\(-?0 [^"]*"')
 _POSITIONS = re.compile(r' (d|x|y)="[^"]*"')
 _DECIMALS = re.compile(r"(\.\d\d)\d+")
+
+Series = tuple[list[Estimate], bool]
+"""Rows of estimates.csv on a chart, and whether their values run across it."""
+_ESTIMATES: WeakKeyDictionary[Axes, list[Series]] = WeakKeyDictionary()
 
 STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -126,6 +133,16 @@ def interval_columns(rows: Sequence[Mapping[str, Any] | None]) -> np.ndarray:
     return np.array([[(row or {}).get(key) for row in rows] for key in keys], dtype=float)
 
 
+def note_estimates(axes: Axes, rows: Sequence[Any], *, horizontal: bool = False) -> None:
+    """Record which rows of estimates.csv a chart shows, so that it can be given their goal."""
+    if known := [row for row in rows if row and "quantity" in row]:
+        _ESTIMATES.setdefault(axes, []).append((known, horizontal))
+
+
+def estimates_on(axes: Axes) -> list[Series]:
+    return _ESTIMATES.get(axes, [])
+
+
 def draw_intervals(
     axes: Axes,
     positions: Sequence[float] | np.ndarray,
@@ -135,6 +152,7 @@ def draw_intervals(
     **style: Any,
 ) -> None:
     """Medians with 95% intervals, from rows of estimates.csv. A missing row leaves a gap."""
+    note_estimates(axes, rows, horizontal=horizontal)
     low, median, high = interval_columns(rows)
     style = {"fmt": "o", "markersize": 4.5, "elinewidth": 1.3, **style}
     reach = [median - low, high - median]

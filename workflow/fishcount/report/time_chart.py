@@ -35,6 +35,8 @@ class TimeChart:
     ) -> None:
         """A line through the medians, in a band of their 95% intervals."""
         low, median, high = scale * style.interval_columns(rows)
+        if scale == 1:
+            style.note_estimates(self.axes, rows)
         years = self.years[: len(rows)]
         self.axes.fill_between(years, low, high, color=color, alpha=0.18, linewidth=0)
         self.axes.plot(years, median, color=color, label=label)

@@ -19,6 +19,7 @@ WHOLE = ("", "total")
 """The groups that stand for all the others together."""
 
 T = TypeVar("T")
+_Notes = Mapping[Cell, str]
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,17 @@ class Scale:
     def of_status(cls, status: Status) -> "Scale":
         return cls({f"{BELOW} {next(iter(status.classes))}": -math.inf, **status.classes})
 
+    @property
+    def limits(self) -> list[float]:
+        """Where each class but the lowest begins."""
+        return list(self.classes.values())[1:]
+
     def chances(self, draws: np.ndarray) -> dict[str, float]:
         """The share of the draws in each class."""
-        limits = list(self.classes.values())
-        places = np.searchsorted(limits, np.ravel(draws), side="right") - 1
-        shares = np.bincount(places, minlength=len(limits)) / places.size
+        places = np.searchsorted(self.limits, np.ravel(draws), side="right")
+        shares = np.bincount(places, minlength=len(self.classes)) / places.size
         found = dict(zip(self.classes, shares.tolist(), strict=True))
-        if not self.goal and limits[1] <= 0 and not shares[0]:
+        if not self.goal and self.limits[0] <= 0 and not shares[0]:
             del found[next(iter(found))]  # nothing lies under the user's lowest class
         return found
 
@@ -61,8 +66,8 @@ class Target:
     place: str
     """The river or site, where there are several."""
     year: int | None
-    key: str
-    """Its entry, if the setting is a map."""
+    note: str
+    """That of the estimate."""
 
     def status_cell(self, name: str) -> Cell:
         return Cell(STATUS, f"{self.place}/{name}" if self.place else name, self.year)
@@ -74,7 +79,7 @@ def with_status(analysis: Analysis[D], settings: StudySettings) -> Analysis[D]:
     for target in targets(settings, analysis.estimates):
         draws = analysis.draws.get(target.cell)
         if draws is not None and not np.isnan(draws).any():
-            note = f"The chance of this class of `{target.cell.quantity}`."
+            note = f"The chance of this class of {target.cell.quantity}. {target.note}".strip()
             rows += [
                 estimate_row(AVERAGE, target.status_cell(name), note, mean=chance)
                 for name, chance in target.scale.chances(draws).items()
@@ -86,35 +91,35 @@ def targets(settings: StudySettings, estimates: Iterable[Estimate]) -> list[Targ
     """Those of one period's estimates for which the settings give classes or a goal."""
     if not settings.status and not settings.escapement_goal:
         return []
-    cells = [
-        Cell(row["quantity"], row["group"], row["year"])
+    cells = {
+        Cell(row["quantity"], row["group"], row["year"]): row["note"]
         for row in estimates
         if row["model"] == AVERAGE and row["median"] is not None
-    ]
+    }
     found = list(_by_classes(settings, cells)) or _by_goal(settings, cells)
     # The last wins: a river's own entry over the general one, and spawners over the run.
     return list({(target.place, target.year): target for target in found}.values())
 
 
-def _by_classes(settings: StudySettings, cells: list[Cell]) -> Iterator[Target]:
+def _by_classes(settings: StudySettings, cells: _Notes) -> Iterator[Target]:
     for key, status in _entries(settings.status):
-        own = [cell for cell in cells if cell.quantity == status.of]
+        own = {cell: note for cell, note in cells.items() if cell.quantity == status.of}
         scale = Scale.of_status(status)
         if settings.groups_may_be_years and all(map(_is_year, own)):
             if key == EVERYWHERE:
-                yield from (Target(cell, scale, "", int(cell.group), key) for cell in own)
+                yield from (Target(cell, scale, "", int(cell.group), own[cell]) for cell in own)
         else:
             yield from _placed(own, scale, key, each=True)
 
 
-def _by_goal(settings: StudySettings, cells: list[Cell]) -> Iterator[Target]:
+def _by_goal(settings: StudySettings, cells: _Notes) -> Iterator[Target]:
     for key, goal in _entries(settings.escapement_goal):
         for quantity in settings.goal_quantities:
-            own = [cell for cell in cells if cell.quantity == quantity]
+            own = {cell: note for cell, note in cells.items() if cell.quantity == quantity}
             yield from _placed(own, Scale.of_goal(goal), key, each=False)
 
 
-def _placed(cells: list[Cell], scale: Scale, key: str, *, each: bool) -> Iterator[Target]:
+def _placed(cells: _Notes, scale: Scale, key: str, *, each: bool) -> Iterator[Target]:
     """The cells that an entry is for. A goal that names no river is for their total, not `each`."""
     groups = {cell.group for cell in cells}
     wholes, rivers = groups & set(WHOLE), groups - set(WHOLE)
@@ -124,7 +129,7 @@ def _placed(cells: list[Cell], scale: Scale, key: str, *, each: bool) -> Iterato
         chosen = groups if each and len(rivers) > 1 else wholes or groups
     for cell in cells:
         if cell.group in chosen:
-            yield Target(cell, scale, cell.group if len(rivers) > 1 else "", cell.year, key)
+            yield Target(cell, scale, cell.group if len(rivers) > 1 else "", cell.year, cells[cell])
 
 
 def _entries(given: T | dict[str, T] | None) -> list[tuple[str, T]]:

@@ -15,6 +15,7 @@ from fishcount.errors import FishcountError
 from fishcount.inference.comparison import COMPARISON_COLUMNS
 from fishcount.inference.fit import FitRecord
 from fishcount.inference.summaries import ESTIMATE_COLUMNS, Cell, Estimate
+from fishcount.study import goal_cautions
 from fishcount.study.analysis import Analysis, D
 from fishcount.study.plan import Tables
 from fishcount.study.published import set_beside
@@ -153,9 +154,19 @@ class Results(Generic[S, D]):
                     f"Rows left out as unreadable: {skipped:,}. See the Data section.",
                 )
             )
+        found += self._warnings_of_goals()
         found += [text for analysis in self.analyses.values() for text in analysis.warnings]
         found += [*self.plan_warnings, *self.ledger.warnings]
         return list(dict.fromkeys(map(Caution.of, found)))
+
+    def _warnings_of_goals(self) -> list[Caution]:
+        rows, found = self.rows["estimates"], list[Caution]()
+        if self.analyses:
+            found += goal_cautions.of_status(self.settings.for_part(self.part), rows)
+        if not self.part:
+            places = {*self.parts, *self.unfitted, *(row["group"] for row in rows)}
+            found += goal_cautions.unused_entries(self.settings, places)
+        return found
 
     def _warnings_of_parts(self) -> list[Caution]:
         found = []

@@ -56,10 +56,8 @@ def run_and_forecast(results: Results, stock: Stock, likely: Interval) -> Panel:
     row = results.estimate("run", "", year)
     where: style.Look = {"xytext": (6, -3), "textcoords": "offset points"}
     axes.annotate(point(row), (year, median[-1]), color=style.RED, weight="bold", **where)
-    if goal := results.settings.least_goal:
-        axes.axhline(goal, color=style.GREEN, ls="--", linewidth=1, label="Escapement goal")
     chart.truth([results.truth.get(Cell("run", "", y), np.nan) for y in chart.years])
-    chart.from_zero(max(2 * np.nanmax(median), 1.05 * high[-1], 1.1 * (goal or 0)))
+    chart.from_zero(max(2 * np.nanmax(median), 1.05 * high[-1]))
     return chart.panel(
         "Run (fish)",
         f"The run from {years[0]} to {years[-1]}, between {number(np.nanmin(median[:-1]))} and "
@@ -157,8 +155,8 @@ def returns_per_spawner(broods: Broods) -> Panel:
 
 
 def _mark_goal(axes: Axes, results: Results) -> None:
-    if goal := results.settings.least_goal:
-        axes.axvline(goal, color=style.INK, ls="-.", linewidth=1, label="Goal")
+    for end, label in zip(results.settings.goal_ends, ("Goal", ""), strict=False):
+        axes.axvline(end, color=style.INK, ls="-.", linewidth=1, label=label)
 
 
 def covariate_effects(effects: Mapping[str, Estimate]) -> Panel:

@@ -34,17 +34,10 @@ _NAMES = {
 
 def headline(results: Results[Settings, Details], stock: Stock) -> str:
     forecast = results.estimate("run", "", stock.next_year)
-    text = (
+    return (
         f"The {stock.next_year} run is forecast at about {point(forecast)} fish before harvest "
         f"(95% interval {span(forecast)})."
     )
-    if short := results.estimate("below_goal", "", stock.next_year):
-        text += (
-            f" The chance that it falls short of the goal of "
-            f"{whole(results.settings.least_goal)} spawners, even with no fishing, is "
-            f"{chance(short['mean'])}."
-        )
-    return text
 
 
 def key_figures(
