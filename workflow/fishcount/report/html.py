@@ -6,11 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import matplotlib
-
 from fishcount.report import sections, style
 from fishcount.report.answer import Answer, no_answer
 from fishcount.report.blocks import MAX_TABLE_ROWS, Figure, Page, Summary, Table
+from fishcount.report.naming import named
 from fishcount.report.published import agreement, published_section
 from fishcount.report.status import with_status
 from fishcount.report.templating import TEMPLATES
@@ -40,7 +39,7 @@ def render_study(
     """A method's page, followed by the sections that every method shares."""
 
     def whole_page(_: Results) -> Page:
-        page = with_status(build(results), results)
+        page = named(with_status(build(results), results), results.labels.within(results.part))
         shared = [
             *([sections.truth_section(results)] if results.truth else []),
             sections.comparison_section(results, page),
@@ -71,7 +70,8 @@ def render_page(results: Results, build: Build, place: str) -> Report:
             drawn.append({"data": data, "alt": panel.alt, "size": size})
         return drawn
 
-    with matplotlib.rc_context(style.STYLE):
+    labels = results.labels.within(results.part)
+    with style.applied(labels):
         page = build(results)
         if results.settings.unconfirmed and not results.part:
             page = replace(page, headline=f"{_GUESSED} {page.headline}")
@@ -79,6 +79,7 @@ def render_page(results: Results, build: Build, place: str) -> Report:
             title=results.title,
             results=results,
             page=page,
+            warnings=[labels.in_text(warning) for warning in results.warnings],
             place=place,
             up="../" * place.count("/"),
             images=images,

@@ -34,6 +34,8 @@ _MOST_PANELS = 18
 _MOST_DOTS = 40
 _MOST_STATES = 4
 _MOST_CLASSES = 6
+_SURE = 0.9
+"""A status that is less likely than this has its chance in the headline."""
 _MOST_HEADLINES = 100
 
 
@@ -44,7 +46,24 @@ def render_overview(
     provenance: Mapping[str, Any],
 ) -> Report:
     """The page that lists a study's parts. `pages` has the address of each part's own."""
+    name = results.labels.name
+    report = _render(
+        results,
+        {name(label): answer for label, answer in answers.items()},
+        {name(label): page for label, page in pages.items()},
+        provenance,
+    )
+    parts = {label: answer["headline"] for label, answer in answers.items()}
+    parts |= {label: f"no estimate. {problem}" for label, problem in results.unfitted.items()}
+    return replace(report, answer={**report.answer, "parts": parts}, summaries=answers)
 
+
+def _render(
+    results: Results,
+    answers: Mapping[str, Answer],
+    pages: Mapping[str, str],
+    provenance: Mapping[str, Any],
+) -> Report:
     def build(_: Results) -> Page:
         by = listed(results.settings.by)
         apart = (
@@ -62,16 +81,17 @@ def render_overview(
             sections=[_in_words(results, answers, pages), _unfitted(results), *shared],
         )
 
-    report = render_page(results, build, results.name)
-    parts = {label: answer["headline"] for label, answer in answers.items()}
-    parts |= {label: f"no estimate. {problem}" for label, problem in results.unfitted.items()}
-    return replace(report, answer={**report.answer, "parts": parts}, summaries=answers)
+    return render_page(results, build, results.name)
+
+
+def _unfitted_names(results: Results) -> list[str]:
+    return [results.labels.name(label) for label in results.unfitted]
 
 
 def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
     """Each part's status; else who has changed, gravest first, or else how many there are."""
     if statuses := _statuses(answers):
-        lacking = [*(k for k, a in answers.items() if "status" not in a), *results.unfitted]
+        lacking = [*(k for k, a in answers.items() if "status" not in a), *_unfitted_names(results)]
         return statuses + (f" There is no status for {listed(lacking, 4)}." if lacking else "")
     states: dict[str, list[str]] = {}
     for label, answer in answers.items():
@@ -85,7 +105,7 @@ def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
         sentences.append(f"The table has {others:,} more.")
     sentences += _levels({k: a for k, a in answers.items() if a["estimates"] and not a["state"]})
     if results.unfitted:
-        sentences.append(f"There is no estimate for {listed(list(results.unfitted), 4)}.")
+        sentences.append(f"There is no estimate for {listed(_unfitted_names(results), 4)}.")
     return " ".join(sentences) or f"There is a report for each {listed(results.settings.by)}."
 
 
@@ -94,7 +114,9 @@ def _statuses(answers: Mapping[str, Answer]) -> str:
     known = {label: answer["status"] for label, answer in answers.items() if "status" in answer}
     classes: dict[str, list[str]] = {}
     for label in sorted(known, key=lambda label: TONES.index(known[label]["tone"])):
-        classes.setdefault(known[label]["words"], []).append(label)
+        sure = known[label]["chance"] or 1
+        named = label if sure >= _SURE else f"{label} ({chance(sure)} chance)"
+        classes.setdefault(known[label]["words"], []).append(named)
     titles = {status["title"] for status in known.values()}
     title = titles.pop() if len(titles) == 1 else "The latest status"
     each = [f"{capitalised(words)}: {listed(labels, 6)}." for words, labels in classes.items()]
@@ -158,7 +180,10 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
                 "failed its checks" if not answer["trusted"] else str(warnings or ""),
             ]
         )
-    rows += [[label, "", "", "", "", "", MISSING, "", "no estimate"] for label in results.unfitted]
+    rows += [
+        [label, "", "", "", "", "", MISSING, "", "no estimate"]
+        for label in _unfitted_names(results)
+    ]
     value = f"{measures[0] if len(measures) == 1 else 'Estimate'} (95% interval)"
     by, when = " / ".join(results.settings.by), "Year"
     if any(answer.get("when") for answer in answers.values()):
@@ -239,6 +264,6 @@ def _in_words(results: Results, answers: Mapping[str, Answer], pages: Mapping[st
 
 
 def _unfitted(results: Results) -> Section:
-    rows = list(results.unfitted.items())
+    rows = list(zip(_unfitted_names(results), results.unfitted.values(), strict=True))
     table = Table("Why", ["Part", "Reason"], rows, most_rows=len(rows))
     return Section("Parts with no estimate", [table] if rows else [])

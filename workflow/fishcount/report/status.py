@@ -86,14 +86,14 @@ def _by_place(status: Status) -> list[Block]:
     if len(latest) < 2:
         return []
     names = [own.target.place if own.target.place not in WHOLE else "All" for own in latest]
-    return [_table(status, "The latest status of each", latest, {"": names})]
+    return [_table(status, "The latest status of each", latest, {"Place": names})]
 
 
 def _by_year(status: Status) -> Section:
     own = [other for lead in status.lead for other in _series(status, lead)[::-1]]
     if len(own) == len(status.lead):
         return Section("", [])
-    names = {"": [other.target.place for other in own]} if status.lead[1:] else {}
+    names = {"Place": [other.target.place for other in own]} if status.lead[1:] else {}
     return Section("Status, year by year", [_table(status, "The chance of each class", own, names)])
 
 

@@ -63,6 +63,9 @@ class Status:
         when = f" {'in' if target.year else 'at'} {self.when}" if self.when else ""
         return subject + when + (", before harvest" if target.cell.quantity == "run" else "")
 
+    def place(self, own: Standing) -> str:
+        return self.results.labels.within(self.results.part).name(own.target.place)
+
     def words(self, own: Standing) -> str:
         """The likeliest class, as sure as the study may be of it."""
         name = f"{own.likeliest} the goal" if own.target.scale.goal else own.likeliest
@@ -73,7 +76,7 @@ class Status:
             return f"{self.title}: {self._tally()}."
         if self.lead[1:] or self._is_one_place():
             each = [
-                f"{own.target.place} {self.words(own)} ({chance(own.chance)} chance)"
+                f"{self.place(own)} {self.words(own)} ({chance(own.chance)} chance)"
                 for own in self.lead
             ]
             return f"{self.title}: {listed(each)}."
@@ -126,14 +129,14 @@ class Status:
         if self.lead[1:] or self._is_one_place():
             return []
         (own,) = self.lead
-        what = "the goal is" if own.target.scale.goal else f"{own.likeliest} is"
-        detail = f"{chance(own.chance)} chance; {what} {self.limits(own)}"
+        what = "The goal" if own.target.scale.goal else self.measure
+        detail = f"{chance(own.chance)} chance. {what}: {self.limits(own)}"
         return [KeyFigure(self.title, Badge(capitalised(self.words(own)), own.tone), detail)]
 
     def in_brief(self) -> StatusInBrief:
         own, is_one = self.lead[0], not self.lead[1:]
         tone = min((own.tone for own in self.lead), key=TONES.index)
-        place = f"{own.target.place} " if self._is_one_place() else ""
+        place = f"{self.place(own)} " if self._is_one_place() else ""
         is_charted = is_one and self.is_of_the_answer and not place
         classes = list(own.target.scale.classes.items())[1:] if is_charted else []
         return {

@@ -3,10 +3,13 @@
 import io
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
@@ -14,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from fishcount.inference.summaries import Estimate
+from fishcount.study.labels import Labels
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE = COLOURS = (
@@ -41,6 +45,7 @@ _DECIMALS = re.compile(r"(\.\d\d)\d+")
 Series = tuple[list[Estimate], bool]
 """Rows of estimates.csv on a chart, and whether their values run across it."""
 _ESTIMATES: WeakKeyDictionary[Axes, list[Series]] = WeakKeyDictionary()
+_LABELS: ContextVar[Labels | None] = ContextVar("labels", default=None)
 
 STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -69,6 +74,17 @@ STYLE: dict[Any, Any] = {
 }
 
 
+@contextmanager
+def applied(labels: Labels) -> Iterator[None]:
+    """Charts that are made inside have this style, and these names for the user's codes."""
+    token = _LABELS.set(labels)
+    try:
+        with matplotlib.rc_context(STYLE):
+            yield
+    finally:
+        _LABELS.reset(token)
+
+
 def chart(height: float = 2.9, *, small: bool = False) -> tuple[Figure, Axes]:
     """A chart that stands alone, or a small one for a row of panels. Heights are in inches."""
     figure = Figure(figsize=(SMALL_WIDTH if small else WIDTH, height), layout="constrained")
@@ -89,6 +105,8 @@ def legend(axes: Axes, columns: int = 3) -> None:
 
 def label(text: str, most: int = 28) -> str:
     """A user's name for something, made fit for a tick, a title or a legend."""
+    if labels := _LABELS.get():
+        text = labels.in_text(labels.name(text))
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     text = text if len(text) <= most else f"{text[: most - 1]}…"
     return f"\u200b{text}" if text.startswith("_") else text  # a legend would skip it

@@ -17,6 +17,7 @@ from fishcount.inference.fit import FitRecord
 from fishcount.inference.summaries import ESTIMATE_COLUMNS, Cell, Estimate
 from fishcount.study import goal_cautions
 from fishcount.study.analysis import Analysis, D
+from fishcount.study.labels import Labels
 from fishcount.study.plan import Tables
 from fishcount.study.published import set_beside
 from fishcount.study.published_file import PublishedFigure
@@ -55,7 +56,11 @@ class Results(Generic[S, D]):
     @property
     def title(self) -> str:
         whole = self.settings.title or self.name
-        return f"{whole}: {self.part}" if self.part else whole
+        return f"{whole}: {self.labels.name(self.part)}" if self.part else whole
+
+    @cached_property
+    def labels(self) -> Labels:
+        return Labels.of(self.settings.labels)
 
     @cached_property
     def rows(self) -> dict[str, list[Any]]:
