@@ -68,7 +68,7 @@ def _study_and_reader(
     data = {"files": list(named), **settings.get("data", {})}
     given = {"method": method, **settings, "data": data}
     study = validate_config({"studies": {"study": given}}).studies["study"]
-    return study, Reader.from_frames(named, study.data)
+    return study, Reader.from_frames(named, study.data, study.other_files)
 
 
 def open_results(folder: str | Path, study: str) -> Results:

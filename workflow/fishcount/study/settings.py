@@ -150,6 +150,11 @@ class StudySettings(Strict):
             )
         return self
 
+    @property
+    def other_files(self) -> list[str]:
+        """The patterns of the tables that a method reads beside its data, such as a frame."""
+        return []
+
     def for_part(self, part: str) -> Self:
         """These settings with one part's own goal and classes."""
         own = {key: within_part(getattr(self, key), part) for key in ("status", "escapement_goal")}

@@ -40,9 +40,15 @@ class Reader:
         self._start(Store(settings, folder), {})
 
     @classmethod
-    def from_frames(cls, frames: Mapping[str, pd.DataFrame], settings: DataSettings) -> "Reader":
-        """The same checks on DataFrames, by name. Those that `join` does not name are the data."""
-        return cls._of(Store(settings, Path(), frames), {})
+    def from_frames(
+        cls, frames: Mapping[str, pd.DataFrame], settings: DataSettings, others: Sequence[str] = ()
+    ) -> "Reader":
+        """The same checks on DataFrames, by name. All but `others` and those of `join` are data."""
+        return cls._of(Store(settings, Path(), frames, others), {})
+
+    def beside(self, settings: DataSettings) -> "Reader":
+        """A reader of another of the study's tables, such as its frame, with its own ledger."""
+        return self._of(self._store.beside(settings), {})
 
     @classmethod
     def _of(cls, store: Store, part: dict[str, str]) -> "Reader":

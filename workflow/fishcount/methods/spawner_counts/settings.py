@@ -6,7 +6,8 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from fishcount.core.strict import Strict
-from fishcount.study.settings import Name, StudySettings
+from fishcount.study.frame_settings import FrameSettings
+from fishcount.study.settings import Name
 
 TOTAL = "total"
 CLASSICAL = ("trapezoid", "gaussian_log", "gaussian_ls", "gaussian_glm", "peak")
@@ -70,9 +71,9 @@ def largest_efficiency_sd(mean: float) -> float:
     return float(mean * ((1 - mean) / (2 + mean)) ** 0.5)
 
 
-class Settings(StudySettings):
+class Settings(FrameSettings):
     reserved_models: ClassVar[tuple[str, ...]] = CLASSICAL
-    goal_quantities: ClassVar[tuple[str, ...]] = ("spawners",)
+    goal_quantities: ClassVar[tuple[str, ...]] = ("spawners", "river_spawners")
 
     models: dict[Name, Model] = Field(
         default_factory=lambda: {"pooled": Model()},
@@ -86,8 +87,13 @@ class Settings(StudySettings):
     )
     observer_efficiency: Uncertain = Field(
         default_factory=lambda: Uncertain(mean=1),
-        description="The share of the fish present that a survey counts: a number or "
+        description="The share of the fish present, or of the redds, that is counted: a number or "
         "`{mean, sd}`. It may be a column too, like `residence_days`. Default: 1.",
+    )
+    fish_per_redd: Uncertain | None = Field(
+        default=None,
+        description="With the role `new_redds`: the spawners for each redd, as a number or "
+        "`{mean, sd}`. Without it the results are redds, not spawners.",
     )
     tails: Literal["none", "residence"] = Field(
         default="none",
@@ -103,6 +109,10 @@ class Settings(StudySettings):
     @property
     def gives_spawners(self) -> bool:
         return self.residence_days is not None or "residence_days" in self.data.columns
+
+    @property
+    def counts_redds(self) -> bool:
+        return self.fish_per_redd is not None or "new_redds" in self.data.columns
 
     @field_validator("season_start")
     @classmethod
@@ -126,6 +136,10 @@ class Settings(StudySettings):
                 f"the `sd` of `observer_efficiency` is too large for a share whose mean is "
                 f"{efficiency.mean:g}; lower it below {most:.2g}, or move the mean"
             )
+        if self.counts_redds:
+            return self._without_settings_of_live_fish()
+        if self.frame:
+            raise ValueError("`frame` is for redds; name them, as `columns: {new_redds: HEADER}`")
         if self.gives_spawners:
             return self
         if self.tails == "residence":
@@ -134,4 +148,20 @@ class Settings(StudySettings):
             raise ValueError("`observer_efficiency` has no effect without `residence_days`")
         if "reference_count" in self.data.columns:
             raise ValueError("`reference_count` is compared with spawners; give `residence_days`")
+        return self
+
+    def _without_settings_of_live_fish(self) -> Self:
+        given = {
+            "count": "count" in self.data.columns,
+            "residence_days": self.gives_spawners,
+            "tails": self.tails != "none",
+            "reference_count": "reference_count" in self.data.columns,
+            "models": self.models != {"pooled": Model()},
+        }
+        for key, is_given in given.items():
+            if is_given:
+                raise ValueError(
+                    f"`{key}` is for counts of live fish, but `new_redds` and `fish_per_redd` are "
+                    "for redds, which are added up; keep one kind, or make two studies"
+                )
         return self

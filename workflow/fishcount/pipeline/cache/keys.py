@@ -17,7 +17,7 @@ from fishcount.core.files import digest, file_sha256
 from fishcount.inference.engine_choice import cmdstan_version, find_cmdstan, installed_cmdstan
 from fishcount.resources import PACKAGE, STAN, stan_source
 from fishcount.study.settings import StudySettings
-from fishcount.tables.files.sources import input_files
+from fishcount.tables.files.sources import input_files, matching_files
 
 _LIBRARIES = ("arviz-stats", "cmdstanpy", "numpy", "pandas", "scipy", "snakemake", "stanli")
 _NOT_HASHED = {"fishcount", "fishcount.pipeline.cache.receipts"}
@@ -27,6 +27,7 @@ _SOURCE_SUFFIXES = {".py", ".html", ".css"}
 
 def input_hashes(settings: StudySettings, folder: Path) -> dict[str, str]:
     names = input_files(settings.data, folder)
+    names += (name for other in settings.other_files for name in matching_files(other, folder))
     names += filter(None, [settings.simulated_truth, settings.published])
     return {name: _sha256_if_readable(folder / name) for name in names}
 

@@ -32,7 +32,11 @@ class Store:
     """A study's files, each read once. Its methods raise `DataError` for one that cannot be."""
 
     def __init__(
-        self, settings: DataSettings, folder: Path, frames: Mapping[str, pd.DataFrame] | None = None
+        self,
+        settings: DataSettings,
+        folder: Path,
+        frames: Mapping[str, pd.DataFrame] | None = None,
+        others: Collection[str] = (),
     ) -> None:
         self.settings = settings
         self.folder = folder
@@ -43,6 +47,7 @@ class Store:
         self._rows: dict[str, int] = {}
         self.joined_files = [self._named(join.files) for join in settings.join]
         own = self._named(settings.files) if frames is None else list(frames)
+        own = [name for name in own if name not in others]
         # A glob for the data may also catch their tables, unless these are other sheets.
         tables = {
             (folder / path).resolve()
@@ -51,6 +56,12 @@ class Store:
             if frames is not None or join.sheet in (None, settings.sheet)
         }
         self.files = [path for path in own if (folder / path).resolve() not in tables]
+
+    def beside(self, settings: DataSettings) -> "Store":
+        """A store of other files of the same folder, or of other frames."""
+        store = Store(settings, self.folder, self._frames)
+        store.files = store._named(settings.patterns) if self._frames else store.files
+        return store
 
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._memory:

@@ -1,25 +1,24 @@
 """From field files to one row per count of a whole river."""
 
-import numpy as np
 import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.methods.interface import Tables
-from fishcount.methods.spawner_counts.clean import run_values
+from fishcount.methods.spawner_counts.clean import redds, run_values, seasons
 from fishcount.methods.spawner_counts.clean.coverage import curve_name
-from fishcount.methods.spawner_counts.settings import TOTAL, Settings
+from fishcount.methods.spawner_counts.clean.places import REACH, RIVER, with_places
+from fishcount.methods.spawner_counts.settings import Settings
 from fishcount.report.numbers import counted, listed
 from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
 
 MAX_CURVES = 2000
-_FAR_DAYS = 60
-_YEAR_ROUND_DAYS = 270
+_DAILY_SURVEYS = 14
 _SURVEY = ["river", "year", "day"]
 _ROLES = [
-    Role("river", "label", required=False),
-    Role("reach", "label", required=False, missing="keep"),
+    RIVER,
+    REACH,
     YEAR,
     Role("day_of_year", "integer", minimum=1, maximum=366),
     Role("date", "date"),
@@ -31,22 +30,20 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     """The table `surveys`, and `runs` if `columns` names any value of a whole river-year.
 
     `surveys` has river, year, day and count. Day 1 is 1 January of the season's first year.
+    A study of redds has the tables of `redds.clean` instead.
     """
+    if redds.are_counted(settings, reader):
+        return redds.clean(settings, reader)
     layouts = [("date",), ("year", "day_of_year")]
     named = settings.data.columns
     if "date" not in named and ("day_of_year" in named or "year" in named):
         layouts.reverse()
     of_runs = run_values.named_roles(settings)
-    rows = _with_dates(reader, reader.read([*_ROLES, *of_runs], one_of=[layouts]))
-    if rows["river"].notna().any():
-        nameless = rows["river"].isna()
-        rows = reader.reject(rows, nameless, "count", "has no river, though other files name one")
-    rows = rows.assign(river=rows["river"].fillna(""), reach=rows["reach"].fillna(""))
-    taken = rows["river"].str.casefold() == TOTAL
-    rows = reader.reject(rows, taken, "river", "is the name of the sum of the rivers; rename it")
+    rows = seasons.with_dates(reader, reader.read([*_ROLES, *of_runs], one_of=[layouts]))
+    rows = with_places(reader, rows)
     reader.check()
 
-    rows = _with_seasons(settings, reader, rows)
+    rows = seasons.with_seasons(settings, reader, rows)
     rows = run_values.refuse_faults(settings, reader, rows)
     reader.check()
     reader.check_unread(
@@ -58,7 +55,8 @@ def clean(settings: Settings, reader: Reader) -> Tables:
         new_roles=[role.name for role in run_values.ROLES],
     )
     reader.limit_groups(rows.groupby(["river", "year"]).ngroups, "river-years", MAX_CURVES)
-    _warn_of_stray_dates(reader, rows)
+    seasons.warn_of_stray_dates(reader, rows)
+    _warn_of_passage(reader, rows)
     _warn_of_missed_reaches(reader, rows)
     rows = run_values.at_one_efficiency(reader, rows)
     surveys = _sum_reaches(reader, rows)
@@ -67,97 +65,18 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     return tables | ({"runs": run_values.run_table(settings, reader, rows)} if of_runs else {})
 
 
-def _with_dates(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
-    new_year = pd.to_datetime(rows["year"].fillna(2000).astype(int).astype(str), format="%Y")
-    from_day = new_year + pd.to_timedelta(rows["day_of_year"] - 1, unit="D")
-    rows = rows.assign(date=rows["date"].fillna(from_day))
-    overflows = rows["year"].notna() & (rows["date"].dt.year != rows["year"])
-    return reader.reject(rows, overflows, "day_of_year", "is past the end of a year of 365 days")
-
-
-def _with_seasons(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
-    start = settings.season_start or "01-01"
-    if settings.season_start is None and _splits_a_run(_in_seasons(rows, start)).any():
-        start = _quietest_month(rows)
-        if start != "01-01":
-            reader.ledger.warnings.append(
-                Caution(
-                    "season_start",
-                    f"A run crosses New Year, so each spawning year was taken to start on {start} "
-                    "(month-day) and is named for the year in which it starts. Set "
-                    "`season_start` to choose the day.",
-                )
-            )
-    rows = _in_seasons(rows, start)
-    message = (
-        f"comes soon after a count of the season before, so a run seems to be cut in two at "
-        f"{start} (month-day). Move `season_start` to a time with no surveys or no fish."
-    )
-    _warn_of_dates(reader, rows, _splits_a_run(rows), Caution("split_run", message))
-    return rows
-
-
-def _in_seasons(rows: pd.DataFrame, start: str) -> pd.DataFrame:
-    dates = rows["date"].dt
-    year = (dates.year - (dates.month * 100 + dates.day < int(start.replace("-", "")))).astype(int)
-    day = (rows["date"] - pd.to_datetime(year.astype(str), format="%Y")).dt.days + 1
-    return rows.assign(year=year, day=day)
-
-
-def _splits_a_run(rows: pd.DataFrame) -> pd.Series:
-    """Which rows show that the start of the spawning year cuts a run in two.
-
-    The zeros that open and close a run belong to it, unless surveys go on all year.
-    """
-    far = pd.Timedelta(days=_FAR_DAYS)
-    ordered = rows.sort_values(["river", "date"])
-    spells = ordered.groupby((~(ordered.groupby("river")["date"].diff() <= far)).cumsum())
-    length = spells["date"].transform("max") - spells["date"].transform("min")
-    seasonal = (length.dt.days < _YEAR_ROUND_DAYS) & (spells["count"].transform("max") > 0)
-    steps = ordered[seasonal | (ordered["count"] > 0)].groupby("river")[["date", "year"]].diff()
-    split = (steps["year"] > 0) & (steps["date"] <= far)
-    return split.reindex(rows.index, fill_value=False)
-
-
-def _quietest_month(rows: pd.DataFrame) -> str:
-    """The first of the month that is furthest from any day on which fish were seen."""
-    seen = rows["date"][rows["count"] > 0].dt.day_of_year.unique()
-    firsts = pd.date_range("2001-01-01", periods=12, freq="MS")
-    apart = abs(firsts.day_of_year.to_numpy()[:, None] - seen)
-    return f"{firsts[np.minimum(apart, 365 - apart).min(axis=1).argmax()]:%m-%d}"
-
-
-def _warn_of_stray_dates(reader: Reader, rows: pd.DataFrame) -> None:
-    far = pd.Timedelta(days=_FAR_DAYS)
-    listing = rows.groupby(["_file", "river"])["date"]
-    before, after = listing.shift(1), listing.shift(-1)
-    jumps = abs(rows["date"] - before) > far
-    stray = jumps & (abs(rows["date"] - after) > far) & (abs(after - before) <= far)
-    # In a file that is not in order of date, a jump means nothing.
-    stray &= jumps.groupby(rows["_file"]).transform("mean") < 0.4
-    advice = "It was used as it is; if it is a slip, correct it."
-    _warn_of_dates(
-        reader,
-        rows,
-        stray,
-        Caution("date_out_of_order", f"is far out of sequence with the rows around it. {advice}"),
-    )
-
+def _warn_of_passage(reader: Reader, rows: pd.DataFrame) -> None:
+    """Crews seldom walk a river every day, but a weir or tower is counted so."""
     days = rows[_SURVEY].drop_duplicates().sort_values(_SURVEY)
-    season = days.groupby(["river", "year"])["day"]
-    nearest = np.fmin(season.diff(), -season.diff(-1))
-    alone = days[(nearest > _FAR_DAYS) & (season.transform("size") > 2)]
-    lonely = pd.MultiIndex.from_frame(rows[_SURVEY]).isin(pd.MultiIndex.from_frame(alone))
-    message = f"has fish over {_FAR_DAYS} days from any other survey of its season. {advice}"
-    _warn_of_dates(
-        reader, rows, lonely & ~stray & (rows["count"] > 0), Caution("stray_date", message)
-    )
-
-
-def _warn_of_dates(reader: Reader, rows: pd.DataFrame, mask: pd.Series, message: Caution) -> None:
-    by_day = rows["day_of_year"].notna()
-    reader.warn(rows, mask & by_day, "day_of_year", message)
-    reader.warn(rows, mask & ~by_day, "date", message)
+    next_day = days.groupby(["river", "year"])["day"].diff() == 1
+    runs = next_day.groupby([days["river"], days["year"]]).agg(["sum", "mean"])
+    if ((runs["sum"] >= _DAILY_SURVEYS) & (runs["mean"] > 0.75)).mean() >= 0.5:
+        text = (
+            "These daily counts may be passage at a weir, tower or trap. They were read as live "
+            "fish, each seen again on every day of its stay. If each fish was counted once as it "
+            "passed, this answer is wrong: use `method: passage`."
+        )
+        reader.ledger.warnings.append(Caution("may_be_passage", text))
 
 
 def _warn_of_missed_reaches(reader: Reader, rows: pd.DataFrame) -> None:
@@ -191,13 +110,13 @@ def _warn_of_missed_reaches(reader: Reader, rows: pd.DataFrame) -> None:
             )
         )
     fewer = in_parts & (in_season < in_river)
-    seasons = rows[fewer & (in_season > 0)].groupby(["river", "year"]).size().index
-    if len(seasons):
+    years = rows[fewer & (in_season > 0)].groupby(["river", "year"]).size().index
+    if len(years):
         reader.ledger.warnings.append(
             Caution(
                 "missed_reaches",
                 "Some reaches of other years were never counted in "
-                f"{listed([curve_name(*season) for season in seasons], 5)}. Those estimates cover "
+                f"{listed([curve_name(*season) for season in years], 5)}. Those estimates cover "
                 "only the reaches counted, so take care in comparing years.",
             )
         )

@@ -80,7 +80,7 @@ def run_table(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.Data
     fallbacks = {_STAY: settings.residence_days, _SEEN: efficiency if efficiency.mean < 1 else None}
     for role, fallback in fallbacks.items():
         if role in runs:
-            runs = _filled(reader, runs, role, fallback)
+            runs = filled(reader, runs, role, fallback)
     if _REFERENCE in runs:
         if (zeros := runs[_REFERENCE] == 0).any():
             reader.ledger.notes.append(
@@ -94,7 +94,7 @@ def run_table(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.Data
     return runs
 
 
-def _filled(
+def filled(
     reader: Reader, runs: pd.DataFrame, role: str, fallback: Uncertain | None
 ) -> pd.DataFrame:
     gaps, sd = runs[role].isna(), f"{role}_sd"
@@ -127,4 +127,4 @@ def _filled(
 
 
 def _names(runs: pd.DataFrame) -> str:
-    return listed(list(map(curve_name, runs["river"], runs["year"])), 5)
+    return listed(list(dict.fromkeys(map(curve_name, runs["river"], runs["year"]))), 5)

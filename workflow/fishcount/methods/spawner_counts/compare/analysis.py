@@ -25,6 +25,7 @@ from fishcount.methods.spawner_counts.compare import (
     checks,
     classical,
     expansion,
+    redds,
     reference,
 )
 from fishcount.methods.spawner_counts.compare.details import Curve, Details, Drawn
@@ -42,6 +43,8 @@ _SHAPE_QUANTITIES = ("fish_days", "timing", "spread")
 def analyse(
     settings: Settings, period: Period, fits: list[Fit], previous: Details | None
 ) -> Analysis[Details]:
+    if "redds" in period.data:
+        return redds.analyse(settings, period.data)
     surveys, runs, seed = period.data["surveys"], period.data.get("runs"), settings.sampler.seed
     table = curve_table(surveys)
     expansions = expansion.by_run(settings, runs, len(table))

@@ -1,7 +1,6 @@
 """From fish-days to spawners, with the doubt about residence time and observer efficiency."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,15 +38,18 @@ def divisors(expansions: Sequence[Expansion], size: tuple[int, ...], seed: int) 
     Runs with the same mean and sd share their draws: such a figure has one source, and its error
     does not cancel in a total.
     """
-
-    @cache
-    def draws(is_stay: bool, mean: float, sd: float) -> np.ndarray:
-        given, rng = Uncertain(mean=mean, sd=sd), rng_for(seed, "expansion", is_stay, mean, sd)
-        stay, seen = (given, _EXACT) if is_stay else (_EXACT, given)
-        return days_per_spawner(stay, seen, size, rng)
-
-    columns = [draws(True, a.mean, a.sd) * draws(False, b.mean, b.sd) for a, b in expansions]
+    columns = [
+        draws_of(stay, False, size, seed) * draws_of(seen, True, size, seed)
+        for stay, seen in expansions
+    ]
     return np.stack(columns, axis=-1)
+
+
+def draws_of(given: Uncertain, is_share: bool, size: tuple[int, ...], seed: int) -> np.ndarray:
+    """Beta draws of a share, or else lognormal ones. The same figure gives the same draws."""
+    rng = rng_for(seed, "expansion", not is_share, given.mean, given.sd)
+    stay, seen = (_EXACT, given) if is_share else (given, _EXACT)
+    return days_per_spawner(stay, seen, size, rng)
 
 
 def days_per_spawner(

@@ -24,6 +24,8 @@ _STARTS = 4
 
 
 def plan(settings: Settings, data: Tables) -> Plan:
+    if "redds" in data:
+        return Plan([Period([], data)])  # a sum needs no sampler
     fits = [fit_spec(name, model, data["surveys"]) for name, model in settings.models.items()]
     return Plan([Period(fits, data)])
 

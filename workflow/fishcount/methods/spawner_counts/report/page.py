@@ -1,7 +1,7 @@
 """The spawner_counts report: how many spawned, in which river, and when."""
 
 from fishcount.methods.spawner_counts.compare.details import Details
-from fishcount.methods.spawner_counts.report import sections, wording
+from fishcount.methods.spawner_counts.report import redds, sections, wording
 from fishcount.methods.spawner_counts.report.view import View
 from fishcount.methods.spawner_counts.settings import Settings
 from fishcount.report.blocks import KeyFigure, Page, Section, Summary
@@ -14,6 +14,8 @@ from fishcount.study.results import Results
 
 
 def build(results: Results[Settings, Details]) -> Page:
+    if "redds" in results.data:
+        return redds.build(results)
     study = View(results)
     notes = []
     if study.details["scored"] < len(results.data["surveys"]):

@@ -51,9 +51,9 @@ def assumption(study: View) -> str:
     in_latest = [curve["year"] == study.years[-1] for curve in study.details["curves"]]
     stays, shares = zip(*compress(study.expansions, in_latest), strict=True)
     text = (
-        f"a fish staying {_given(stays)} days, and a survey counting {_given(shares, 100)}% of the "
-        "fish present. The counts cannot confirm either. If fish stay longer the estimate is too "
-        "high; if crews see fewer it is too low."
+        f"a fish staying {as_given(stays)} days, and a survey counting {as_given(shares, 100)}% "
+        "of the fish present. The counts cannot confirm either. If fish stay longer the estimate "
+        "is too high; if crews see fewer it is too low."
     )
     given = zip(("the stay", "the share counted"), zip(*study.expansions, strict=True), strict=True)
     if exact := [name for name, values in given if not any(value.sd for value in values)]:
@@ -61,7 +61,7 @@ def assumption(study: View) -> str:
     return text
 
 
-def _given(values: Sequence[Uncertain], scale: float = 1) -> str:
+def as_given(values: Sequence[Uncertain], scale: float = 1) -> str:
     means = [value.mean * scale for value in values]
     low, high = (number(mean, 2).removesuffix(".0") for mean in (min(means), max(means)))
     if low != high:
