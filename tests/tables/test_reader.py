@@ -117,7 +117,7 @@ def test_rows_in_two_files(tmp_path, second, warned):
 
 
 def test_reject_drop_and_warn(tmp_path):
-    content = "site,Fish\n" + "".join(f"A,{n}\n" for n in range(9))
+    content = "site,Fish\n" + "".join(f"A{n},{n}\n" for n in range(9))
     reader = reader_of(tmp_path, content, columns={"count": "fish"}, on_bad_rows="skip")
     frame = reader.read([SITE, COUNT])
     frame = reader.reject(frame, frame["count"] == 8, "count", "too many")

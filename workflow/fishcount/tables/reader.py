@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishcount.core.caution import Caution
-from fishcount.tables.advice import cautions, unread
+from fishcount.tables.advice import cautions, ignored, row_slips, unread
 from fishcount.tables.columns import combining
 from fishcount.tables.columns.chosen import Chosen
 from fishcount.tables.columns.matching import OneOf, entry_problems
@@ -69,6 +69,7 @@ class Reader:
         )
         self._findings.structural += store.problems
         self.ledger = self._findings.ledger
+        self.ledger.notes += ignored.ignored_notes(self.settings)
         self._read: dict[str, Chosen] = {}
         self._sets_apart = False
         self._joined: tuple[str, pd.DataFrame] | None = None
@@ -165,7 +166,11 @@ class Reader:
         reading = Reading(self._store, self.part, self._findings)
         self._read, self._joined = reading.files, None
         self._sets_apart = tally is not None and tally.sets_apart
-        return reading.stacked(roles, one_of, on, tally if self.is_catch_list else None)
+        rows = reading.stacked(roles, one_of, on, tally if self.is_catch_list else None)
+        if on is None:
+            files = [self._read[path] for path in self.files if path in self._read]
+            row_slips.check(files, tally, self.settings, self._findings)
+        return rows
 
     def lines(self, path: str) -> list[str]:
         """The lines of a text file that is not a table. Follow with `keep`."""
@@ -225,8 +230,8 @@ class Reader:
         return self.reject(frame, repeated, role, message)
 
     def unread_columns(self, frame: pd.DataFrame) -> list[unread.Unread]:
-        """The columns that no role reads and that vary among these rows."""
-        return unread.unread_columns(frame, self._read)
+        """The columns that no role reads and that vary among these rows, but for `ignore`."""
+        return ignored.heeded(unread.unread_columns(frame, self._read), self.settings)
 
     def check_unread(
         self,
@@ -259,7 +264,7 @@ class Reader:
         expected = cautions.Expected(
             key, amounts, time, effort, effort_within, site, new, self._sets_apart
         )
-        warnings = cautions.unread_warnings(frame, self._read, expected)
+        warnings = cautions.unread_warnings(frame, self._read, expected, self.settings)
         if zeros and amounts and not self.is_catch_list:
             warnings += cautions.lost_zeros(frame, amounts[0], self._read)
         for warning in warnings:

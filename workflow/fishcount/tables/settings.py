@@ -120,6 +120,11 @@ class DataSettings(Strict):
         description="In a `catch_list`: headers that describe the fish and not the event. `where` "
         "and `by` on them keep every event.",
     )
+    ignore: Names = Field(
+        default=[],
+        description="Headers that do not matter. There is no warning about them, and the report "
+        "lists them.",
+    )
     wide: Wide | None = Field(
         default=None, description="For dates, years, passes or rivers that run across the top."
     )

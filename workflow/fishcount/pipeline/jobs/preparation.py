@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fishcount import methods
 from fishcount.errors import FishcountError, TooFewFishError
+from fishcount.study.model_names import misnamed_models
 from fishcount.study.plan import Plan, Tables
 from fishcount.study.settings import StudySettings
 from fishcount.tables.reader import Reader
@@ -26,6 +27,7 @@ def prepare(settings: StudySettings, reader: Reader) -> tuple[Tables, Plan]:
     """Clean the data and plan the fits; every fault of the input is raised here."""
     data = methods.load(settings.method, "cleaning").clean(settings, reader)
     reader.check()
+    reader.ledger.warnings += misnamed_models(settings)
     return data, methods.load(settings.method, "planning").plan(settings, data)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishcount.core.caution import Caution
-from fishcount.tables.advice import vocabulary
+from fishcount.tables.advice import ignored, vocabulary
 from fishcount.tables.advice.unread import (
     NAMES_A_GROUP,
     Unread,
@@ -20,6 +20,7 @@ from fishcount.tables.catch.events import values_by_event
 from fishcount.tables.columns.chosen import Chosen
 from fishcount.tables.files.body import group_codes
 from fishcount.tables.record.problems import counted, first_few, quoted
+from fishcount.tables.settings import DataSettings
 from fishcount.tables.values import dates
 from fishcount.tables.values.cells import header_key
 
@@ -53,7 +54,10 @@ class Expected:
 
 
 def unread_warnings(
-    rows: pd.DataFrame, files: Mapping[str, Chosen], expected: Expected
+    rows: pd.DataFrame,
+    files: Mapping[str, Chosen],
+    expected: Expected,
+    settings: DataSettings | None = None,
 ) -> list[Caution]:
     """Warnings about unread columns: for each column, the first that applies."""
     # Seconds1 and Seconds2 may each be constant, and effort still differ between them.
@@ -62,6 +66,7 @@ def unread_warnings(
         for column in unread_columns(rows, files, fewest=1)
         if len(column.labels) > 1 or vocabulary.names_effort(column.name)
     ]
+    columns = ignored.heeded(columns, settings) if settings else columns
     warnings, named = [], set[str]()
     for check in (_changing_sites, _changing_gear, _repeats, _species, _effort, _new_roles):
         for about, warning in check(rows, [c for c in columns if c.name not in named], expected):

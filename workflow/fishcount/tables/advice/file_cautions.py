@@ -1,10 +1,15 @@
 """Signs that a file was not read as it was meant."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fishcount.core.caution import Caution
 from fishcount.tables.columns.parsed_cells import ParsedCells
 from fishcount.tables.files import decoding
+from fishcount.tables.files.body import Column
+from fishcount.tables.files.grids import Grid
+from fishcount.tables.record.findings import Findings
 from fishcount.tables.record.problems import quoted
 
 
@@ -32,19 +37,21 @@ def warn_of_shape(cells: ParsedCells, lines: np.ndarray) -> None:
 
 def warn_of_garbled_labels(cells: ParsedCells) -> None:
     """Labels that seem to have been decoded with the wrong code page."""
-    if cells.match.header.grid.encoding != decoding.WINDOWS:
-        return
-    for slot, column in cells.columns.items():
-        garbled = next(filter(decoding.looks_garbled, column.values), None)
-        if garbled and slot.role.kind == "label":
-            cells.findings.warn_of_lines(
-                cells.path,
+    labels = [column for slot, column in cells.columns.items() if slot.role.kind == "label"]
+    warn_of_garbled(cells.path, cells.match.header.grid, labels, cells.findings)
+
+
+def warn_of_garbled(path: str, grid: Grid, columns: Iterable[Column], findings: Findings) -> None:
+    for column in columns if grid.encoding == decoding.WINDOWS else ():
+        if garbled := next(filter(decoding.looks_garbled, column.values), None):
+            findings.warn_of_lines(
+                path,
                 [column.first_line(garbled)],
                 Caution(
                     "garbled_labels",
-                    f"{quoted(garbled)} looks garbled. The file is not all UTF-8 and was read "
-                    f"as {decoding.WINDOWS}; save it as CSV UTF-8, or name its code page "
-                    "under `data`, as `encoding: cp1251`.",
+                    f"{quoted(garbled)} looks garbled, so names may be wrong in the report. The "
+                    f"file is not UTF-8, and was read as {decoding.WINDOWS}. Save it as CSV UTF-8, "
+                    "or name its code page under `data`, as `encoding: cp1251`.",
                 ),
             )
 

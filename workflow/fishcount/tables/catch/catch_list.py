@@ -11,7 +11,7 @@ import pandas as pd
 
 from fishcount.tables.catch import pooling
 from fishcount.tables.catch.events import Events, find_events, is_listed
-from fishcount.tables.catch.no_fish import rows_without_fish
+from fishcount.tables.catch.no_fish import rows_without_fish, says_no_fish
 from fishcount.tables.columns.chosen import Chosen
 from fishcount.tables.columns.matching import Match, Slot
 from fishcount.tables.columns.roles import Role, Tally
@@ -90,7 +90,7 @@ class CatchList:
         findings.count_dropped(path, OTHER_FISH, int((~selected[rows]).sum()))
         findings.keep(path, int(selected[rows].sum()))
         if unfilled := int((empty & selected)[rows].sum()):
-            findings.note(f"{path}: {counted(unfilled, 'row')} with no species count as no fish.")
+            findings.note(f"{path}: {counted(unfilled, 'row')} of no fish only show an event.")
 
         lost = fish & ~np.isin(table.body.lines, list(table.body.total_labels))
         lost[rows] = False
@@ -173,5 +173,8 @@ class CatchList:
             if (index := table.index(slot.header)) is not None:
                 used[slot] = index
         zeroed = {index: table.body.columns[index].with_cells(~fish, "0") for index in counts}
+        for index in file.columns_of(self._tally.split):  # 'No fish' is no pass and no tag.
+            column = table.body.columns[index]
+            zeroed[index] = column.with_cells(column.rows_where(says_no_fish), "")
         body = replace(table.body, columns=table.body.columns | zeroed)
         return replace(file.match, header=table.header, used=used), body

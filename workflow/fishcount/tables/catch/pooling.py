@@ -4,6 +4,7 @@ import numpy as np
 
 from fishcount.core.caution import Caution
 from fishcount.tables.advice import vocabulary
+from fishcount.tables.advice.ignored import is_ignored
 from fishcount.tables.catch.events import Events, is_listed, values_by_event
 from fishcount.tables.columns.chosen import Chosen
 from fishcount.tables.columns.roles import Tally
@@ -35,14 +36,16 @@ def check(
         if is_listed(name, settled, file):
             continue
         column = table.body.columns[index]
-        if vocabulary.names_species(name):
+        if vocabulary.says_only(name, vocabulary.YEAR | vocabulary.DAY):
+            _refuse_years(path, name, column.take(rows), groups, findings)
+        elif is_ignored(name, store.settings):
+            continue
+        elif vocabulary.names_species(name):
             if not is_listed(name, file.filters, file):
                 _warn_of_species(name, column.take(rows), findings)
         elif header_key(name) in vocabulary.COUNT_HEADERS:
             if not has_count and index not in table.joined:
                 _warn_of_count(name, column.take(rows), tally, findings)
-        elif vocabulary.says_only(name, vocabulary.YEAR | vocabulary.DAY):
-            _refuse_years(path, name, column.take(rows), groups, findings)
         elif vocabulary.says_only(name, vocabulary.WATER | vocabulary.SITE):
             _warn_of_places(name, column.take(rows), groups, findings)
     if tally.sets_apart and has_count and store.events_place is None:

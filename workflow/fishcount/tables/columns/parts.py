@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fishcount.core.caution import Caution
-from fishcount.tables.advice import lookalikes, vocabulary
+from fishcount.tables.advice import file_cautions, lookalikes, vocabulary
 from fishcount.tables.catch.no_fish import rows_without_fish
 from fishcount.tables.columns.selection import Selection, all_of
 from fishcount.tables.files import limits
@@ -80,6 +80,7 @@ class _Found:
                 ),
             )
             rows &= ~empty
+        file_cautions.warn_of_garbled(table.path, table.header.grid, columns, findings)
         groups = group_codes((column.codes for column in columns), len(table))
         for row in first_rows(groups, np.flatnonzero(rows)).tolist():
             cells = zip(self.by, (label_spelling(c.cell(row)) for c in columns), strict=True)

@@ -31,6 +31,7 @@ from fishcount.methods.mark_recapture.compare.closed.quantities import (
 from fishcount.methods.mark_recapture.compare.details import Details
 from fishcount.methods.mark_recapture.settings import Settings
 from fishcount.report.numbers import counted, listed, number, whole
+from fishcount.study.slips import thin_stratum
 
 _DRAWS_OVER_NODES = 500
 
@@ -169,6 +170,9 @@ def _prior_warnings(
                 f"estimate would be about {_roughly(low)}, and with none about {_roughly(high)}.",
             )
         ]
+    fish = [np.median(mixed[Cell("abundance", name)]) for name in samples.strata]
+    if dominant := thin_stratum(samples.strata, recaptures, fish):
+        return dominant
     thin = [name for name, own in zip(samples.strata, recaptures, strict=True) if own < 2]
     share = np.median(sum(mixed[Cell("abundance", name)] for name in thin) / size)
     if share < 0.25:
