@@ -1,7 +1,7 @@
 """Reading and validating config.yaml."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -119,7 +119,7 @@ class _Loader(yaml.SafeLoader):
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
-        for key, _ in node.value:
+        for key, value in node.value:
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
                     raise yaml.MarkedYAMLError(
@@ -128,7 +128,17 @@ class _Loader(yaml.SafeLoader):
                 seen.add(key.value)
                 if key.tag.endswith(":float"):  # a name such as river kilometre 1.10
                     key.tag = self.DEFAULT_SCALAR_TAG
+                if key.value in ("where", "set", "values") and isinstance(value, yaml.MappingNode):
+                    self._keep_digits(cell for _, cell in value.value)
         return super().construct_mapping(node, deep)
+
+    def _keep_digits(self, nodes: Iterable[yaml.Node]) -> None:
+        """These values stand for cells, in which reach 1.10 is not reach 1.1."""
+        for node in nodes:
+            if isinstance(node, yaml.SequenceNode):
+                self._keep_digits(node.value)
+            elif node.tag.endswith(":float"):
+                node.tag = self.DEFAULT_SCALAR_TAG
 
 
 def _only_if(pattern: str, tag: str) -> None:

@@ -174,8 +174,9 @@ class Reader:
 
     def lines(self, path: str) -> list[str]:
         """The lines of a text file that is not a table. Follow with `keep`."""
+        source = self._store.sources.get(path)
         try:
-            content = decoding.file_bytes(self._store.folder / path)
+            content = decoding.file_bytes(self._store.folder / (source.path if source else path))
             encoding = decoding.find_encoding(content, self.settings.encoding)
             lines = [line.rstrip("\n") for line in decoding.text_lines(content, encoding)]
         except UnreadableError as error:

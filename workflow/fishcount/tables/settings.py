@@ -8,20 +8,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from fishcount.core.strict import Strict
+from fishcount.tables.setting_types import Codes, Names, Text, as_list, as_text
+from fishcount.tables.steps.settings import Derived, FileEntry
 
-
-def _as_list(given: Any) -> Any:
-    return [given] if isinstance(given, str | int | float) else given
-
-
-def _as_text(given: Any) -> Any:
-    """Dates and booleans as text again, since YAML converts 2024-10-31 and `no`."""
-    if isinstance(given, list):
-        return [_as_text(item) for item in given]
-    return str(given) if isinstance(given, bool | datetime.date) else given
-
-
-Names = Annotated[list[str], BeforeValidator(_as_list)]
 Bound = Annotated[float | datetime.date | None, Field(union_mode="left_to_right")]
 
 
@@ -43,15 +32,24 @@ class Range(Strict):
 
 
 Condition = Annotated[
-    Annotated[str | list[str], BeforeValidator(_as_text), Tag("values")]
+    Annotated[str | list[str], BeforeValidator(as_text), Tag("values")]
     | Annotated[Range, Tag("range")],
     Discriminator(lambda given: "range" if isinstance(given, dict | Range) else "values"),
+]
+# A tag in brackets is left out of the key that an error names.
+Entry = Annotated[
+    Annotated[str, Tag("[plain]")] | Annotated[FileEntry, Tag("[map]")],
+    Discriminator(lambda given: "[map]" if isinstance(given, dict | FileEntry) else "[plain]"),
+]
+Missing = Annotated[
+    Annotated[Codes, Tag("[plain]")] | Annotated[dict[Text, Codes], Tag("[map]")],
+    Discriminator(lambda given: "[map]" if isinstance(given, dict) else "[plain]"),
 ]
 
 
 class Join(Strict):
     files: Names = Field(min_length=1, description="The table's files. Globs are allowed.")
-    key: Annotated[list[str] | dict[str, str], BeforeValidator(_as_list)] = Field(
+    key: Annotated[list[str] | dict[str, str], BeforeValidator(as_list)] = Field(
         description="The headers on which rows are matched. Where the two tables name them "
         "differently, a map from the data's header to this table's."
     )
@@ -90,8 +88,10 @@ class Wide(Strict):
 
 
 class DataSettings(Strict):
-    files: Names = Field(
-        min_length=1, description="Data files, relative to the study folder. Globs are allowed."
+    files: list[Entry] = Field(
+        min_length=1,
+        description="Data files, relative to the study folder. Globs are allowed. An entry is a "
+        "path, or a map with the keys below.",
     )
     columns: dict[str, str | list[str] | dict[str, str | list[str]]] = Field(
         default={},
@@ -128,8 +128,20 @@ class DataSettings(Strict):
     wide: Wide | None = Field(
         default=None, description="For dates, years, passes or rivers that run across the top."
     )
-    missing: Annotated[Names, BeforeValidator(_as_text)] = Field(
-        default=[], description="Further codes for a missing value, such as `[999, -99]`."
+    derive: dict[str, Derived] = Field(
+        default={},
+        description="New columns by name, made in order. `columns`, `where` and `by` can use them.",
+    )
+    fill_down: Names = Field(
+        default=[], description="Headers in which an empty cell takes the value above it."
+    )
+    zero_if_empty: Names = Field(
+        default=[], description="Headers in which an empty cell or a `-` is 0."
+    )
+    missing: Missing = Field(
+        default=[],
+        description="Further codes for a missing value, such as `[999, -99]`; or, for some columns "
+        "only, a map such as `{Tag: [NONE]}`.",
     )
     header: bool = Field(
         default=True,
@@ -141,8 +153,8 @@ class DataSettings(Strict):
         "such as `cp1250` or `shift_jis`.",
     )
     sheet: str | None = Field(default=None, description="The sheet to read in a workbook.")
-    date_order: Literal["dmy", "mdy"] | None = Field(
-        default=None, description="How to read dates such as 01/02/2024."
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="How to read dates such as 01/02/2024 or 23-06-10."
     )
     decimal: Literal["point", "comma"] | None = Field(
         default=None,
@@ -153,9 +165,27 @@ class DataSettings(Strict):
     )
 
     @property
+    def entries(self) -> list[FileEntry]:
+        return [FileEntry(path=entry) if isinstance(entry, str) else entry for entry in self.files]
+
+    @property
     def patterns(self) -> list[str]:
         """The file patterns of `files`, and then those of the joined tables."""
-        return [*self.files, *(pattern for join in self.join for pattern in join.files)]
+        own = [entry if isinstance(entry, str) else entry.path for entry in self.files]
+        return [*own, *(pattern for join in self.join for pattern in join.files)]
+
+    @property
+    def missing_everywhere(self) -> list[str]:
+        return self.missing if isinstance(self.missing, list) else []
+
+    @property
+    def missing_by_column(self) -> dict[str, list[str]]:
+        return self.missing if isinstance(self.missing, dict) else {}
+
+    @field_validator("files", mode="before")
+    @classmethod
+    def _one_file_is_a_list(cls, files: Any) -> Any:
+        return [files] if isinstance(files, dict) else as_list(files)
 
     @field_validator("join", mode="before")
     @classmethod

@@ -176,5 +176,10 @@ class CatchList:
         for index in file.columns_of(self._tally.split):  # 'No fish' is no pass and no tag.
             column = table.body.columns[index]
             zeroed[index] = column.with_cells(column.rows_where(says_no_fish), "")
-        body = replace(table.body, columns=table.body.columns | zeroed)
+        # A length that cannot be read matters only in the rows of the fish asked for.
+        underived = [
+            fault if fault.derived in used.values() else fault._replace(rows=fault.rows & fish)
+            for fault in table.body.underived
+        ]
+        body = replace(table.body, columns=table.body.columns | zeroed, underived=underived)
         return replace(file.match, header=table.header, used=used), body

@@ -13,6 +13,7 @@ from fishcount.tables.files.body import Column, first_rows, group_codes
 from fishcount.tables.files.store import Store
 from fishcount.tables.record.ledger import Problem
 from fishcount.tables.record.problems import counted, quoted
+from fishcount.tables.steps.derive import is_class_of_fish
 from fishcount.tables.values import dates
 from fishcount.tables.values.cells import is_missing_name, label_key, nearest
 
@@ -165,6 +166,8 @@ def _describes_fish(
     in_events = any(table.header.find(name) for table in store.events())
     if is_key or (in_events and index in file.table.joined) or name in events.apart:
         return False
+    if is_class_of_fish(name, settings):
+        return True
     of_fish, of_event = (vocabulary.says(name, w) for w in (vocabulary.FISH, vocabulary.EVENT))
     if of_fish != of_event:
         return of_fish

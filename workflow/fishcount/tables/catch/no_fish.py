@@ -37,7 +37,7 @@ def rows_without_fish(table: Table, settings: DataSettings) -> np.ndarray:
             has_species = True
             named |= column.rows_where(lambda text: header_key(text) in vocabulary.NO_FISH)
             empty &= column.rows_where(is_missing_name)
-        elif vocabulary.describes_fish(name) or is_count:
+        elif index not in table.made and (vocabulary.describes_fish(name) or is_count):
             empty &= column.rows_where(lambda text: is_missing_measurement(text) or text == "0")
     # Beside a count, the words are a remark about something else.
     return named | (remarked & ~counted) | (empty & has_species)

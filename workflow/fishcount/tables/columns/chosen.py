@@ -40,7 +40,7 @@ class Chosen:
         return [index for slot, index in self.match.used.items() if slot.role.name in roles]
 
     def unread(self) -> dict[int, str]:
-        used = set(self.match.used.values())
+        used = {*self.match.used.values(), *self.table.spent}
         return {i: name for i, name in self.table.named_columns().items() if i not in used}
 
     def open_record(self, findings: Findings, read: np.ndarray) -> None:
@@ -76,6 +76,8 @@ def open_record(table: Table, match: Match | None, findings: Findings) -> None:
         findings.note(f"{path}: {counted(len(hidden), 'hidden row')} read with the rest ({shown}).")
     if merged := sum(cells.rows.start >= header.line for cells in grid.marks.merged):
         findings.note(f"{path}: {counted(merged, 'merged cell')} read in every row spanned.")
+    if units := table.body.units.values():
+        findings.note(f"{path}: the row of units under the header ({first_few(units)}) is no data.")
     for note in table.notes:
         findings.note(note)
     for warning in table.warnings:

@@ -62,7 +62,7 @@ class ParsedCells:
 
     def _bare_values(self, slot: Slot) -> Column:
         """The column without its typed units, and with the codes of `missing` emptied."""
-        column, role, codes = self.columns[slot], slot.role, self.settings.missing
+        column, role, codes = self.columns[slot], slot.role, self.settings.missing_everywhere
         if role.kind in ("label", "text"):  # Site 999 is a site.
             codes = [code for code in codes if np.isnan(numerals.parse_number(code, "."))]
         values = column.values
@@ -77,6 +77,9 @@ class ParsedCells:
                 f"{self.path}, column {quoted(self.header(slot))}: "
                 f"{counted(int(emptied), 'cell')} held a code in `missing`."
             )
+        if role.kind in parsing.NUMERIC:
+            stated = self.body.units.get(self.match.used[slot], "")
+            uncoded = units.in_own_unit(uncoded, role, stated)
         return replace(column, values=uncoded)
 
     def _completed_dates(self, slot: Slot, column: Column) -> Column:
@@ -127,12 +130,7 @@ class ParsedCells:
             whole=slot.role.kind != "number",
         )
         if mark is None:
-            raise UnreadableError(
-                "the mark could be a decimal mark or a thousands separator. Say which mark the "
-                "file uses for decimals, with `decimal: point` or `decimal: comma` under `data`.",
-                column.first_line(own.ambiguous[0]),
-                own.ambiguous[0],
-            )
+            raise parsing.undecided_mark(column, own.ambiguous[0])
         if example := next((text for text in own.ambiguous if "," in text or mark == ","), None):
             self.findings.note(
                 f"{path}, column {quoted(self.header(slot))}: numbers such as "

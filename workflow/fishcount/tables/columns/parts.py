@@ -16,6 +16,8 @@ from fishcount.tables.files.table import Table
 from fishcount.tables.record.findings import Findings
 from fishcount.tables.record.ledger import Problem
 from fishcount.tables.record.problems import first_few, quoted
+from fishcount.tables.steps.absent import absent_headers
+from fishcount.tables.steps.derive import is_class_of_fish
 from fishcount.tables.values.cells import (
     is_missing_name,
     label_key,
@@ -31,6 +33,9 @@ def find_parts(store: Store, by: Sequence[str], findings: Findings) -> dict[str,
     tables = [store.table(path, by) for path in store.files]
     if not tables:
         findings.fail("" if findings.structural else "there is no table to read.")
+    if problems := absent_headers(store, tables, stacked=False):
+        findings.structural += problems
+        findings.fail()
     findings.structural += _absent(tables, by, "by") + _absent(tables, settings.where, "where")
     findings.structural += [problem for table in tables for problem in table.formulas_in(by)]
     if findings.structural:
@@ -64,7 +69,7 @@ class _Found:
 
     def add(self, table: Table, rows: np.ndarray, store: Store, findings: Findings) -> None:
         columns = [column for name in self.by if (column := table.column(name))]
-        codes = store.settings.missing
+        codes = store.settings.missing_everywhere
         rows = rows & ~np.isin(table.body.lines, list(table.body.misaligned))
         for name, column in zip(self.by, columns, strict=True):
             if store.settings.layout == "catch_list" and _of_fish(store, name):
@@ -76,7 +81,8 @@ class _Found:
                 np.unique(table.body.lines[rows & empty]).tolist(),
                 Caution(
                     "rows_without_part",
-                    f"no value in {quoted(name)}, so left out of every part. Fill it in.",
+                    f"no value in {quoted(name)}, so left out of every part. Fill it in, or if "
+                    f"it is the same as above, add `fill_down: [{name}]` under `data`.",
                 ),
             )
             rows &= ~empty
@@ -110,6 +116,8 @@ def _of_fish(store: Store, name: str) -> bool:
     if label_key(name) in map(label_key, store.settings.event_columns):
         return False
     if label_key(name) in map(label_key, store.settings.fish_columns):
+        return True
+    if is_class_of_fish(name, store.settings):
         return True
     in_events = any(table.header.find(name) for table in store.events())
     return not in_events and not vocabulary.says_only(name, vocabulary.EVENT)

@@ -29,6 +29,7 @@ from fishcount.tables.files.table import Table
 from fishcount.tables.record.findings import Findings
 from fishcount.tables.record.ledger import Problem
 from fishcount.tables.record.problems import DataError, first_few, quoted
+from fishcount.tables.steps.absent import absent_headers
 
 
 class Reading:
@@ -89,7 +90,7 @@ class Reading:
         findings, filters = self._findings, [*self._settings.where, *self._part]
         names = [*(slot.header for slot in slots), *filters]
         selection = Selection(self._settings)
-        matches = []
+        matches, tables = [], []
         for path in self._store.files:
             try:
                 table = self._store.table(path, names)
@@ -99,12 +100,18 @@ class Reading:
             match = match_columns(path, table.header, slots, one_of, complete=on is None)
             match.by = self._part
             matches.append(match)
+            tables.append(table)
             places = match.require_keys(slots, filters, on)
             findings.structural += shapes.with_hint(match.problems, table, slots, self._settings)
             findings.structural += self._unused_wide_roles(match, places)
             if on or len(places) == len(set(filters)):
                 self.files[path] = self._chosen(table, match, places, selection)
         if len(matches) == len(self._store.files):
+            if problems := absent_headers(self._store, tables, stacked=on is None):
+                # Other complaints would be about the columns that these steps failed to make.
+                findings.structural = [p for p in findings.structural if p.kind != "no_column"]
+                findings.structural += problems
+                findings.fail()
             findings.structural += absent_everywhere(matches, slots, filters, on)
             selection.report(findings, may_be_empty)
         return matches

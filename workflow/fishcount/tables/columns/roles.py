@@ -38,6 +38,8 @@ class Role:
     """Several headers may be added up. Counts, and numbers with a minimum of 0, always may."""
     only_order: bool = False
     """Dates with no year at all are given years that keep them in the file's order."""
+    unit: Literal["", "share", "hours"] = ""
+    """A `share` may be written as 80% or 1/6. `hours`, and any `effort`, may be written as 2:15."""
     kinds: tuple[tuple[str, Kind], ...] | None = None
     """For covariates, whose columns differ in kind: each key whose kind is known. Any other holds
     numbers if most of its cells do, and else labels."""

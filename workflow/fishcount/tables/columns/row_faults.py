@@ -10,7 +10,7 @@ from fishcount.core.caution import Caution
 from fishcount.tables.columns import totals
 from fishcount.tables.columns.matching import Slot
 from fishcount.tables.columns.parsed_cells import ParsedCells
-from fishcount.tables.files.body import Unjoined, first_rows, group_codes
+from fishcount.tables.files.body import Column, Origin, Unjoined, first_rows, group_codes
 from fishcount.tables.files.grids import SPACE
 from fishcount.tables.record.ledger import Problem
 from fishcount.tables.record.problems import quoted
@@ -24,8 +24,10 @@ def unusable_rows(cells: ParsedCells) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the bad rows, which are problems, and of the empty ones, which are only counted."""
     bad = _misaligned_rows(cells)
     bad |= _totals_rows(cells, among=~bad)
-    empty = _rows_without_value(cells, among=~bad, joined=False)
+    # A value that could not be derived is empty too, but its row must not go in silence.
+    empty = _rows_without_value(cells, among=~bad & ~_lack_derived(cells), joined=False)
     bad |= _unjoined_rows(cells, among=~bad & ~empty)
+    bad |= _underived_rows(cells, among=~bad & ~empty)
     empty |= _rows_without_value(cells, among=~bad & ~empty, joined=True)
     bad |= _rows_with_bad_cells(cells, among=~bad & ~empty)
     return bad, empty
@@ -129,6 +131,25 @@ def _unjoined_problem(cells: ParsedCells, fault: Unjoined, row: int) -> Problem:
     )
 
 
+def _lack_derived(cells: ParsedCells) -> np.ndarray:
+    rows = np.zeros(len(cells.lines), dtype=bool)
+    for fault in cells.body.underived:
+        rows |= fault.rows[cells.selected]
+    return rows
+
+
+def _underived_rows(cells: ParsedCells, among: np.ndarray) -> np.ndarray:
+    """Rows with a cell that `derive` cannot use. The problem names that cell."""
+    header, bad = cells.match.header, np.zeros(len(cells.lines), dtype=bool)
+    for fault in cells.body.underived:
+        rows = fault.rows[cells.selected] & among & ~bad
+        name = header.names[fault.source] or header.as_typed.names[fault.source]
+        column = cells.body.columns[fault.source].take(cells.selected)
+        _add_bad_cells(cells, column, Origin(cells.path, name, header.grid), rows, fault.message)
+        bad |= rows
+    return bad
+
+
 def _rows_without_value(cells: ParsedCells, among: np.ndarray, joined: bool) -> np.ndarray:
     """Rows that lack a value whose role lets them go, in their own or the `joined` columns."""
     dropped = np.zeros(len(cells.lines), dtype=bool)
@@ -148,15 +169,28 @@ def _rows_with_bad_cells(cells: ParsedCells, among: np.ndarray) -> np.ndarray:
         codes = cells.columns[slot].codes
         faults = {message: faulty[codes] for message, faulty in parsed.faults.items()}
         if slot.role.missing == "error" and slot == cells.terms[slot.name][0]:
-            faults[NEEDS_VALUE] = cells.missing(slot.name)
+            faults[_needs_value(cells, slot)] = cells.missing(slot.name)
         for message, rows in faults.items():
-            _add_bad_cells(cells, slot, rows & among, message)
+            _add_bad_cells(cells, cells.columns[slot], cells.origin(slot), rows & among, message)
             bad |= rows & among
     return bad
 
 
-def _add_bad_cells(cells: ParsedCells, slot: Slot, mask: np.ndarray, message: str) -> None:
-    column, own = cells.columns[slot], cells.origin(slot)
+def _needs_value(cells: ParsedCells, slot: Slot) -> str:
+    """The problem of an empty cell, with the key that would say what it stands for."""
+    header, blank = cells.header(slot), cells.columns[slot].rows_where(lambda t: not t.strip())
+    if not blank.any():
+        return NEEDS_VALUE
+    if slot.role.kind == "count":
+        return f"{NEEDS_VALUE} If it means none, add `zero_if_empty: [{header}]` under `data`."
+    if blank[0]:
+        return NEEDS_VALUE
+    return f"{NEEDS_VALUE} If it is the same as above, add `fill_down: [{header}]` under `data`."
+
+
+def _add_bad_cells(
+    cells: ParsedCells, column: Column, own: Origin, mask: np.ndarray, message: str
+) -> None:
     rows = np.flatnonzero(mask)
     if column.origin_codes is not None:  # Many rows may share one cell of a joined table.
         rows = first_rows(group_codes([column.lines, column.origin_codes], len(mask)), rows)

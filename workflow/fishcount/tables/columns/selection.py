@@ -14,6 +14,7 @@ from fishcount.tables.record.problems import first_few, quoted
 from fishcount.tables.settings import DataSettings, Range
 from fishcount.tables.values import dates
 from fishcount.tables.values.cells import is_missing_measurement, label_key, nearest
+from fishcount.tables.values.equality import Matcher
 from fishcount.tables.values.numerals import parse_number, value_key, without_codes
 
 _REMEMBERED_VALUES = 500
@@ -30,8 +31,9 @@ class Selection:
         }
         self._settings = settings
         self._seen: dict[str, list[str]] = {}
-        self._matched: dict[str, set[str | float]] = {header: set() for header in self.wanted}
+        self._matched: dict[str, set[str]] = {header: set() for header in self.wanted}
         self._unplaced: list[tuple[str, list[int], str]] = []
+        self._notes: list[str] = []
         self._files: list[str] = []
         self._kept = 0
 
@@ -68,18 +70,21 @@ class Selection:
         return masks
 
     def _listed(self, header: str, column: Column, mark: str) -> np.ndarray:
-        wanted = {value_key(value, ".") for value in self.wanted[header]}
-        typed = {label_key(value) for value in self.wanted[header]}
-        hits = [value_key(v, mark) in wanted or label_key(v) in typed for v in column.values]
-        for value, hit in zip(column.values, hits, strict=True):
-            if hit:
-                self._matched[header] |= {value_key(value, mark), value_key(value, ".")}
+        matcher = Matcher(self.wanted[header], column.values, mark)
+        matches = list(map(matcher.match, column.values))
+        self._matched[header].update(label_key(value) for value in matches if value is not None)
+        for spellings in matcher.kept_apart.values():
+            if others := [text for text in spellings if matcher.match(text) is None]:
+                self._notes.append(
+                    f"`where` left out {first_few(map(quoted, others))} in {quoted(header)}: the "
+                    "same number as one asked for, but written differently. To keep it, list it."
+                )
         self._seen.setdefault(header, []).extend(column.values[:_REMEMBERED_VALUES])
-        return np.array(hits, dtype=bool)[column.codes]
+        return np.array([value is not None for value in matches], dtype=bool)[column.codes]
 
     def _in_range(self, column: Column, bounds: Range, mark: str) -> tuple[np.ndarray, np.ndarray]:
         """The rows within the range, and those of which it cannot be told."""
-        texts = without_codes(column.values, self._settings.missing, mark)
+        texts = without_codes(column.values, self._settings.missing_everywhere, mark)
         by_date = isinstance(bounds.min or bounds.max, datetime.date)
         order = self._settings.date_order or dates.likeliest_order(texts)
 
@@ -106,8 +111,10 @@ class Selection:
             f"no row has {quoted(value)} in {quoted(header)}; {nearest(value, seen, 'it holds')}"
             for header, seen in self._seen.items()
             for value in self.wanted[header]
-            if seen and value_key(value, ".") not in self._matched[header]
+            if seen and label_key(value) not in self._matched[header]
         ]
+        for note in self._notes:
+            findings.note(note)
         if self._files and not self._kept and (misses or not may_be_empty):
             unplaced = [f"Rows were {message}" for _, _, message in self._unplaced]
             reason = " ".join(misses + unplaced) or "no row meets all of its conditions at once."

@@ -14,7 +14,9 @@ from fishcount.tables.files import limits
 from fishcount.tables.files.grids import SPACE, Grid
 from fishcount.tables.files.headers import Header
 from fishcount.tables.record.problems import UnreadableError
+from fishcount.tables.values import units
 
+ROW_OF_UNITS = "row of units"
 _CELLS_AT_ONCE = 50_000
 
 
@@ -31,7 +33,7 @@ class Column:
     values: list[str]
     codes: np.ndarray
     lines: np.ndarray
-    """0 where a joined table has no row to give."""
+    """0 where a joined table has no row to give, or a value could not be derived."""
     origins: Sequence[Origin] = ()
     """Where the cells were typed, if not under this header in the data's own file."""
     origin_codes: np.ndarray | None = None
@@ -62,6 +64,12 @@ class Column:
         merged = [seen.setdefault(key(value), len(seen)) for value in self.values]
         return narrow(np.array(merged, dtype=int))[self.codes]
 
+    def mapped(self, change: Callable[[str], str]) -> "Column":
+        """The column with each value changed. Values that become equal share a code."""
+        seen: dict[str, int] = {}
+        merged = [seen.setdefault(change(value), len(seen)) for value in self.values]
+        return replace(self, values=list(seen), codes=narrow(np.array(merged, int))[self.codes])
+
     def with_cells(self, rows: np.ndarray, text: str) -> "Column":
         codes = narrow(np.where(rows, np.int32(len(self.values)), self.codes))
         return replace(self, values=[*self.values, text], codes=codes)
@@ -74,6 +82,15 @@ class Unjoined(NamedTuple):
     key: list[int]
     message: Callable[[int], str]
     skippable: bool
+
+
+class Underived(NamedTuple):
+    """Rows to which `derive` cannot give a value, because of their cell in the column `source`."""
+
+    rows: np.ndarray
+    source: int
+    derived: int
+    message: str
 
 
 @dataclass
@@ -91,6 +108,9 @@ class Body:
     """Lines with a quoted cell that seems to hold further rows."""
     total_labels: dict[int, list[totals.Label]] = field(default_factory=dict)
     unjoined: list[Unjoined] = field(default_factory=list)
+    underived: list[Underived] = field(default_factory=list)
+    units: dict[int, str] = field(default_factory=dict)
+    """By column, what a row of units under the header says."""
 
 
 def narrow(codes: np.ndarray) -> np.ndarray:
@@ -142,6 +162,11 @@ class _Coder:
         }
 
 
+def _is_row_of_units(header: Header, cells: list[str]) -> bool:
+    below = [row for _, row in header.rows_below[1:]]
+    return bool(header.line) and units.is_row_of_units(cells, below)
+
+
 def read_body(header: Header, wanted: Collection[int], most_rows: int) -> Body:
     """The `wanted` columns, and any other with a header whose values repeat."""
     body = Body()
@@ -164,6 +189,10 @@ def read_body(header: Header, wanted: Collection[int], most_rows: int) -> Body:
             continue
         if line < header.line or text == header_text:
             body.dropped["above the header" if line < header.line else "repeated header"] += 1
+            continue
+        if not lines and not body.units and _is_row_of_units(header, cells):
+            body.units = {index: cell for index, cell in enumerate(cells) if cell.strip()}
+            body.dropped[ROW_OF_UNITS] += 1
             continue
         if len(lines) >= most_rows:
             raise UnreadableError(

@@ -24,6 +24,11 @@ class Header:
     """How many of the names looked for are in this row."""
 
     @cached_property
+    def as_typed(self) -> "Header":
+        """This header before any column was renamed or added."""
+        return replace(self)
+
+    @cached_property
     def rows_below(self) -> list[Row]:
         return [row for row in self.grid.sample if row[0] > self.line]
 

@@ -1,6 +1,6 @@
 """The columns of a table of visits, effort or sites, given to the rows that match its key."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from fishcount.tables.record.problems import DataError, UnreadableError, first_f
 from fishcount.tables.settings import Join
 from fishcount.tables.values import dates
 from fishcount.tables.values.cells import is_missing_name, label_key, nearest
+from fishcount.tables.values.equality import numbers_with_spellings
 from fishcount.tables.values.numerals import value_key
 
 
@@ -120,10 +121,11 @@ def _keys(
     for own_name, their_name in join.pairs.items():
         sides = [_stacked([table], own_name), _stacked(others, their_name)]
         has_dates = any(dates.is_written_date(v) for values, _ in sides for v in values[:50])
+        apart = {number for values, _ in sides for number in numbers_with_spellings(values, ".")}
         seen: dict[object, int] = {None: 0}
         codes = []
         for values, cells in sides:
-            key = _comparable(values, has_dates, date_order)
+            key = _comparable(values, has_dates, date_order, apart)
             numbers = [seen.setdefault(key(value), len(seen)) for value in values]
             codes.append(np.array(numbers, dtype=int)[cells])
         parts.append(np.concatenate(codes))
@@ -132,14 +134,22 @@ def _keys(
     return keys[: len(table)], keys[len(table) :]
 
 
-def _comparable(values: list[str], has_dates: bool, order: str | None) -> Callable[[str], object]:
-    """A function that gives equal keys to one date or number, however it is written."""
+def _comparable(
+    values: list[str], has_dates: bool, order: str | None, apart: Collection[float]
+) -> Callable[[str], object]:
+    """A function that gives equal keys to one date or number, however it is written.
+
+    The numbers in `apart` are compared as written, since one table spells them in several ways.
+    """
     order = order or (dates.likeliest_order(values) if has_dates else None)
 
     def key(text: str) -> object:
         if is_missing_name(text):
             return None
         day = dates.parse_date(dates.without_time(text), order or "dmy") if has_dates else None
-        return (day, dates.time_of_day(text)) if day else value_key(text, ".")
+        if day:
+            return day, dates.time_of_day(text)
+        value = value_key(text, ".")
+        return label_key(text) if value in apart else value
 
     return key

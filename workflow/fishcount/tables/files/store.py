@@ -19,11 +19,13 @@ from fishcount.tables.files.headers import (
     numbered_header,
     refuse_second_header,
 )
-from fishcount.tables.files.sources import matching_files
+from fishcount.tables.files.sources import Source, data_sources, matching_files
 from fishcount.tables.files.table import Table
 from fishcount.tables.record.ledger import Problem
 from fishcount.tables.record.problems import DataError, UnreadableError, first_few, quoted
 from fishcount.tables.settings import DataSettings
+from fishcount.tables.steps import blanks, derive, entries
+from fishcount.tables.values.cells import header_key
 
 T = TypeVar("T")
 
@@ -46,21 +48,15 @@ class Store:
         self._plain: dict[tuple[str, int, int], Table] = {}
         self._rows: dict[str, int] = {}
         self.joined_files = [self._named(join.files) for join in settings.join]
-        own = self._named(settings.files) if frames is None else list(frames)
-        own = [name for name in own if name not in others]
-        # A glob for the data may also catch their tables, unless these are other sheets.
-        tables = {
-            (folder / path).resolve()
-            for join, paths in zip(settings.join, self.joined_files, strict=True)
-            for path in paths
-            if frames is not None or join.sheet in (None, settings.sheet)
-        }
-        self.files = [path for path in own if (folder / path).resolve() not in tables]
+        self.sources = {name: s for name, s in self._sources().items() if s.path not in others}
+        self.files = list(self.sources)
 
     def beside(self, settings: DataSettings) -> "Store":
         """A store of other files of the same folder, or of other frames."""
-        store = Store(settings, self.folder, self._frames)
-        store.files = store._named(settings.patterns) if self._frames else store.files
+        others = set(self._frames or ()) - set(settings.patterns)
+        store = Store(settings, self.folder, self._frames, others)
+        if not store.files and not store.problems:
+            store._named(settings.patterns)  # to record which name is wrong
         return store
 
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
@@ -69,38 +65,45 @@ class Store:
         return self._memory[key]
 
     def has(self, path: str, name: str) -> bool:
+        entry = self.sources[path].entry
+
         def look() -> bool:
-            if not self.settings.header:
-                return bool(self._header(path, ()).find(name))
-            return has_column(self._grids(path), name, configured_headers(self.settings))
+            if header_key(name) in map(header_key, entry.set):
+                return True
+            if entry.rename or not self.settings.header:
+                return bool(self._header(path, self._with_configured([name])).find(name))
+            return has_column(self._grids(path), name, self._with_configured(()))
 
         with _reading(path):
             return self.remember(("has", path, name), look)
 
     def added_headers(self) -> list[str]:
-        """The headers that `wide` and `join` give to every file."""
+        """The headers that `wide`, `join` and `derive` give to every file."""
         tables = (t for place in range(len(self.settings.join)) for t in self.joined(place))
         joined = [name for table in tables for name in table.header.names if name]
-        return [*wide.new_headers(self.settings), *joined]
+        return [*wide.new_headers(self.settings), *joined, *self.settings.derive]
 
     def own_headers(self, path: str) -> list[str]:
         with _reading(path):
             header = self._header(path, self._with_configured(()))
-        return [name for name in header.names if name]
+        return [*filter(None, header.names), *self.sources[path].entry.set]
 
     def table(self, path: str, names: Collection[str]) -> Table:
-        """A file of the data, widened by `join`. `names` are the headers that may be read."""
-        names = self._with_configured(names)
+        """A file of the data after every step. `names` are the headers that may be read."""
         with _reading(path):
-            table = self._read(path, self._header(path, names), names)
+            every = self._with_configured(names)
+            table = self._read(path, self._header(path, every), every)
             if self.settings.wide:
-                table = self._melted(table, names)
-        return self.remember(("joined", table), lambda: self._widened(table, None))
+                table = self._melted(table, self._with_configured(names, steps=False))
+        return self.remember(
+            ("joined", table),
+            lambda: derive.with_unknown_classes(self._widened(table, None), self.settings),
+        )
 
     def joined(self, place: int) -> list[Table]:
         """The files of one entry of `join`."""
         join = self.settings.join[place]
-        names = [*join.pairs.values(), *configured_headers(self.settings)]
+        names = [*join.pairs.values(), *configured_headers(self.settings), *self._step_headers()]
 
         def read(path: str) -> Table:
             with _reading(path):
@@ -108,9 +111,12 @@ class Store:
                 refuse_second_header(header, names)
                 body = read_body(header, range(len(header.names)), limits.MAX_ROWS)
                 # Two sheets of one workbook each need an account of their own.
-                shared = path in self.files or sum(path in p for p in self.joined_files) > 1
+                shared = any(path == own.path for own in self.sources.values())
+                shared = shared or sum(path in p for p in self.joined_files) > 1
                 name = f"{path} ({header.grid.sheet})" if shared and header.grid.sheet else path
-                table = Table(name, header, body)
+                table = blanks.settle(Table(name, header, body), self.settings)
+                if not all(map(table.header.find, join.pairs.values())):  # a derived key
+                    table = derive.derive(table, self.settings)
                 joining.require_key(table, list(join.pairs.values()))
             return table
 
@@ -135,7 +141,9 @@ class Store:
                 for own, theirs in pairs.items()
                 if table.index(own) is None and (column := table.column(theirs))
             }
-            return self._widened(table.with_columns(renamed), place)
+            with _reading(table.path):
+                table = derive.derive(table.with_columns(renamed), self.settings)
+            return self._widened(table, place)
 
         return self.remember("events", lambda: list(map(widen, self.joined(place))))
 
@@ -153,7 +161,26 @@ class Store:
             others, order = self.joined(place), self.settings.date_order
             with _reading(table.path):
                 table = joining.attach(table, others, waiting.pop(place), place, order)
+                table = derive.derive(table, self.settings)
         return table
+
+    def _sources(self) -> dict[str, Source]:
+        settings, frames = self.settings, self._frames
+        joined = {
+            ((self.folder / path).resolve(), join.sheet if frames is None else None)
+            for join, paths in zip(settings.join, self.joined_files, strict=True)
+            for path in paths
+        }
+        if frames is not None:  # Every frame is data, whether or not `files` names it.
+            named = [entry for entry in settings.entries if entry.path in frames]
+            settings = settings.model_copy(update={"files": [*frames, *named]})
+        sources, disputed = data_sources(settings, self.folder, lambda p: self._named([p]), joined)
+        message = (
+            "two entries of `files` name this file, each with its own `set` or `rename`, so its "
+            "rows would count twice. Keep one, or give each its `sheet`."
+        )
+        self.problems += [Problem(file=path, message=message) for path in disputed]
+        return sources
 
     def _named(self, patterns: Sequence[str]) -> list[str]:
         names: dict[Path, str] = {}
@@ -171,13 +198,28 @@ class Store:
                 names.setdefault((self.folder / path).resolve(), path)
         return list(names.values())
 
-    def _with_configured(self, names: Collection[str]) -> list[str]:
+    def _with_configured(self, names: Collection[str], steps: bool = True) -> list[str]:
         keys = [name for join in self.settings.join for name in join.pairs]
         own = [*self.settings.event_columns, *self.settings.fish_columns]
-        return [*names, *configured_headers(self.settings), *keys, *own]
+        return [
+            *names,
+            *configured_headers(self.settings),
+            *keys,
+            *own,
+            *(self._step_headers() if steps else ()),
+        ]
+
+    def _step_headers(self) -> list[str]:
+        settings = self.settings
+        sources = [name for step in settings.derive.values() for name in step.headers]
+        blank = [*settings.missing_by_column, *settings.fill_down, *settings.zero_if_empty]
+        return [*sources, *settings.derive, *blank]
 
     def _grids(self, path: str, place: int | None = None) -> list[Grid]:
-        sheet = self.settings.sheet if place is None else self.settings.join[place].sheet
+        if place is None:
+            path, sheet, _ = self.sources[path]
+        else:
+            sheet = self.settings.join[place].sheet
 
         def cut() -> list[Grid]:
             if self._frames is not None:
@@ -187,12 +229,14 @@ class Store:
         return self.remember(("grids", path, sheet), cut)
 
     def _header(self, path: str, names: Collection[str]) -> Header:
+        entry = self.sources[path].entry
+
         def find() -> Header:
             if not self.settings.header:
-                return numbered_header(self._grids(path))
-            header = find_header(self._grids(path), names)
-            refuse_second_header(header, names)
-            return header
+                return entries.renamed(numbered_header(self._grids(path)), entry)
+            header = find_header(self._grids(path), [*names, *entry.rename])
+            refuse_second_header(header, [*names, *entry.rename])
+            return entries.renamed(header, entry)
 
         return self.remember(("header", path, frozenset(names)), find)
 
@@ -204,7 +248,8 @@ class Store:
         if key not in self._plain or not wanted <= self._plain[key].body.columns.keys():
             elsewhere = sum(rows for other, rows in self._rows.items() if other != path)
             body = read_body(header, wanted, limits.MAX_ROWS - elsewhere)
-            self._plain[key] = Table(path, header, body)
+            table = entries.with_constants(Table(path, header, body), self.sources[path].entry)
+            self._plain[key] = derive.derive(blanks.settle(table, self.settings), self.settings)
             self._rows[path] = len(body.lines)
         return self._plain[key]
 
@@ -223,7 +268,8 @@ class Store:
                         "`columns` under `wide`.",
                     )
                 )
-            return melted
+            melted = blanks.settle(melted, self.settings, only=wide.new_headers(self.settings))
+            return derive.derive(melted, self.settings)
 
         return self.remember(("wide", table, *across), melt)
 

@@ -26,6 +26,12 @@ class Table:
     """By place in `join`, each row's row in that table, counted through its files; else -1."""
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
+    made: frozenset[int] = frozenset()
+    """The columns that `set` and `derive` added."""
+    derived: dict[str, list[int]] = field(default_factory=dict)
+    """Each name in `derive` that was made, to the columns from which it was."""
+    spent: frozenset[int] = frozenset()
+    """Columns that `derive` has used up, so that they do not count as unread."""
 
     def __len__(self) -> int:
         return len(self.body.lines)
@@ -56,6 +62,10 @@ class Table:
             header=self.header.renamed([*self.header.names, *columns]),
             body=replace(self.body, columns=self.body.columns | added),
         )
+
+    def with_made(self, name: str, column: Column) -> "Table":
+        made = self.made | {len(self.header.names)}
+        return replace(self.with_columns({name: column}), made=made)
 
 
 def bare_formulas(column: Column, path: str, header: str) -> list[Problem]:

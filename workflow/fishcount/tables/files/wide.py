@@ -51,6 +51,7 @@ def columns_across(table: Table, settings: DataSettings, taken: Collection[str])
             f"no column {quoted(absent[0])} for `wide`; {hint}", table.header.line
         )
     chosen = {index for name in listed or taken for index in table.header.find(name)}
+    chosen |= set() if listed else table.made | table.spent
     free = {i: n for i, n in table.named_columns().items() if (i in chosen) == bool(listed)}
     if role == "date" or (role == "occasion" and any(map(is_date_header, free.values()))):
         across = {i: n.removeprefix("X") for i, n in free.items() if is_date_header(n)}
@@ -126,17 +127,26 @@ def melt(table: Table, across: dict[int, str], settings: DataSettings) -> Table:
     ]
     new = new_headers(settings)
     gone = {*across, *(index for name in new for index in table.header.find(name))}
-    kept = {i: column.take(rows) for i, column in body.columns.items() if i not in gone}
+    at_fault = {fault.source for fault in body.underived}
+    kept = {i: column.take(rows) for i, column in body.columns.items() if i not in gone - at_fault}
     shown = [quoted(origin.header) for origin in origins]
-    return Table(
-        table.path,
-        table.header.renamed(["" if i in gone else name for i, name in enumerate(names)]),
-        replace(body, lines=lines, fingerprints=body.fingerprints[rows] ^ place, columns=kept),
-        notes=[
-            f"{table.path}: {counted(width, 'column')} across the top ({first_few(shown, 12)}) "
-            f"became {new[0]} and {new[1]}, with a row for each cell."
-        ],
-        warnings=_unheaded(table, min(across)),
+    note = (
+        f"{table.path}: {counted(width, 'column')} across the top ({first_few(shown, 12)}) "
+        f"became {new[0]} and {new[1]}, with a row for each cell."
+    )
+    melted = replace(
+        body,
+        lines=lines,
+        fingerprints=body.fingerprints[rows] ^ place,
+        columns=kept,
+        underived=[fault._replace(rows=fault.rows[rows]) for fault in body.underived],
+    )
+    return replace(
+        table,
+        header=table.header.renamed(["" if i in gone else name for i, name in enumerate(names)]),
+        body=melted,
+        notes=[*table.notes, note],
+        warnings=[*table.warnings, *_unheaded(table, min(across))],
     ).with_columns(dict(zip(new, made, strict=True)))
 
 
@@ -156,6 +166,7 @@ def _unheaded(table: Table, before: int) -> list[Caution]:
 def left_out(table: Table, across: dict[int, str], taken: Collection[str]) -> list[str]:
     """Columns of numbers that lie among those across the top, but were not read with them."""
     used = {*across, *(index for name in taken for index in table.header.find(name))}
+    used |= table.made | table.spent
     return [
         name
         for index, name in table.named_columns().items()

@@ -11,7 +11,10 @@ from fishcount.tables.record.problems import MISSING_KEY, DataError, counted, fi
 BAD_ROW = "bad row"
 OTHER_FISH = "only shows that an event was fished"
 NOT_SELECTED, OTHER_PART = "not selected by `where`", "not in this part"
-_UNSEEN = (BAD_ROW, NOT_SELECTED, OTHER_PART, "empty row", "above the header", "repeated header")
+_UNSEEN = (
+    *(BAD_ROW, NOT_SELECTED, OTHER_PART),
+    *("empty row", "above the header", "repeated header", "row of units"),
+)
 """Rows dropped for any other reason were read and found sound."""
 _MANY_BAD_ROWS = 5
 SKIP_ADVICE = "To go on without the bad rows, add `on_bad_rows: skip` under `data`."

@@ -34,6 +34,12 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class StoredDate(str):
+    """A date that a workbook stored as one, perhaps after misreading what was typed."""
+
+    __slots__ = ()
+
+
 def cell_text(value: object) -> str:
     """A cell of a workbook or a DataFrame, as a CSV file would hold it."""
     if isinstance(value, str):
@@ -44,7 +50,12 @@ def cell_text(value: object) -> str:
         whole = value.is_integer() and abs(value) < 1e16
         return str(int(value)) if whole else StoredNumber(float(value))
     if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
+        return StoredDate(value.isoformat(" ").removesuffix(" 00:00:00"))
+    if isinstance(value, datetime.date):
+        return StoredDate(value)
+    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta(0):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return "" if value is None else str(value)
 
 

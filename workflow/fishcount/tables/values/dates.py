@@ -18,8 +18,8 @@ _MONTHS = {
     for length in (3, 4, None)
 }
 _TIME = re.compile(
-    r"(?:,? |t)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)? ?"
-    r"(?:z|utc|gmt|[a-z]{1,2}[sd]t)?(?:[+-]\d\d(?::?\d\d)?)?$"
+    r"(?:,? |t)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?) ?"
+    r"\(?(?:z|utc|gmt|[a-z]{1,4}t|msk|me[s]?z|[a-z]+/[a-z_]+)? ?(?:[+-]\d\d?(?::?\d\d)?)?\)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _DAY, _NAME, _YEAR = r"(?P<d>\d{1,2})(?:st|nd|rd|th)?", r"(?P<m>[a-z]+)", r"(?P<y>\d{4}|\d\d)"
@@ -44,6 +44,18 @@ def without_time(text: str) -> str:
     return _TIME.sub("", tidy(text).lower())
 
 
+def date_part(text: str) -> str:
+    """As `without_time`, and without the fraction of a day in a serial number."""
+    text = without_time(text)
+    return serial[1] if (serial := _SERIAL.fullmatch(text)) else text
+
+
+def time_part(text: str) -> str:
+    """The time of day that follows a date in tidy, lower-case text, without its zone."""
+    written = _TIME.search(text)
+    return written[1].strip() if written else ""
+
+
 def parse_date(text: str, order: str) -> date | None:
     """The date in text that `without_time` has prepared, or None if there is none."""
     text = _WEEKDAY.sub("", text)
@@ -52,6 +64,8 @@ def parse_date(text: str, order: str) -> date | None:
         return day if day.year <= LAST_LIKELY_YEAR else None
     if parts := _NEEDS_ORDER.fullmatch(text):
         first, second, year = parts.groups()
+        if order == "ymd":
+            return _date(first, second, year) if len(first) == len(year) == 2 else None
         return _date(year, second, first) if order == "dmy" else _date(year, first, second)
     for pattern in _SELF_EVIDENT:
         if parts := pattern.fullmatch(text):
@@ -81,8 +95,8 @@ def time_of_day(text: str) -> tuple[int, int]:
     written = _TIME.search(tidy(text).lower())
     if not written:
         return 0, 0
-    hour, minute = map(int, re.findall(r"\d+", written[0])[:2])
-    half = re.search(r"([ap])\.?m", written[0])
+    hour, minute = map(int, re.findall(r"\d+", written[1])[:2])
+    half = re.search(r"([ap])\.?m", written[1])
     return hour % 12 + 12 * (half[1] == "p") if half else hour, minute
 
 
@@ -117,6 +131,22 @@ def order_evidence(texts: Iterable[str]) -> tuple[dict[str, str], str | None]:
         else:
             only.setdefault("dmy" if day_first else "mdy", text)
     return only, ambiguous
+
+
+def needs_order(text: str) -> bool:
+    """Whether text that `without_time` has prepared is a date like 10/4/22 or 4.10.2022."""
+    return bool(_NEEDS_ORDER.fullmatch(_WEEKDAY.sub("", text)))
+
+
+def from_parts(year: str, *rest: str) -> date | None:
+    """The date of a year with a month, by number or name, and a day; or with a day of the year."""
+    if not year.isdecimal() or not rest[-1].isdecimal() or len(rest[-1]) > 3:
+        return None
+    if len(rest) == 2:
+        return _date(year, rest[0].lower().rstrip("."), rest[1])
+    first = _date(year, "1", "1")
+    day = first and first + timedelta(days=int(rest[0]) - 1)
+    return day if first and day and day.year == first.year else None
 
 
 def _date(year: str, month: str, day: str) -> date | None:

@@ -109,7 +109,19 @@ def value_key(text: str, mark: str) -> str | float:
     return label_key(text) if math.isnan(number) or abs(number) > 2**53 else number
 
 
+def from_config(text: str) -> str:
+    """A value of the config as a cell. Its point is a decimal point, whatever the file's mark."""
+    return StoredNumber(text) if "." in text and _PLAIN["."].fullmatch(text) else text
+
+
+def are_codes(values: list[str], codes: Sequence[str], mark: str) -> list[bool]:
+    keys = {value_key(code, ".") for code in codes}
+    return [value_key(text, mark) in keys for text in values]
+
+
 def without_codes(values: list[str], codes: Sequence[str], mark: str) -> list[str]:
     """The values, with each of the codes for a missing value made empty."""
-    keys = {value_key(code, ".") for code in codes}
-    return ["" if value_key(text, mark) in keys else text for text in values] if keys else values
+    if not codes:
+        return values
+    coded = are_codes(values, codes, mark)
+    return ["" if is_code else text for text, is_code in zip(values, coded, strict=True)]

@@ -8,7 +8,7 @@ import numpy as np
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.files.body import Column
 from fishcount.tables.record.problems import MISSING_KEY, UnreadableError, first_few, quoted
-from fishcount.tables.values import cells, dates, numerals, units
+from fishcount.tables.values import cells, date_order, dates, numerals, units
 
 NUMERIC = ("count", "integer", "number")
 DATE_TYPE = "datetime64[us]"
@@ -94,6 +94,15 @@ def parse_numbers(column: Column, role: Role, mark: str) -> Parsed:
     return parsed
 
 
+def undecided_mark(column: Column, example: str) -> UnreadableError:
+    return UnreadableError(
+        "the mark could be a decimal mark or a thousands separator. Say which mark the file uses "
+        "for decimals, with `decimal: point` or `decimal: comma` under `data`.",
+        column.first_line(example),
+        example,
+    )
+
+
 def _name_codes(parsed: Parsed, values: np.ndarray) -> None:
     """Add advice on `missing` to the faults of values such as -99, which are probably codes."""
     is_code = np.isin(values, _CODES)
@@ -126,7 +135,7 @@ def parse_dates(column: Column, whole_column: Column, order: str | None) -> Pars
     """
     texts = [dates.without_time(text) for text in column.values]
     declared = f" with `date_order: {order}`" if order else ""
-    order = order or _date_order(texts, column, whole_column)
+    order = date_order.order_of(column, whole_column, order)
     days = {text: dates.parse_date(text, order) for text in set(texts)}
     distinct = dict(zip(days, np.array(list(days.values()), dtype=DATE_TYPE), strict=True))
     values = np.array([distinct[text] for text in texts], dtype=DATE_TYPE)
@@ -143,32 +152,6 @@ def parse_dates(column: Column, whole_column: Column, order: str | None) -> Pars
         np.isnat(values),
     )
     return parsed
-
-
-def _date_order(texts: list[str], column: Column, whole_column: Column) -> str:
-    def as_typed(text: str) -> str:
-        return column.values[texts.index(text)]
-
-    only, ambiguous = dates.order_evidence(dict.fromkeys(texts))
-    if len(only) > 1:
-        day_first, month_first = as_typed(only["dmy"]), as_typed(only["mdy"])
-        raise UnreadableError(
-            f"this date has the month first, but {quoted(day_first)} on line "
-            f"{column.first_line(day_first)} has the day first. Write the column one way; "
-            "setting `date_order` (dmy or mdy) lists the dates that do not fit.",
-            column.first_line(month_first),
-            month_first,
-        )
-    if ambiguous and not only:
-        only, _ = dates.order_evidence(set(map(dates.without_time, whole_column.values)))
-        if len(only) != 1:
-            raise UnreadableError(
-                "these dates could have the day or the month first. Add `date_order: dmy` or "
-                "`date_order: mdy` under `data`.",
-                column.first_line(as_typed(ambiguous)),
-                as_typed(ambiguous),
-            )
-    return next(iter(only), "dmy")
 
 
 def _measurements(values: np.ndarray, column: Column, unread: np.ndarray) -> Parsed:
