@@ -23,7 +23,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint --workflow-profile none
 
-# Needs uv. cmdstanpy stays below 2, which refuses the CmdStan that the tests build.
+# Needs uv. cmdstanpy stays below 2, which refuses any CmdStan older than 2.37.
 lock:
 	echo 'cmdstanpy<2' | $(LOCK) -c - --extra slurm -o envs/requirements.txt
 	{ echo '-r requirements.txt'; $(LOCK) -c envs/requirements.txt --all-extras \

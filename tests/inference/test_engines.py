@@ -2,6 +2,7 @@
 
 import os
 import runpy
+import subprocess
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -14,11 +15,12 @@ from fishcount import methods
 from fishcount.inference.engines import compile_program
 from fishcount.inference.sampling import first_attempt, fit_model
 from fishcount.pipeline.cache.keys import build_name
-from fishcount.resources import STAN
+from fishcount.resources import STAN, stan_source
 from support import REPO
 
 PROGRAMS = sorted(path.stem for path in STAN.glob("*.stan"))
 CMDSTAN = os.environ.get("FISHCOUNT_TEST_CMDSTAN")
+OLD_STANC = os.environ.get("FISHCOUNT_TEST_OLD_STANC")
 
 
 @cache
@@ -37,7 +39,17 @@ def quantile_and_error(draws, prob):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not CMDSTAN, reason="set FISHCOUNT_TEST_CMDSTAN=$(.ci/build-cmdstan)")
+@pytest.mark.skipif(not OLD_STANC, reason="needs an old stanc: run .ci/conda-engine test")
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_the_oldest_compiler_accepts_the_syntax(program, tmp_path):
+    source = tmp_path / f"{program}.stan"
+    source.write_text(stan_source(program), encoding="utf-8")
+    checked = subprocess.run([OLD_STANC, source], capture_output=True, text=True)
+    assert checked.returncode == 0, checked.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not CMDSTAN, reason="needs CmdStan: run .ci/conda-engine test")
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_engines_agree(program, monkeypatch):
     monkeypatch.setenv("CMDSTAN", CMDSTAN)

@@ -19,13 +19,15 @@ def total_of(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not CMDSTAN, reason="set FISHCOUNT_TEST_CMDSTAN=$(.ci/build-cmdstan)")
+@pytest.mark.skipif(not CMDSTAN, reason="needs CmdStan: run .ci/conda-engine test")
 def test_auto_takes_cmdstan_compiles_once_and_repeats_its_draws(tmp_path, finished):
     folder = lay_out_study(tmp_path / "a folder", years=(2020, 2021), models={"flat": {}})
     env = {"CMDSTAN": CMDSTAN}
     assert run_snakemake(folder, env=env).count("compiling encounter_flat") == 1
     provenance = json.loads((folder / "results/river/provenance.json").read_text())
     assert provenance["engine"] == "cmdstan"
+    major = os.environ.get("FISHCOUNT_TEST_CMDSTANPY", "")
+    assert provenance["versions"]["cmdstanpy"].startswith(major)
     first = total_of(folder)
     assert first == pytest.approx(total_of(finished), rel=0.03)
 
