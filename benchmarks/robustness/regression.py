@@ -1,7 +1,8 @@
 """The default regression under the departures that monitoring data show.
 
 The answer is the ratio of the last year's fitted value to the first's, from `trend`, and a change
-counts as stated when the headline says "risen" or "fallen" in any of its sentences.
+counts as stated when the headline gives it, for all the years or the last ten, with a chance of
+97.5% or more.
 Fits have two chains, to save time.
 """
 
@@ -16,6 +17,7 @@ from fishcount.api import analyse
 from fishcount.methods.regression.report import wording
 from fishcount.methods.regression.report.view import View
 from fishcount.methods.regression.simulate import FIRST_YEAR, monitoring
+from fishcount.report.changes import TREND
 from fishcount.study.results import Results
 
 SITES, YEARS = 10, 12
@@ -35,14 +37,15 @@ def fit(rows: pd.DataFrame, rng: np.random.Generator) -> Results:
 def run(simulator: Simulator, rng: np.random.Generator) -> Outcome:
     rows, slope = simulator(rng)
     results = fit(rows, rng)
-    trend, headline = results.estimate("trend"), wording.headline(View.of(results))
+    trend, view = results.estimate("trend"), View(results)
     assert trend is not None
-    words = ["fallen"] if slope < 0 else ["risen"] if slope > 0 else ["fallen", "risen"]
+    sought = ["fall"] if slope < 0 else ["rise"] if slope > 0 else ["fall", "rise"]
+    changes = wording.overall_change(view), wording.recent_turn(view)
     return Outcome(
         warned=bool(results.warnings),
         error=float(np.expm1((trend["median"] - slope) * np.ptp(rows["year"]))),
         covered=trend["q2.5"] <= slope <= trend["q97.5"],
-        change_stated=any(word in headline for word in words),
+        change_stated=any(c.direction in sought and c.chance >= TREND.very_likely for c in changes),
     )
 
 
@@ -70,7 +73,8 @@ def walked(rng: np.random.Generator) -> Outcome:
     """
     rows, _ = random_walk(rng)
     results, ratio = fit(rows, rng), rows["level"].iloc[-1] / rows["level"].iloc[0]
-    is_wrong = f"{'risen' if ratio < 1 else 'fallen'} from" in wording.headline(View.of(results))
+    change = wording.overall_change(View(results))
+    is_wrong = change.chance >= TREND.very_likely and change.is_fall != (ratio < 1)
     index = results.estimate("relative_index", str(rows["year"].max()))
     return outcome(results, index, ratio, is_wrong)
 

@@ -30,8 +30,8 @@ def two_years(rng: np.random.Generator, name_effort: bool = False, **departure: 
         table = table.assign(**{name: table["area_m2"] * e for name, e in efforts.items()})
         columns["efforts"] = list(efforts)
     results = analyse("removal", table, data={"columns": columns})
-    words = Change(Study(results, LAST)).words
-    stated = "fallen" in words if "density_factors" in departure else bool(words)
+    change = Change(Study(results, LAST)).judged
+    stated = change.chance >= 0.95 and (change.is_fall or "density_factors" not in departure)
     total = Cell("total_abundance", "", LAST)
     return outcome(results, results.estimate(*total), truths["species 1"][total], stated)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fishcount.report.changes import NO_CHANGE, NONE_FOUND, Bar, Change
+from fishcount.report.changes import COUNTED_CHANGE, NO_CHANGE, NONE_FOUND, TREND, Bar, Change
 
 
 @pytest.mark.parametrize(
@@ -14,6 +14,13 @@ from fishcount.report.changes import NO_CHANGE, NONE_FOUND, Bar, Change
 )
 def test_a_chance_is_put_in_words_by_its_bar(decline, trusted, words):
     assert Change.of(decline, Bar(0.9, 0.95), trusted).done == words
+
+
+@pytest.mark.parametrize("bar", [COUNTED_CHANGE, TREND])
+def test_a_likely_change_is_stated_with_its_chance_unless_it_is_doubted(bar):
+    trusted, doubted = (Change.of(0.96, bar, trusted) for trusted in (True, False))
+    assert trusted.done + trusted.odds == "probably fallen (96% chance)"
+    assert doubted.done + doubted.odds == "possibly fallen"
 
 
 def test_falls_rank_first_and_the_surest_foremost():

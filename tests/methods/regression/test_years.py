@@ -121,7 +121,8 @@ def test_the_report_gives_per_cent_a_year_and_the_power():
     report = render_report(results)
     rate = -100 * np.expm1(results.estimate("trend")["median"])
     assert report.headline.startswith(
-        f"The count per unit of effort has very likely fallen from 2010 to 2024, by {rate:.1f}% a"
+        f"The count per unit of effort has very likely fallen from 2010 to 2024 (over 99% chance), "
+        f"by {rate:.1f}% a"
     )
     assert "last ten years" in report.html
     assert "Would this programme notice a decline?" in report.html

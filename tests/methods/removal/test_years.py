@@ -98,7 +98,7 @@ def test_a_species_that_vanishes_is_said_to_have_fallen():
     assert results.diagnostics["ok"].all()
     assert render_report(results).headline == (
         "In 2021 no fish were caught at the fished site, though some may have been missed. "
-        "Numbers have very likely fallen since 2020."
+        "Numbers have very likely fallen since 2020 (over 99% chance)."
     )
 
 

@@ -29,7 +29,9 @@ class Answer(TypedDict):
     state: str
     when: NotRequired[str]
     change: NotRequired[tuple[Direction, Sureness]]
-    """These five are the page's `Summary`."""
+    none_caught: NotRequired[list[int]]
+    earlier: NotRequired[list[Any]]
+    """These seven are the page's `Summary`."""
     status: NotRequired[StatusInBrief]
     agreement: NotRequired[str]
     """How the estimates compare with the study's `published` figures."""

@@ -94,6 +94,10 @@ class Summary:
     """The time of the last estimate, if its year does not say it: `2025 forecast`, `occasion 5`."""
     change: Change = NO_CHANGE
     """What `state` says, for ranking the parts."""
+    none_caught: Sequence[int] = ()
+    """The years that were fished and caught nothing."""
+    earlier: "Sequence[Estimate]" = ()
+    """For the chart, the estimates before a last year that has none."""
 
 
 @dataclass(frozen=True)

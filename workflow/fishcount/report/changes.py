@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from fishcount.report.numbers import MISSING, number
+from fishcount.report.numbers import MISSING, chance, number
 
 TOO_FEW = "too few fish to show a change"
 
@@ -20,13 +20,14 @@ class Bar(NamedTuple):
     very_likely: float
 
 
-# A headline returns every year, so each bar is set to keep most steady populations unchanged.
-CATCH_RATE_CHANGE = Bar(0.9, 0.95)
-"""Between two years' catch rates. At 0.8, two steady populations in five would have changed."""
-COUNTED_CHANGE = Bar(0.95, 0.975)
+PROBABLY = 0.9
+"""From this chance, "no clear change" would mislead. One steady population in five reaches it."""
+CATCH_RATE_CHANGE = Bar(PROBABLY, 0.95)
+"""Between two years' catch rates."""
+COUNTED_CHANGE = Bar(PROBABLY, 0.975)
 """Between two years' estimates of the fish at the same places."""
-TREND = Bar(0.975, 0.975)
-"""Over all the years: the 95% interval leaves out zero."""
+TREND = Bar(PROBABLY, 0.975)
+"""Over all the years. It is very likely when the 95% interval leaves out zero."""
 RECENT_TREND = Bar(0.99, 0.99)
 """Over the last years. It is higher, as a second look at the same data."""
 
@@ -37,6 +38,8 @@ class Change:
 
     direction: Direction = ""
     sureness: Sureness = ""
+    chance: float = field(default=0, compare=False)
+    """Of that direction; 0 if it is not known."""
 
     @classmethod
     def of(cls, decline: float, bar: Bar, trusted: bool) -> "Change":
@@ -46,15 +49,18 @@ class Change:
             return cls()
         direction: Direction = "fall" if decline > 0.5 else "rise"
         if not trusted:
-            return cls(direction, "possibly")
-        return cls(direction, "very likely" if likelier >= bar.very_likely else "probably")
+            return cls(direction, "possibly", likelier)
+        sureness: Sureness = "very likely" if likelier >= bar.very_likely else "probably"
+        return cls(direction, sureness, likelier)
 
     @classmethod
     def of_slope(cls, slope: Mapping[str, Any] | None, trusted: bool) -> "Change":
         """From a trend's row of estimates.csv. It is clear if its interval leaves out zero."""
         if slope is None or slope["q2.5"] <= 0 <= slope["q97.5"]:
             return cls()
-        return cls.of(1.0 if slope["median"] < 0 else 0.0, TREND, trusted)
+        return cls(
+            "fall" if slope["median"] < 0 else "rise", "very likely" if trusted else "possibly"
+        )
 
     def __bool__(self) -> bool:
         return bool(self.direction)
@@ -66,6 +72,12 @@ class Change:
     def worded(self, fall: str, rise: str) -> str:
         """Such as `probably lower`, given the two words. Empty when there is no clear change."""
         return f"{self.sureness} {fall if self.is_fall else rise}".strip() if self else ""
+
+    @property
+    def odds(self) -> str:
+        """Such as ` (96% chance)`. A study that is not trusted cannot vouch for its chance."""
+        is_stated = self.chance and self.sureness != "possibly"
+        return f" ({chance(self.chance)} chance)" if is_stated else ""
 
     @property
     def done(self) -> str:

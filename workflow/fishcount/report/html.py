@@ -98,6 +98,8 @@ def render_page(results: Results, build: Build, place: str) -> Report:
         "state": summary.state,
         "when": summary.when,
         "change": (summary.change.direction, summary.change.sureness),
+        "none_caught": list(summary.none_caught),
+        "earlier": list(summary.earlier),
         "agreement": agreement(results),
     }
     if page.status:

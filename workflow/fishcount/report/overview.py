@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fishcount.inference.summaries import Estimate
 from fishcount.report import sections, style
 from fishcount.report.answer import Answer
 from fishcount.report.blocks import TONES, Badge, Block, Figure, Page, Panel, Section, Table
@@ -22,8 +23,6 @@ from fishcount.report.numbers import (
     estimate,
     exact,
     listed,
-    point,
-    span,
 )
 from fishcount.report.published import published_section
 from fishcount.report.time_chart import TimeChart
@@ -203,11 +202,13 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
 
 def _figure(answers: Mapping[str, Answer]) -> list[Block]:
     known = {label: answer for label, answer in answers.items() if answer["estimates"]}
-    series = [label for label, answer in known.items() if len(answer["estimates"]) > 1]
-    if series:
+    if any(len(_years(answer)) > 1 for answer in answers.values()):
+        known = {label: answer for label, answer in answers.items() if _years(answer)}
         gravest = sorted(known, key=lambda label: _change(known[label]).rank)[:_MOST_PANELS]
         panels = [_series(label, known[label]) for label in known if label in gravest]
         caption = "Year by year, with 95% intervals. The scales differ."
+        if any(known[label].get("none_caught") for label in gravest):
+            caption += " A cross is a year that was fished and caught none."
         left_out = len(known) - len(panels)
     elif known:
         measure = _measures(known)[0]
@@ -221,19 +222,28 @@ def _figure(answers: Mapping[str, Answer]) -> list[Block]:
     return [Figure("parts", caption, panels)]
 
 
+def _years(answer: Answer) -> dict[int, Estimate | None]:
+    """Each year that was fished, with its estimate if it has one."""
+    rows = answer["estimates"] or answer.get("earlier", [])
+    known = {row["year"] if row["year"] is not None else n: row for n, row in enumerate(rows, 1)}
+    return dict(sorted((dict.fromkeys(answer.get("none_caught", [])) | known).items()))
+
+
 def _series(label: str, answer: Answer) -> Panel:
-    rows = answer["estimates"]
-    years = [row["year"] if row["year"] is not None else n for n, row in enumerate(rows, 1)]
-    chart = TimeChart(years, 2.0, small=True)
-    draw = chart.band if len(rows) > 8 else chart.points
+    by_year = _years(answer)
+    rows = list(by_year.values())
+    chart = TimeChart(list(by_year), 2.0, small=True)
+    draw = chart.band if len(rows) > 8 and all(rows) else chart.points
     draw(rows, color=style.RED if _change(answer).is_fall else style.BLUE)
+    latest = estimate(rows[-1]) if rows[-1] else "none caught"
+    chart.none_caught(answer.get("none_caught", []))
     if not (style.interval_columns(rows)[0] < 0).any():
         chart.from_zero()
     if (status := answer.get("status")) and status["classes"]:
         draw_limits(chart.axes, Scale({"": -math.inf, **status["classes"]}, tuple(status["goal"])))
     return chart.panel(
         textwrap.fill(style.label(answer["measure"], 48), 24),
-        f"{label}: {answer['measure']} by year, lately {point(rows[-1])} ({span(rows[-1])}).",
+        f"{label}: {answer['measure']} by year, lately {latest}.",
         title=f"{style.label(label, 36)}\n{style.label(answer['state'], 40)}".strip(),
         xlabel="",
     )

@@ -41,6 +41,13 @@ class TimeChart:
         self.axes.fill_between(years, low, high, color=color, alpha=0.18, linewidth=0)
         self.axes.plot(years, median, color=color, label=label)
 
+    def none_caught(self, years: Sequence[int]) -> None:
+        """Crosses on the axis, in years that were fished and caught nothing. Call it last."""
+        if years:
+            look: style.Look = {"color": style.RED, "clip_on": False, "zorder": 5}
+            self.axes.plot(years, [0] * len(years), "X", label="None caught", **look)
+            self.years = np.union1d(self.years, years)
+
     def truth(self, values: ArrayLike) -> bool:
         """Crosses at the true values of simulated data. Returns whether there were any."""
         return style.draw_truth(self.axes, self.years, np.asarray(values, dtype=float))

@@ -3,7 +3,7 @@
 from fishcount.inference.summaries import Estimate
 from fishcount.report.changes import TREND, trend_span, yearly_percent
 
-STATED = TREND.probably
+STATED = TREND.very_likely
 per_cent = yearly_percent
 
 

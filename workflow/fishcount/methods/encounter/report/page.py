@@ -89,12 +89,9 @@ def _change(study: View) -> str:
         scope = "in the segments fished in both years, "
     elif change.get("seasons_moved"):
         scope = "season for season, "
-    if words := _judged(study, decline).done:
-        # A model that fails its checks cannot be trusted for the chance either.
-        sure = f" ({chance(max(decline, 1 - decline))} chance)" if study.results.is_trusted else ""
-        text = (
-            f"{'the index has' if study.is_index else 'numbers have'} {words} since {since}{sure}"
-        )
+    if judged := _judged(study, decline):
+        subject = "the index has" if study.is_index else "numbers have"
+        text = f"{subject} {judged.done} since {since}{judged.odds}"
         text += f", {by_how_much(change['median'])}." if study.latest["caught"] else "."
     else:
         text = f"there is no clear change since {since} ({chance(decline)} chance of a fall)."
@@ -105,14 +102,17 @@ def _summary(study: View) -> Summary:
     caught = [period for period in study.years or study.periods if period["caught"]]
     rows = [study.results.estimate(*study.answer, period["year"]) for period in caught]
     change, state, judged = study.latest.get("change"), "", NO_CHANGE
+    known = [row for row in rows if row]
+    empty = [year["years"][0] for year in study.years if not year["caught"]]
     if not study.latest["caught"]:
-        return Summary(study.measure, [], f"none caught in {study.when}", change=NONE_FOUND)
+        state = f"none caught in {study.when}"
+        return Summary(study.measure, [], state, "", NONE_FOUND, none_caught=empty, earlier=known)
     if change and change.get("too_few_fish"):
         state = TOO_FEW
     elif change:
         judged = _judged(study, change["decline"])
         state = f"{judged.done or 'no clear change'} since {change['since']}"
-    return Summary(study.measure, [row for row in rows if row], state, change=judged)
+    return Summary(study.measure, known, state, change=judged, none_caught=empty)
 
 
 def _assumption(study: View) -> str:

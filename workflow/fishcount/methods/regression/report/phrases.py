@@ -88,6 +88,10 @@ def unsigned_rate(trend: Estimate | None, is_fall: bool) -> str:
     if trend is None:
         return MISSING
     slopes = trend["q2.5"], trend["median"], trend["q97.5"]
-    low, median, high = (yearly_percent(slope).lstrip("+-") for slope in slopes)
+    # An end that lies in the other direction keeps a minus sign.
+    low, median, high = (
+        ("-" if (slope > 0) == is_fall else "") + yearly_percent(slope).lstrip("+-")
+        for slope in slopes
+    )
     least, most = (high, low) if is_fall else (low, high)
     return with_interval(median, f"{least} to {most}", "a year")

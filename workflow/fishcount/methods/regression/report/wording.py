@@ -9,9 +9,6 @@ from fishcount.report.changes import NO_CHANGE, RECENT_TREND, TREND, Bar, Change
 from fishcount.report.numbers import chance, counted, with_interval
 from fishcount.report.sections import key_figure
 
-_WORTH_A_WORD = 0.9
-"""From this chance of a decline, a headline that states no trend still gives the chance."""
-
 
 def overall_change(view: View) -> Change:
     """From the first fitted value to the last."""
@@ -49,13 +46,14 @@ def headline(view: View) -> str:
 
 
 def _along_the_predictor(view: View, subject: Subject) -> str:
-    how = overall_change(view).worded("lower", "higher") or "neither clearly higher nor lower"
+    change = overall_change(view)
+    how = change.worded("lower", "higher") or "neither clearly higher nor lower"
     low, high = (phrases.predictor_value(view, group) for group in (view.first, view.last))
     at_low, at_high = (phrases.level(view, group)[0] for group in (view.first, view.last))
     return (
-        f"{subject.then('is', 'are')} {how} at high {view.predictor} than at low: about {at_high} "
-        f"where {view.predictor} is {high}, against {at_low} where it is {low}, a difference of "
-        f"{phrases.signed_change(view)}."
+        f"{subject.then('is', 'are')} {how} at high {view.predictor} than at low{change.odds}: "
+        f"about {at_high} where {view.predictor} is {high}, against {at_low} where it is {low}, a "
+        f"difference of {phrases.signed_change(view)}."
     )
 
 
@@ -65,7 +63,7 @@ def _clear_trend(view: View, subject: Subject) -> list[str]:
         size = phrases.unsigned_rate(trend, change.is_fall)
     else:
         size = phrases.unsigned_change(view, change.is_fall)
-    stated = f"{subject.then('has', 'have')} {change.done} {_years(view)}, by {size}."
+    stated = f"{subject.then('has', 'have')} {change.done} {_years(view)}{change.odds}, by {size}."
     return [stated, _course(view)]
 
 
@@ -75,8 +73,6 @@ def _no_clear_trend(view: View, subject: Subject) -> list[str]:
     else:
         size = f"a change of {phrases.signed_change(view)}"
     sentences = [f"{subject.then('shows', 'show')} no clear trend {_years(view)}: {size}."]
-    if view.decline() >= _WORTH_A_WORD:
-        sentences.append(f"The chance that the trend is downward is {chance(view.decline())}.")
     if _turning_point(view):
         sentences.append(_course(view))
     return sentences
@@ -87,7 +83,7 @@ def _last_ten_years(view: View, subject: Subject) -> list[str]:
         return []
     rate = phrases.unsigned_rate(view.row("recent_trend"), turn.is_fall)
     pronoun = "they have" if subject.is_plural else "it has"
-    return [f"In the last ten years {pronoun} {turn.done}, by {rate}."]
+    return [f"In the last ten years {pronoun} {turn.done}{turn.odds}, by {rate}."]
 
 
 def _years(view: View) -> str:

@@ -30,4 +30,6 @@ class Details(TypedDict):
     least_depleted: LeastDepleted | None
     capture_source: NotRequired[CaptureSource]
     compared: NotRequired[Compared]
+    trend_decline: NotRequired[float]
+    """The chance that the trend is downward."""
     outlook: NotRequired[Outlook]

@@ -49,6 +49,7 @@ def analyse_programme(years: Mapping[int, Survey], rng: np.random.Generator) -> 
     note = f"The yearly change in log density, {series.years[0]} to {series.years[-1]}."
     variation = Variation(process_sd, series.sampling_sd, autocorrelation, series.counting_sd)
     details["outlook"] = outlook(variation, years[max(years)].place_count)
+    details["trend_decline"] = float(np.mean(slope < 0))
     power = [dict(row) for row in details["outlook"]["rows"]]
     rows = summarise(TREND_MODEL, {cell: slope}, {cell: note})
     warnings = []

@@ -9,6 +9,7 @@ from fishcount.report.changes import (
     COUNTED_CHANGE,
     NO_CHANGE,
     TOO_FEW,
+    TREND,
     Change,
     by_how_much,
     ratio_span,
@@ -115,9 +116,14 @@ class YearlyChange:
         before = View(self.study.results, self.since)
         if places != max(self.study.survey.place_count, before.survey.place_count):
             where = f" at the {counted(places, 'site')} fished in both years"
+        if not self.words and (here := Change.of(self.decline, COUNTED_CHANGE, True)):
+            return (
+                f"The chance of a {here.direction} since {self.since} is {chance(here.chance)}"
+                f"{where or ' at these very sites'}, but they differ too much to show one beyond."
+            )
         if not self.words:
             return f"There is no clear change since {self.since}{where}."
-        text = f"Numbers have {self.words} since {self.since}{where}"
+        text = f"Numbers have {self.words} since {self.since}{where}{self.judged.odds}"
         if self.ratio is None or not self.study.details["compared"]["caught_now"]:
             return f"{text}."
         return f"{text}, {by_how_much(self.ratio['median'])}."
@@ -142,12 +148,21 @@ def percent_change(ratio: Estimate) -> tuple[str, str]:
     return ratio_span(ratio["q2.5"], ratio["median"], ratio["q97.5"])
 
 
-def trend_sentence(trend: Estimate | None, since: int | None, trusted: bool) -> str:
+def judged_trend(trend: Estimate | None, trusted: bool, decline: float | None) -> Change:
+    """Formats 1 and 2 did not store the chance of a `decline`, so the interval decides there."""
+    if decline is None:
+        return Change.of_slope(trend, trusted)
+    return Change.of(decline, TREND, trusted)
+
+
+def trend_sentence(
+    trend: Estimate | None, since: int | None, trusted: bool, decline: float | None = None
+) -> str:
     if trend is None:
         return ""
-    if not (change := Change.of_slope(trend, trusted)):
+    if not (change := judged_trend(trend, trusted, decline)):
         return f"Over the years since {since} there is no clear trend."
     return (
-        f"The trend since {since} is {change.worded('down', 'up')}, by about "
+        f"The trend since {since} is {change.worded('down', 'up')}{change.odds}, by about "
         f"{trend_span(trend)[0].lstrip('+-')} a year."
     )

@@ -23,7 +23,9 @@ _Visits = dict[str, list[tuple[int, Estimate]]]
 """By place, the year and density of each visit."""
 
 
-def overall(years: Sequence[View], usual_places: set[str]) -> Panel:
+def overall(
+    years: Sequence[View], usual_places: set[str], none_caught: Sequence[int] = ()
+) -> Panel:
     x = np.array([year.year for year in years])
     rows = [year.row("overall_density") for year in years]
     chart = TimeChart(x)
@@ -32,10 +34,13 @@ def overall(years: Sequence[View], usual_places: set[str]) -> Panel:
     truth = years[0].results.truth
     true = [truth.get(Cell("overall_density", "", year.year), np.nan) for year in years]
     has_truth = chart.truth(np.multiply(true, years[0].multiplier))
+    chart.none_caught(none_caught)
     chart.from_zero()
     unit = f"Fish {years[0].per}"
     ends = f"{estimate(rows[0])} in {x[0]} to {estimate(rows[-1])} in {x[-1]}"
-    return chart.panel(unit, f"{unit} by year, from {ends}.", legend=3 if has_truth else 0)
+    return chart.panel(
+        unit, f"{unit} by year, from {ends}.", legend=3 if has_truth or none_caught else 0
+    )
 
 
 def each_place(years: Sequence[View]) -> Figure | None:

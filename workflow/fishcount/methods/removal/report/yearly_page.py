@@ -12,6 +12,7 @@ from fishcount.methods.removal.report.wording import (
     YearlyChange,
     catch_key,
     fish_held,
+    judged_trend,
     percent_change,
     trend_sentence,
 )
@@ -31,8 +32,9 @@ _MOST_YEARS_OPEN = 10
 def build(years: Sequence[View]) -> Page:
     latest, change = years[-1], YearlyChange(years[-1])
     trend = latest.results.estimate("trend", model=TREND_MODEL)
-    trend_words = trend_sentence(trend, years[0].year, latest.results.is_trusted)
-    long_term = Change.of_slope(trend, latest.results.is_trusted)
+    decline = latest.results.analyses[PROGRAMME].details.get("trend_decline") if trend else None
+    trend_words = trend_sentence(trend, years[0].year, latest.results.is_trusted, decline)
+    long_term = judged_trend(trend, latest.results.is_trusted, decline)
     headline, below = [fish_held(latest), change.sentence], [sections.basis(latest), change.caveat]
     (headline if long_term else below).append(trend_words)
     parts = sections.sites, sections.index, sections.fit, sections.across_sites
@@ -51,14 +53,19 @@ def _summary(years: Sequence[View], last: YearlyChange, trend: Change) -> Summar
     So one good year hides no long fall.
     """
     latest = years[-1]
-    densities = [row for year in years if (row := _density(year))] if _density(latest) else []
+    densities = [row for year in years if (row := _density(year))]
     if not latest.survey.caught.any():
         state, change = f"none caught in {latest.year}", NONE_FOUND
     elif trend.is_fall or (trend and not last.judged.is_fall):
         state, change = f"{trend.ongoing} since {years[0].year}", trend
     else:
         state, change = last.state, last.judged
-    return Summary(f"Fish {latest.per}", densities, state, change=change)
+    answer, earlier = (densities, []) if _density(latest) else ([], densities)
+    return Summary(f"Fish {latest.per}", answer, state, "", change, _none_caught(years), earlier)
+
+
+def _none_caught(years: Sequence[View]) -> list[int]:
+    return [year.year or 0 for year in years if not year.survey.caught.any()]
 
 
 def _density(year: View) -> Estimate | None:
@@ -92,7 +99,9 @@ def _over_time(years: Sequence[View]) -> list[Block]:
             f" An open point is a year whose sites are not those of {years[-1].year}, which moves "
             "it too. The change and the trend compare like with like."
         )
-    return [Figure("density", caption, [yearly_figures.overall(known, places)])]
+    return [
+        Figure("density", caption, [yearly_figures.overall(known, places, _none_caught(years))])
+    ]
 
 
 def _each_place(years: Sequence[View]) -> Section:
