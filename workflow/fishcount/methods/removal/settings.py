@@ -9,6 +9,8 @@ from fishcount.study.settings import Name, StudySettings
 
 CARLE_STRUB, ZIPPIN, LESLIE, DELURY = CLASSICAL = ("carle_strub", "zippin", "leslie", "delury")
 MAX_PASSES = 30
+MAX_PERIODS = 1_000
+"""With a row and an effort for each, as in the daily catches of a fishery."""
 MIN_CALIBRATION_SITES = 3
 
 

@@ -7,14 +7,15 @@ import numpy as np
 
 from fishcount.core.caution import Caution
 from fishcount.tables.advice import vocabulary
+from fishcount.tables.catch.no_fish import says_no_fish
 from fishcount.tables.columns.chosen import Chosen
 from fishcount.tables.columns.roles import Tally
 from fishcount.tables.files.body import Column, first_rows, group_codes
 from fishcount.tables.files.store import Store
 from fishcount.tables.record.ledger import Problem
-from fishcount.tables.record.problems import counted, quoted
+from fishcount.tables.record.problems import counted, first_few, quoted
 from fishcount.tables.steps.derive import is_class_of_fish
-from fishcount.tables.values import dates
+from fishcount.tables.values import dates, units
 from fishcount.tables.values.cells import is_missing_name, label_key, nearest
 
 _ENOUGH_EVENTS = 3
@@ -154,12 +155,7 @@ def _describes_fish(
     if index in file.columns_of(tally.event):
         return False
     if index in file.columns_of(tally.split):
-        message = (
-            f"`where` and `by` cannot choose by {quoted(name)} in this catch list, since the fish "
-            "left out would pass for zeros. Take it out of them."
-        )
-        events.problems.append(Problem(file=file.table.path, message=message))
-        return True
+        return not _leaves_out_other_methods(name, events, files, store)
     if is_listed(name, settings.fish_columns, file) or index in file.columns_of([tally.count]):
         return True
     is_key = place is not None and is_listed(name, list(settings.join[place].pairs), file)
@@ -189,3 +185,34 @@ def _describes_fish(
             )
         )
     return bool(varying)
+
+
+def _leaves_out_other_methods(
+    name: str, events: Events, files: Sequence[Chosen], store: Store
+) -> bool:
+    """Whether choosing by the column of passes is sound: it may drop `Seine`, but never a pass."""
+    for file in files:
+        column, dropped = file.table.column(name), ~file.rows_kept_by(name)
+        roles = [slot.role for slot, i in file.match.used.items() if i == file.table.index(name)]
+        values = column.take(np.flatnonzero(dropped)).values if column else []
+        passes = [
+            text for text in values if units.as_plain_numbers([text], units.PASS)[0].isdigit()
+        ]
+        if passes or name not in store.settings.where or any(r.unit != units.PASS for r in roles):
+            which = f" ({first_few(passes)})" if passes else ""
+            message = (
+                f"`where` and `by` cannot choose by {quoted(name)} in this catch list, since the "
+                f"fish left out{which} would pass for zeros. Take it out of them."
+            )
+            events.problems.append(Problem(file=file.table.path, message=message))
+            return False
+        if any(is_missing_name(text) or says_no_fish(text) for text in values):
+            events.warnings.append(
+                Caution(
+                    "rows_without_pass",
+                    f"{file.table.path}: `where` left out rows that name no {quoted(name)}. If "
+                    "they are fish of a pass, or record a visit with no fish, the estimates are "
+                    "wrong. Give each its pass.",
+                )
+            )
+    return True

@@ -31,7 +31,7 @@ def rows_without_fish(table: Table, settings: DataSettings) -> np.ndarray:
             continue
         remarked |= column.rows_where(says_no_fish)
         is_count = header_key(name) in (counts or vocabulary.COUNT_HEADERS)
-        if is_count:
+        if is_count and index not in table.made:
             counted |= column.rows_where(lambda text: parse_number(text, ".") > 0)
         if vocabulary.names_species(name):
             has_species = True

@@ -32,6 +32,9 @@ class Chosen:
         conditions = [*self._where.items(), *self._by.items()]
         return self._all_of(bits for name, bits in conditions if name not in ignoring)
 
+    def rows_kept_by(self, name: str) -> np.ndarray:
+        return self.rows(ignoring=set(self.filters) - {name})
+
     def _all_of(self, packed: Iterable[np.ndarray]) -> np.ndarray:
         size = len(self.table)
         return all_of((np.unpackbits(bits, count=size).view(bool) for bits in packed), size)

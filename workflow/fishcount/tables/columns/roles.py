@@ -38,8 +38,9 @@ class Role:
     """Several headers may be added up. Counts, and numbers with a minimum of 0, always may."""
     only_order: bool = False
     """Dates with no year at all are given years that keep them in the file's order."""
-    unit: Literal["", "share", "hours"] = ""
-    """A `share` may be written as 80% or 1/6. `hours`, and any `effort`, may be written as 2:15."""
+    unit: Literal["", "share", "hours", "pass"] = ""
+    """Other ways to write it: a `share` as 80% or 1/6, `hours` or any effort as 2:15, and a `pass`
+    as Pass 2, P2, Run 2 or 2nd."""
     kinds: tuple[tuple[str, Kind], ...] | None = None
     """For covariates, whose columns differ in kind: each key whose kind is known. Any other holds
     numbers if most of its cells do, and else labels."""

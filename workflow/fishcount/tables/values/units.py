@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.values.cells import cell_text, is_missing_name, tidy
 
-SHARE, HOURS = "share", "hours"
+SHARE, HOURS, PASS = "share", "hours", "pass"
 
 _SPELLINGS = {
     "m": {"m", "metre", "metres", "meter", "meters"},
@@ -27,6 +27,15 @@ _PERCENT = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)) ?%")
 _FRACTION = re.compile(r"(\d+) ?/ ?([1-9]\d*)")
 _DURATION = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _IN_WORDS = re.compile(r"(\d+) ?h(?:ours?|rs?)? ?([0-5]?\d) ?(?:m|mins?|minutes)?")
+_PASS_WORD = r"(?:pass(?:age)?|p|run|r|sweep|removal|catch|c)"
+_NUMBERED_PASS = re.compile(
+    rf"(?:{_PASS_WORD}[ _.-]*(?:no\.?|#)? ?|#)?(\d+|[a-z]+)(?:st|nd|rd|th)?(?: {_PASS_WORD})?"
+)
+_PASS_NAMES = {
+    name: number
+    for names in ("first second third fourth fifth", "one two three four five", "i ii iii iv v")
+    for number, name in enumerate(names.split(), start=1)
+}
 _BRACKETED = re.compile(r"[(\[](.*)[)\]]")
 _NO_UNIT = (
     "n no nr # number count counts fish ind individuals year yr date time text code name id none "
@@ -62,7 +71,10 @@ def in_own_unit(values: list[str], role: Role, stated: str = "") -> list[str]:
     `stated` comes from a row of units. If it is not the role's own it is put on each number, to be
     converted or refused as if it had been typed there.
     """
-    kind, own = role.unit or (HOURS if role.name == "effort" else ""), unit_of(role.name)
+    kind, own = (
+        role.unit or (HOURS if role.name in ("effort", "efforts") else ""),
+        unit_of(role.name),
+    )
     stated = _key(stated).strip("()[]").replace("percent", "%")
     if (kind == SHARE and stated == "%") or (own and stated in _KNOWN - _SPELLINGS[own]):
         values = [f"{text} {stated}" if text.strip()[-1:].isdigit() else text for text in values]
@@ -70,8 +82,8 @@ def in_own_unit(values: list[str], role: Role, stated: str = "") -> list[str]:
 
 
 def as_plain_numbers(values: list[str], *kinds: str) -> list[str]:
-    """0.8 for 80% or 4/5, if `SHARE` is among the kinds, and 2.25 for 2:15, if `HOURS` is."""
-    readers = [_share if kind == SHARE else _hours for kind in kinds]
+    """0.8 for 80% as a `SHARE`, 2.25 for 2:15 as `HOURS`, and 2 for Run 2 as a `PASS`."""
+    readers = [{SHARE: _share, HOURS: _hours, PASS: _pass}[kind] for kind in kinds]
 
     def plain(text: str) -> str:
         numbers = (read(text.strip()) for read in readers)
@@ -92,6 +104,13 @@ def _hours(text: str) -> float:
     if not parts:
         return math.nan
     return sum(float(part or 0) / 60**place for place, part in enumerate(parts.groups()))
+
+
+def _pass(text: str) -> float:
+    parts = _NUMBERED_PASS.fullmatch(tidy(text).lower())
+    if not parts:
+        return math.nan
+    return float(parts[1]) if parts[1].isdecimal() else _PASS_NAMES.get(parts[1], math.nan)
 
 
 def is_row_of_units(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:

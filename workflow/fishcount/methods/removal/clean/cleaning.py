@@ -27,6 +27,13 @@ MAX_YEARS = 200
 _UNUSUAL_MULTIPLE = 50
 _OF_A_VISIT = ("area_m2", "index", "length_m", "width_m", "passes_fished")
 _KEPT = ("site", "area_m2", "index", "length_m", "place", "occasion", "series", "year", "day")
+_FRACTIONAL = Caution(
+    "fractional_catches",
+    "Some catches are not whole numbers. If they are weights, so is every estimate: use Leslie's "
+    "and DeLury's, which take them as they are. The Bayesian models round them and count each "
+    "unit as a fish, so their intervals mean little.",
+    lowers_trust=True,
+)
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
@@ -55,14 +62,18 @@ def clean(settings: Settings, reader: Reader) -> Tables:
             "No site has a catch from a pass, and an index alone cannot give abundance. Check the "
             "pass columns, and `where`."
         )
+    if not np.allclose(counts[fished], np.round(counts[fished])):
+        reader.ledger.warnings.append(_FRACTIONAL)
     kept = [column for column in _KEPT if column in read.frame]
     sites = read.frame.groupby("visit")[kept].first().reset_index(drop=True)
     closing = np.argsort(~fished, axis=1, kind="stable")[:, : fished.sum(axis=1).max()]
     sites["gap"] = (fished[:, 1:] & ~fished[:, :-1]).any(axis=1)
     for stem, values in {"catch": counts, "effort": effort}.items():
         if values is not None:
-            for number, column in enumerate(np.take_along_axis(values, closing, axis=1).T, 1):
-                sites[f"{stem}_{number}"] = column
+            columns = [f"{stem}_{number + 1}" for number in range(closing.shape[1])]
+            sites = sites.join(
+                pd.DataFrame(np.take_along_axis(values, closing, 1), columns=columns)
+            )
     if read.mixes_years or adds_years(sites):
         sites["mixes_years"] = True
     # A fixed order, so that sorting or splitting the files changes no fit.

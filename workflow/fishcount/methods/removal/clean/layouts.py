@@ -3,13 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
+from fishcount.methods.removal.clean.row_order import number_in_order
 from fishcount.methods.removal.clean.visits import name_visits
-from fishcount.methods.removal.settings import MAX_PASSES, Settings
+from fishcount.methods.removal.settings import MAX_PASSES, MAX_PERIODS, Settings
 from fishcount.tables.columns.roles import Role, Tally
 from fishcount.tables.reader import Reader
 from fishcount.tables.values.cells import header_key
@@ -54,7 +56,9 @@ class Rows:
 
 def read_rows(settings: Settings, reader: Reader) -> Rows:
     named = settings.data.columns
-    is_long = "passes" not in named and (reader.has("pass") or "count" in named)
+    is_long = "passes" not in named and (
+        reader.has("pass") or "count" in named or _has_only_count(reader)
+    )
     _refuse_mixed_layouts(settings, reader, is_long)
     later, mixes_years = _later_roles(settings, reader, is_long)
     site = [Role("site", "label", many=True)] if reader.has("site") else []
@@ -62,11 +66,8 @@ def read_rows(settings: Settings, reader: Reader) -> Rows:
     rows, catches = _read_long(reader, roles) if is_long else _read_wide(settings, reader, roles)
     efforts = [column for column in rows if column.startswith("efforts:")]
     if "effort" in later:
-        efforts = [f"effort{number}" for number in range(1, len(catches) + 1)]
-        by_pass = {
-            name: rows["effort"].where(rows["pass"] == n) for n, name in enumerate(efforts, 1)
-        }
-        rows = rows.assign(**by_pass)
+        by_pass = _by_pass(rows, "effort", "effort", len(catches))
+        rows, efforts = rows.join(by_pass), list(by_pass)
     if efforts and len(efforts) != len(catches):
         if len(efforts) < len(catches) or not is_long:
             raise FishcountError(
@@ -76,6 +77,17 @@ def read_rows(settings: Settings, reader: Reader) -> Rows:
         more = [f"pass{number}" for number in range(len(catches) + 1, len(efforts) + 1)]
         rows, catches = rows.assign(**dict.fromkeys(more, float("nan"))), [*catches, *more]
     return Rows(rows, catches, efforts, is_long, mixes_years)
+
+
+def _has_only_count(reader: Reader) -> bool:
+    return reader.has("count") and not any(reader.has(f"{stem}1") for stem in _PASS_HEADERS)
+
+
+def _catch(name: str, roles: Sequence[Role], **options: Any) -> Role:
+    """With efforts a catch may be a weight, which Leslie's and DeLury's estimators take."""
+    if any(role.name in ("effort", "efforts") for role in roles):
+        return Role(name, "number", minimum=0, maximum=MAX_CATCH, **options)
+    return Role(name, "count", maximum=MAX_CATCH, **options)
 
 
 def _refuse_mixed_layouts(settings: Settings, reader: Reader, is_long: bool) -> None:
@@ -114,7 +126,8 @@ def _later_roles(settings: Settings, reader: Reader, is_long: bool) -> tuple[lis
         share = glance[columns].dropna().duplicated(keep=False).mean()
         return bool(share > (_STRAY_SHARE if settings.data.on_bad_rows == "skip" else 0))
 
-    needs_effort = settings.reads_effort and not {"effort", "efforts"} & set(named)
+    wants_effort = settings.reads_effort or (is_long and not reader.has("pass"))
+    needs_effort = wants_effort and not {"effort", "efforts"} & set(named)
     by_header = any(
         (
             named,
@@ -149,8 +162,7 @@ def _read_wide(
 ) -> tuple[pd.DataFrame, list[str]]:
     names = ["passes"] if "passes" in settings.data.columns else _numbered_headers(reader)
     counts = [
-        Role(name, "count", False, "keep", maximum=MAX_CATCH, many=name == "passes")
-        for name in names
+        _catch(name, roles, required=False, missing="keep", many=name == "passes") for name in names
     ]
     rows = name_visits(reader, reader.read([*roles, *counts]))
     passes = [column for column in rows if column.split(":")[0] in names]
@@ -203,13 +215,16 @@ def _read_long(reader: Reader, roles: Sequence[Role]) -> tuple[pd.DataFrame, lis
             "There is a pass column, but no count. Name it under `data`, as "
             "`columns: {count: HEADER}`; if each row is one fish, add `layout: catch_list`."
         )
-    counts = [
-        Role("pass", "integer", missing="keep", minimum=1, maximum=MAX_PASSES),
-        Role(
-            "count", "count", missing="error" if reader.is_catch_list else "keep", maximum=MAX_CATCH
-        ),
-    ]
-    rows = reader.read([*roles, *counts], tally=_TALLY)
+    by_effort = any(role.name == "effort" for role in roles) and not reader.is_catch_list
+    most = MAX_PERIODS if by_effort else MAX_PASSES
+    passes = Role("pass", "integer", missing="keep", minimum=1, maximum=most, unit="pass")
+    if reader.is_catch_list:
+        rows = reader.read([*roles, passes, _catch("count", ())], tally=_TALLY)
+    elif reader.has("pass"):
+        rows = reader.read([*roles, passes, _catch("count", roles, missing="keep")])
+    else:
+        rows = reader.read([*roles, _catch("count", roles, missing="keep")])
+        rows = number_in_order(reader, rows)
     unnumbered = rows["pass"].isna() & (
         rows["count"] > 0 if reader.is_catch_list else rows["count"].notna()
     )
@@ -220,8 +235,14 @@ def _read_long(reader: Reader, roles: Sequence[Role]) -> tuple[pd.DataFrame, lis
     kept = reader.refuse_repeats(rows[numbered], key_of(rows), message, cures=_cures(rows))
     rows = rows[~numbered | rows.index.isin(kept.index)]
     last = int(rows["pass"].max()) if rows["pass"].notna().any() else 1
-    passes = {f"pass{n}": rows["count"].where(rows["pass"] == n) for n in range(1, last + 1)}
-    return rows.assign(**passes), list(passes)
+    catches = _by_pass(rows, "count", "pass", last)
+    return rows.join(catches), list(catches)
+
+
+def _by_pass(rows: pd.DataFrame, name: str, stem: str, last: int) -> pd.DataFrame:
+    """A column for each pass, which holds `name` in the rows of that pass."""
+    own = {f"{stem}{n}": rows[name].where(rows["pass"] == n) for n in range(1, last + 1)}
+    return pd.DataFrame(own, index=rows.index)
 
 
 def key_of(rows: pd.DataFrame) -> list[str]:

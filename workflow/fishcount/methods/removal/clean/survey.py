@@ -28,9 +28,14 @@ class Survey:
         return list(self.fished["site"])
 
     @cached_property
-    def counts(self) -> np.ndarray:
-        """The catches as (site, pass), with NaN after a site's last pass."""
+    def catches(self) -> np.ndarray:
+        """The catches as (site, pass), with NaN after a site's last pass. They may be weights."""
         return self.fished.filter(like="catch_").to_numpy(float)
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """`catches` as whole fish."""
+        return np.round(self.catches)
 
     @cached_property
     def effort(self) -> np.ndarray | None:

@@ -46,7 +46,7 @@ def zippin(catches: Sequence[int]) -> Estimate:
     return _estimate(catches, one_more_is_likelier)
 
 
-def leslie(catches: Sequence[int], efforts: Sequence[float]) -> Estimate:
+def leslie(catches: Sequence[float], efforts: Sequence[float]) -> Estimate:
     """Leslie's estimate: where the line of catch per effort on fish removed reaches zero."""
     if reason := _too_little(catches):
         return Estimate(note=reason)
@@ -59,7 +59,7 @@ def leslie(catches: Sequence[int], efforts: Sequence[float]) -> Estimate:
     return _by_regression(catches, count, error, first, line.fall_se * efforts[0])
 
 
-def delury(catches: Sequence[int], efforts: Sequence[float]) -> Estimate:
+def delury(catches: Sequence[float], efforts: Sequence[float]) -> Estimate:
     """DeLury's estimate, from the line of log catch per effort on the effort spent."""
     if reason := _too_little(catches):
         return Estimate(note=reason)
@@ -102,7 +102,7 @@ class _Line:
 
 
 def _by_regression(
-    catches: Sequence[int], count: float, error: float, p: float, p_error: float
+    catches: Sequence[float], count: float, error: float, p: float, p_error: float
 ) -> Estimate:
     notes = [
         ("It is below the catch, so it is unreliable." if count < sum(catches) - 0.5 else ""),
@@ -113,7 +113,7 @@ def _by_regression(
     return Estimate(count, error, p, p_error, " ".join(filter(None, notes)))
 
 
-def _too_little(catches: Sequence[int]) -> str:
+def _too_little(catches: Sequence[float]) -> str:
     if not any(catches):
         return "No fish were caught, so this estimator has nothing to go on."
     return "One pass cannot show what share of the fish was caught." if len(catches) == 1 else ""

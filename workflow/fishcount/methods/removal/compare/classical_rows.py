@@ -26,8 +26,9 @@ def classical_rows(survey: Survey, year: int | None) -> list[Estimate]:
         found = {CARLE_STRUB: classical.carle_strub(catches), ZIPPIN: classical.zippin(catches)}
         if survey.effort is not None:
             efforts = survey.effort[site, :passes].tolist()
-            found[LESLIE] = classical.leslie(catches, efforts)
-            found[DELURY] = classical.delury(catches, efforts)
+            amounts = survey.catches[site, :passes].tolist()
+            found[LESLIE] = classical.leslie(amounts, efforts)
+            found[DELURY] = classical.delury(amounts, efforts)
         for model, estimate in found.items():
             ignores = uneven[site] and model in (CARLE_STRUB, ZIPPIN)
             notes = [
