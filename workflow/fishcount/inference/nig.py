@@ -27,6 +27,16 @@ class NormalInverseGamma:
             beta=expected * (1 + ratio),
         )
 
+    def updated(self, draws: np.ndarray) -> Self:
+        """The distribution after one more value, which is known only through posterior draws."""
+        n0, alpha = self.n0 + 1, self.alpha + 0.5
+        beta = self.beta + self.n0 / n0 * float(np.mean((draws - self.mu0) ** 2)) / 2
+        # The doubt about the value leaves the mean less sure than n0 exact values would.
+        variance = beta / (alpha - 1)
+        variance_of_mean = variance / n0 + float(np.var(draws)) / n0**2
+        mu0 = self.mu0 + (float(np.mean(draws)) - self.mu0) / n0
+        return replace(self, mu0=mu0, n0=variance / variance_of_mean, alpha=alpha, beta=beta)
+
     def retaining(self, share: float) -> Self:
         """The same two means, resting on `share` of the information."""
         alpha = 2 + share * (self.alpha - 2)

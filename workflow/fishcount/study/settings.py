@@ -1,6 +1,7 @@
 """The settings that every study has, whatever its method."""
 
 import re
+from datetime import date
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -24,6 +25,17 @@ def _safe_in_paths(name: str) -> str:
 
 
 Name = Annotated[str, AfterValidator(_safe_in_paths)]
+
+
+def _month_and_day(given: str) -> str:
+    try:
+        month, day = map(int, given.split("-"))
+        return f"{date(2001, month, day):%m-%d}"
+    except (ValueError, OverflowError):
+        raise ValueError("give the month and then the day, such as 07-01 for 1 July") from None
+
+
+MonthDay = Annotated[str, AfterValidator(_month_and_day)]
 
 
 def refuse_names_alike(names: list[str]) -> None:

@@ -1,13 +1,12 @@
 """Settings of the spawner_counts method."""
 
-from datetime import date
 from typing import Any, ClassVar, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from fishcount.core.strict import Strict
 from fishcount.study.frame_settings import FrameSettings
-from fishcount.study.settings import Name
+from fishcount.study.settings import MonthDay, Name
 
 TOTAL = "total"
 CLASSICAL = ("trapezoid", "gaussian_log", "gaussian_ls", "gaussian_glm", "peak")
@@ -100,7 +99,7 @@ class Settings(FrameSettings):
         description="`residence` adds half a residence time of the first and last counts to the "
         "trapezoid.",
     )
-    season_start: str | None = Field(
+    season_start: MonthDay | None = Field(
         default=None,
         description="The month and day, such as `07-01`, on which a spawning year starts. Default: "
         "1 January, or the quietest time of year if a run crosses New Year.",
@@ -113,17 +112,6 @@ class Settings(FrameSettings):
     @property
     def counts_redds(self) -> bool:
         return self.fish_per_redd is not None or "new_redds" in self.data.columns
-
-    @field_validator("season_start")
-    @classmethod
-    def _check_season_start(cls, given: str | None) -> str | None:
-        if given is None:
-            return None
-        try:
-            month, day = map(int, given.split("-"))
-            return f"{date(2001, month, day):%m-%d}"
-        except (ValueError, OverflowError):
-            raise ValueError("give the month and then the day, such as 07-01 for 1 July") from None
 
     @model_validator(mode="after")
     def _check_expansion(self) -> Self:

@@ -9,6 +9,7 @@ from fishcount.methods.spawner_counts.clean.coverage import curve_name
 from fishcount.methods.spawner_counts.clean.places import REACH, RIVER, with_places
 from fishcount.methods.spawner_counts.settings import Settings
 from fishcount.report.numbers import counted, listed
+from fishcount.study.seasons import DAY_OF_YEAR, with_dates
 from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
@@ -20,7 +21,7 @@ _ROLES = [
     RIVER,
     REACH,
     YEAR,
-    Role("day_of_year", "integer", minimum=1, maximum=366),
+    DAY_OF_YEAR,
     Role("date", "date"),
     Role("count", "number", missing="drop", minimum=0, maximum=1e9),
 ]
@@ -39,7 +40,7 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     if "date" not in named and ("day_of_year" in named or "year" in named):
         layouts.reverse()
     of_runs = run_values.named_roles(settings)
-    rows = seasons.with_dates(reader, reader.read([*_ROLES, *of_runs], one_of=[layouts]))
+    rows = with_dates(reader, reader.read([*_ROLES, *of_runs], one_of=[layouts]))
     rows = with_places(reader, rows)
     reader.check()
 

@@ -11,6 +11,7 @@ from fishcount.methods.spawner_counts.settings import Settings
 from fishcount.report.numbers import listed
 from fishcount.study.frame import frame_cautions, read_frame
 from fishcount.study.frame_settings import Frame
+from fishcount.study.seasons import DAY_OF_YEAR, with_dates
 from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
@@ -21,7 +22,6 @@ _REACH_YEAR = ["river", "year", "reach"]
 _NEW_REDDS = Role("new_redds", "count", missing="drop", maximum=1e7)
 _LENGTH = Role("length_m", "number", required=False, missing="keep", positive=True)
 _DATE = Role("date", "date")
-_DAY = Role("day_of_year", "integer", minimum=1, maximum=366)
 
 
 def are_counted(settings: Settings, reader: Reader) -> bool:
@@ -62,7 +62,7 @@ def clean(settings: Settings, reader: Reader) -> Tables:
 
 def _time_roles(reader: Reader) -> list[Role]:
     if not reader.has("date"):
-        return [YEAR, _DAY] if reader.has("day_of_year") else [YEAR]
+        return [YEAR, DAY_OF_YEAR] if reader.has("day_of_year") else [YEAR]
     return [_DATE, YEAR] if "year" in reader.settings.columns else [_DATE]
 
 
@@ -80,7 +80,7 @@ def _with_years(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.Da
     if "date" in rows:
         rows = rows.assign(day_of_year=float("nan"))
     else:
-        rows = seasons.with_dates(reader, rows.assign(date=pd.NaT))
+        rows = with_dates(reader, rows.assign(date=pd.NaT))
     rows = seasons.with_seasons(settings, reader, rows)
     seasons.warn_of_stray_dates(reader, rows)
     return rows

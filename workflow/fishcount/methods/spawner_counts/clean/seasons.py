@@ -5,6 +5,7 @@ import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.methods.spawner_counts.settings import Settings
+from fishcount.study.seasons import in_seasons, warn_of_dates
 from fishcount.tables.reader import Reader
 
 _FAR_DAYS = 60
@@ -12,17 +13,9 @@ _YEAR_ROUND_DAYS = 270
 _SURVEY = ["river", "year", "day"]
 
 
-def with_dates(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
-    new_year = pd.to_datetime(rows["year"].fillna(2000).astype(int).astype(str), format="%Y")
-    from_day = new_year + pd.to_timedelta(rows["day_of_year"] - 1, unit="D")
-    rows = rows.assign(date=rows["date"].fillna(from_day))
-    overflows = rows["year"].notna() & (rows["date"].dt.year != rows["year"])
-    return reader.reject(rows, overflows, "day_of_year", "is past the end of a year of 365 days")
-
-
 def with_seasons(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
     start = settings.season_start or "01-01"
-    if settings.season_start is None and _splits_a_run(_in_seasons(rows, start)).any():
+    if settings.season_start is None and _splits_a_run(in_seasons(rows, start)).any():
         start = _quietest_month(rows)
         if start != "01-01":
             reader.ledger.warnings.append(
@@ -33,20 +26,13 @@ def with_seasons(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.D
                     "`season_start` to choose the day.",
                 )
             )
-    rows = _in_seasons(rows, start)
+    rows = in_seasons(rows, start)
     message = (
         f"comes soon after a count of the season before, so a run seems to be cut in two at "
         f"{start} (month-day). Move `season_start` to a time with no surveys or no fish."
     )
-    _warn_of_dates(reader, rows, _splits_a_run(rows), Caution("split_run", message))
+    warn_of_dates(reader, rows, _splits_a_run(rows), Caution("split_run", message))
     return rows
-
-
-def _in_seasons(rows: pd.DataFrame, start: str) -> pd.DataFrame:
-    dates = rows["date"].dt
-    year = (dates.year - (dates.month * 100 + dates.day < int(start.replace("-", "")))).astype(int)
-    day = (rows["date"] - pd.to_datetime(year.astype(str), format="%Y")).dt.days + 1
-    return rows.assign(year=year, day=day)
 
 
 def _splits_a_run(rows: pd.DataFrame) -> pd.Series:
@@ -81,7 +67,7 @@ def warn_of_stray_dates(reader: Reader, rows: pd.DataFrame) -> None:
     # In a file that is not in order of date, a jump means nothing.
     stray &= jumps.groupby(rows["_file"]).transform("mean") < 0.4
     advice = "It was used as it is; if it is a slip, correct it."
-    _warn_of_dates(
+    warn_of_dates(
         reader,
         rows,
         stray,
@@ -94,12 +80,6 @@ def warn_of_stray_dates(reader: Reader, rows: pd.DataFrame) -> None:
     alone = days[(nearest > _FAR_DAYS) & (season.transform("size") > 2)]
     lonely = pd.MultiIndex.from_frame(rows[_SURVEY]).isin(pd.MultiIndex.from_frame(alone))
     message = f"has fish over {_FAR_DAYS} days from any other survey of its season. {advice}"
-    _warn_of_dates(
+    warn_of_dates(
         reader, rows, lonely & ~stray & (rows["count"] > 0), Caution("stray_date", message)
     )
-
-
-def _warn_of_dates(reader: Reader, rows: pd.DataFrame, mask: pd.Series, message: Caution) -> None:
-    by_day = rows["day_of_year"].notna()
-    reader.warn(rows, mask & by_day, "day_of_year", message)
-    reader.warn(rows, mask & ~by_day, "date", message)

@@ -1,7 +1,6 @@
 """The charts of a spawner_counts report."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -14,12 +13,7 @@ from fishcount.report.blocks import Panel
 from fishcount.report.numbers import counted, estimate, number
 from fishcount.report.time_chart import TimeChart
 from fishcount.study.results import Results
-
-
-def calendar_day(year: int, day: float) -> str:
-    """A day of the year as `7 Oct`."""
-    when = date(year, 1, 1) + timedelta(days=round(day) - 1)
-    return f"{when.day} {when:%b}"
+from fishcount.study.seasons import calendar_day
 
 
 def fitted_curve(curve: Drawn, answer: str) -> Panel:

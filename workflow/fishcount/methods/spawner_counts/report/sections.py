@@ -10,6 +10,7 @@ from fishcount.methods.spawner_counts.report.view import View
 from fishcount.methods.spawner_counts.settings import TOTAL
 from fishcount.report.blocks import Block, Figure, Section, Table
 from fishcount.report.numbers import MISSING, counted, estimate, number, point, whole
+from fishcount.study.seasons import calendar_day
 
 _MOST_CURVES, _MOST_RIVERS = 6, 4
 _LONGEST_OPEN_TABLE = 12
@@ -156,7 +157,7 @@ def peak_day(study: View, curve: Curve) -> tuple[str, str]:
     if row is None or row["median"] is None or curve["gap"] == "zeros":
         return MISSING, MISSING
     low, median, high = (
-        figures.calendar_day(curve["year"], row[key]) for key in ("q2.5", "median", "q97.5")
+        calendar_day(curve["year"], row[key]) for key in ("q2.5", "median", "q97.5")
     )
     return median, f"{low} to {high}"
 
