@@ -8,6 +8,7 @@ from scipy import stats
 from fishcount.api import analyse, fit_plan, plan_study
 from fishcount.methods.spawner_recruit.compare.experience import find_shift
 from fishcount.pipeline.jobs.render import render_report
+from fishcount.report.numbers import chance, point
 from support import CASES, needs_cases
 
 RICKER = {"ricker": {"recruitment": "ricker", "errors": "iid"}}
@@ -116,3 +117,28 @@ def test_coghills_yield_profile_is_the_published_one():
     profile = results.table("yield_profile").set_index(["model", "escapement"])
     chances = profile.loc[("average", 75_000), ["chance_80", "chance_90"]]
     assert chances.tolist() == pytest.approx([0.90, 0.64], abs=0.05)
+
+
+def test_recruits_listed_by_their_own_year_are_moved_back_to_their_parents():
+    table = pairs(20)
+    late = table[["year", "recruits"]].assign(year=table["year"] + 3)
+    listed = table.drop(columns="recruits").merge(late, how="outer").drop(index=8)
+
+    def planned(**keys):
+        return plan_study("spawner_recruit", listed, age_at_return=3, **keys)
+
+    broods = planned(recruits_by="return_year")[1]["broods"]
+    assert broods.to_dict("list") == table.drop(index=[5, 8]).to_dict("list")
+    assert [warning.code for warning in planned()[3].warnings] == ["recruits_year_unknown"]
+    assert not planned(recruits_by="brood_year")[3].warnings
+
+
+def test_curves_that_disagree_are_each_named_with_the_ends_of_a_goal():
+    results = analyse("spawner_recruit", pairs(), escapement_goal=[1500, 4000])
+    headline = render_report(results).headline
+    for model, name in (("ricker", "Ricker"), ("beverton_holt", "Beverton-Holt")):
+        peak = point(results.estimate("s_msy_corrected", model=model))
+        assert f"{peak} spawners on the {name} curve" in headline
+    profile = results.table("yield_profile").query("model == 'average'").set_index("escapement")
+    low, high = (chance(profile["chance_80"][end]) for end in (1500, 4000))
+    assert f"{low} at its lower end and {high} at its upper" in headline

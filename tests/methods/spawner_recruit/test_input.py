@@ -81,9 +81,9 @@ def test_default_priors_follow_the_size_of_the_stock(table):
     [
         (2000, "escapement", np.nan, "the model estimates the spawners: 2000"),
         (2024, "escapement", np.nan, "2024 has no escapement"),
-        (2000, "escapement", 0, "read as fewer than one fish"),
+        (2000, "escapement", 0, "No fish are taken to have spawned in 2000"),
         (2000, "escapement", 9e6, "differs from the median"),
-        (2000, "catch", np.nan, "The catch of 2000 is missing"),
+        (2000, "catch", np.nan, "The run of 2000 is little known"),
         (2000, "catch", 0, "closed fishery: 2000"),
         (2000, "age3", np.nan, "read as none of that age, in 2000"),
         (2000, "age4", 1e5, "as many fish were aged as returned"),

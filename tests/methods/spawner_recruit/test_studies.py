@@ -118,7 +118,8 @@ def test_a_zero_escapement_is_under_one_fish_and_leaves_the_curve_alone():
 
 def test_the_report(study):
     report = render_report(study[0])
-    assert report.headline.startswith("The 2023 run is forecast at about")
+    assert report.headline.startswith("Status in 2023, before harvest: ")
+    assert "The 2023 run is forecast at about" in report.headline
     assert "<script>alert" not in report.html + "".join(report.figures.values())
     assert "$x_1$" in report.figures["covariates"]
     assert "Hindcasts are the better guide" in report.html

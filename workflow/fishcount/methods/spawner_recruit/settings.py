@@ -102,7 +102,12 @@ class Settings(StudySettings):
         ge=1,
         le=30,
         description="For a stock whose fish all return at one age, such as 2 for pink salmon. It "
-        "then needs no age columns.",
+        "then needs no age columns. With `recruits_by: return_year`, the age of the recruits.",
+    )
+    recruits_by: Literal["brood_year", "return_year"] | None = Field(
+        default=None,
+        description="Whether a row's `recruits` came from that row's spawners, or returned in that "
+        "row's year and so are moved back by `age_at_return`. Default: `brood_year`.",
     )
     priors: Priors = Field(default_factory=Priors, description="Scales of the priors.")
     catch_log_sd: PositiveFloat = Field(
@@ -127,6 +132,14 @@ class Settings(StudySettings):
     @property
     def least_goal(self) -> float | None:
         return min(self.goal_ends, default=None)
+
+    @model_validator(mode="after")
+    def _moved_recruits_need_an_age(self) -> Self:
+        if self.recruits_by == "return_year" and not self.age_at_return:
+            raise ValueError("`recruits_by: return_year` needs their age, as `age_at_return: 3`")
+        if self.recruits_by == "return_year" and self.ages_by == "brood_year":
+            raise ValueError("`recruits_by: return_year` contradicts `ages_by: brood_year`")
+        return self
 
     @model_validator(mode="after")
     def _hindcast_weights_need_hindcasts(self) -> Self:

@@ -17,6 +17,7 @@ from fishcount.study.ages import (
     warn_of_unread_ages,
 )
 from fishcount.study.years import YEAR
+from fishcount.tables.advice.ignored import is_ignored
 from fishcount.tables.advice.vocabulary import says
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
@@ -114,20 +115,24 @@ def _read_years(settings: Settings, reader: Reader) -> Records:
     rows = _read_rows(reader, [*roles, replace(_RETURNS, required=not ages)])
     rows = _finish(reader, rows, ["river", "year"], list(ages) or ["returns"])
     if ages and rows["returns"].isna().all() and settings.ages_by == "return_year":
-        _warn_of_an_age_sample(reader)
+        _warn_of_an_age_sample(settings, reader)
     rows = rows.set_index(["river", "year"]).sort_index()
     years = rows[["returns", PUBLISHED_FORECAST, *_covariates(rows)]]
     return Records(years, rows[list(ages)].rename(columns=ages) if ages else None)
 
 
-def _warn_of_an_age_sample(reader: Reader) -> None:
-    if beside := [header for header in reader.headers() if says(header, _BESIDE_A_SAMPLE)]:
+def _warn_of_an_age_sample(settings: Settings, reader: Reader) -> None:
+    if beside := [
+        header
+        for header in reader.headers()
+        if says(header, _BESIDE_A_SAMPLE) and not is_ignored(header, settings.data)
+    ]:
         reader.ledger.warnings.append(
             Caution(
                 "ages_as_run",
-                f"The age columns were read as the whole run, though there is also '{beside[0]}'. "
-                "If they are a sample, this forecasts the sample. Name the run under `data`, as "
-                "`columns: {returns: HEADER}`; `returns: [escapement, catch]` adds two columns.",
+                "The forecast is far too low if the age columns are only a sample: they were read "
+                f"as the whole run, though there is also '{beside[0]}'. Name the run under `data`, "
+                "as `columns: {returns: HEADER}` or `columns: {returns: [escapement, catch]}`.",
             )
         )
 

@@ -14,7 +14,7 @@ from fishcount.methods.spawner_recruit.clean.age_columns import (
 )
 from fishcount.methods.spawner_recruit.clean.reading import read_years, warn_of_unusual
 from fishcount.methods.spawner_recruit.settings import Settings
-from fishcount.report.numbers import listed, whole
+from fishcount.report.numbers import counted, listed, whole
 from fishcount.tables.reader import Reader
 
 _NEGLIGIBLE_SHARE = 0.05
@@ -36,6 +36,9 @@ def clean_broods(settings: Settings, reader: Reader, ages: AgeColumns) -> Tables
     if by_age:
         refuse_missing_ages(ages)
         rows = rows.assign(recruits=_recruits(reader, rows, ages.totals(rows)))
+    else:
+        warn_of_unusual(reader, rows, "recruits", 50)
+        rows = _by_brood_year(settings, reader, rows)
 
     if not ((rows["escapement"] > 0) & (rows["recruits"] > 0)).any():
         raise TooFewFishError(
@@ -59,14 +62,35 @@ def clean_broods(settings: Settings, reader: Reader, ages: AgeColumns) -> Tables
                     "zero_broods",
                     f"Broods with zero {role} were left out of the curve ({listed(years)}), since "
                     f"they {effect}. Where a zero means unknown, leave the cell empty.",
+                    level="warning" if role == "recruits" else "note",
                 )
             )
         rows = reader.drop(rows, rows[role] == 0, f"a brood with zero {role}")
     warn_of_unusual(reader, rows, "escapement", 50)
-    if not by_age:
-        warn_of_unusual(reader, rows, "recruits", 50)
     kept = rows[["year", "escapement", "recruits", *covariates]].astype({"year": int})
     return {"broods": kept.reset_index(drop=True)}
+
+
+def _by_brood_year(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with each year's recruits beside their parents."""
+    age = settings.age_at_return
+    if age and settings.recruits_by is None:
+        reader.ledger.warnings.append(
+            Caution(
+                "recruits_year_unknown",
+                "Every figure is wrong if recruits are listed in the year that they returned: they "
+                "were paired with the spawners of their own row. Add `recruits_by: return_year` to "
+                f"move them back {counted(age, 'year')}, or else `recruits_by: brood_year`.",
+                lowers_trust=True,
+            )
+        )
+    if not age or settings.recruits_by != "return_year":
+        return rows
+    note = f"The recruits were moved back {counted(age, 'year')}, to their parents' year."
+    if orphans := _years(rows, rows["recruits"].notna() & ~(rows["year"] - age).isin(rows["year"])):
+        note += f" Those of {listed(orphans)} have no row of parents, and were left out."
+    reader.ledger.notes.append(note)
+    return rows.assign(recruits=(rows["year"] + age).map(rows.set_index("year")["recruits"]))
 
 
 def _recruits(reader: Reader, rows: pd.DataFrame, fish: pd.DataFrame) -> pd.Series:

@@ -38,13 +38,13 @@ _UNUSUAL_MULTIPLE = 20
 
 
 def clean(settings: Settings, reader: Reader) -> Tables:
-    """The table `broods` if recruits are given by brood year, and otherwise `years`.
+    """The table `broods` if recruits are given, and otherwise `years`.
 
     `years` has escapement, catch, their CVs, `ages:<age>` in fish, `covariates:<name>`, and
     `harvest_rate` if that was given. It runs from the first escapement to the last observation.
     """
     named = settings.data.columns
-    if "recruits" in named:
+    if "recruits" in named or settings.recruits_by == "return_year":
         return clean_broods(settings, reader, AgeColumns())
     ages = AgeColumns() if settings.age_at_return else find_ages(settings, reader)
     harvest = _harvest_role(settings, reader)

@@ -118,7 +118,8 @@ def _of_curve(
     broods: pd.DataFrame,
 ) -> Analysis[Details]:
     """All that follows from the curve, whichever input gave it. The estimates are left to add."""
-    weights, mixed, goal = comparison.weights, draws[AVERAGE], settings.least_goal
+    weights, mixed = comparison.weights, draws[AVERAGE]
+    goal, upper_end, *_ = *settings.goal_ends, None, None
     curves = {fit.spec.model: Curve.median(fit) for fit in fits}
 
     def recruits(spawners: np.ndarray) -> np.ndarray:
@@ -126,7 +127,7 @@ def _of_curve(
 
     best = Cell("s_msy_corrected")
     seen, peak = broods["escapement"].max(), float(np.median(mixed.get(best, 0)))
-    spawners = 1.1 * max(seen, min(1.5 * peak, 4 * seen), goal or 0)
+    spawners = 1.1 * max(seen, min(1.5 * peak, 4 * seen), *settings.goal_ends)
     grid = spawners * np.linspace(0, 1, _CURVE_POINTS) ** 2
     band: CurveBand = {"spawners": grid.tolist(), **interval(recruits(grid))}
     on_curve = np.median(recruits(broods["escapement"].to_numpy()), axis=0)
@@ -142,9 +143,9 @@ def _of_curve(
         means = {fit.spec.model: Curve.mean(fit) for fit in fits}
         # A very productive Beverton-Holt stock yields well far beyond its peak.
         beyond = np.clip(0.4 * np.median(mixed[Cell("msy_corrected")]), peak, 6 * peak)
-        most = max(2 * peak + float(beyond) or seen, 1.1 * (goal or 0))
-        tables["yield_profile"] = goals.yield_profile(means, weights, most, goal)
-        details["ranges"] = goals.escapement_ranges(tables["yield_profile"], goal)
+        most = max(2 * peak + float(beyond) or seen, 1.1 * (upper_end or goal or 0))
+        tables["yield_profile"] = goals.yield_profile(means, weights, most, goal, upper_end)
+        details["ranges"] = goals.escapement_ranges(tables["yield_profile"], goal, upper_end)
         own = {model: draws[model][best] for model in weights}
         details["other_priors"] = under_other_priors(fits, weights, own)
     warnings = cautions.of_stock(details, mixed) + cautions.of_priors(fits)

@@ -16,13 +16,19 @@ from fishcount.inference.summaries import Cell, Draws
 from fishcount.methods.spawner_recruit.compare.details import Details, Experience, Shift
 from fishcount.methods.spawner_recruit.compare.quantities import chance_unviable
 from fishcount.methods.spawner_recruit.fit.broods import Broods
-from fishcount.report.numbers import listed, number
+from fishcount.report.numbers import chance, listed, number
 
 NOTABLE_MOVE, LARGE_MOVE = 0.1, 0.5
 """Of spawners at MSY under another prior."""
 LOW_CONTRAST, VERY_LOW_CONTRAST = 4, 3
 """The most spawners over the fewest."""
 _MAY_NOT_REPLACE = 0.1
+_HELD_BACK = {
+    "productivity": "The harvest rate at MSY is probably too low",
+    "half_saturation": "The spawners at MSY are probably too few",
+    "process_variance": "The intervals are probably too narrow",
+    "observation_variance": "The counts are probably trusted too far",
+}
 
 
 def of_stock(details: Details, mixed: Draws) -> list[Caution]:
@@ -32,8 +38,9 @@ def of_stock(details: Details, mixed: Draws) -> list[Caution]:
             found.append(
                 Caution(
                     "may_not_replace",
-                    "The stock may not replace itself even with no fishing: productivity is "
-                    f"below one recruit per spawner in {failing:.0%} of the draws.",
+                    f"The chance is {chance(failing)} that the stock cannot replace itself even "
+                    "with no fishing. It would then sustain no harvest at all, and the yields "
+                    "here would be too high.",
                 )
             )
         if len(seen["unreplaced"]) >= 3 and seen["recent_return"] < 1:
@@ -65,13 +72,19 @@ def of_priors(fits: Sequence[Fit]) -> list[Caution]:
     return [
         Caution(
             "prior_too_tight",
-            f"The data favour a higher {name.replace('_', ' ')} than its prior allows. Raise "
-            f"`priors.{name}_sd`.",
+            f"{_HELD_BACK[name]}: the data favour a higher {name.replace('_', ' ')} than its "
+            f"prior allows. Add `priors: {{{name}_sd: {_wider(fits, name)}}}`.",
         )
         for name in names
         if name in fits[0].posterior
         and any(np.median(fit.flat(name)) > 2.5 * fit.spec.data[f"{name}_sd"] for fit in fits)
     ]
+
+
+def _wider(fits: Sequence[Fit], name: str) -> str:
+    """A scale for the prior that leaves the estimate room."""
+    largest = max(float(np.median(fit.flat(name))) for fit in fits)
+    return f"{float(f'{2 * largest:.1g}'):.12g}"
 
 
 def of_hindcasts(details: Details) -> list[Caution]:
@@ -81,8 +94,9 @@ def of_hindcasts(details: Details) -> list[Caution]:
     return [
         Caution(
             "intervals_too_narrow",
-            f"Only {record['inside_95']} of {record['years']} past runs fell inside the 95% "
-            "interval of their hindcast, so the forecast's interval is probably too narrow.",
+            "The run may well fall outside the forecast's interval. Tested on past years, only "
+            f"{record['inside_95']} of {record['years']} runs fell inside their 95% intervals. "
+            "Plan for a wider range.",
         )
     ]
 
@@ -90,9 +104,9 @@ def of_hindcasts(details: Details) -> list[Caution]:
 def units_differ(broods: Broods) -> Caution:
     return Caution(
         "units_differ",
-        f"A typical brood has {number(broods.typical_return, 2)} recruits per spawner, so the two "
-        "are not adults in one unit, and no yield or MSY is given. For those, give recruits as "
-        "the spawners that they would become with no fishing.",
+        f"No yield is given: at {number(broods.typical_return, 2)} recruits per spawner, the two "
+        "cannot be adults in one unit. For a yield, give recruits as the spawners that they would "
+        "become with no fishing.",
     )
 
 

@@ -29,7 +29,8 @@ class EscapementRange(TypedDict):
     high: float | None
     """None where no escapement is likely to."""
     at_goal: float | None
-    """The chance at the `escapement_goal`."""
+    """The chance at the `escapement_goal`, or at its lower end."""
+    at_upper_end: NotRequired[float | None]
 
 
 class Shift(TypedDict):

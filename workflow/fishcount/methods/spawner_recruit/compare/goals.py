@@ -22,15 +22,21 @@ def chance_column(share: float) -> str:
 
 
 def yield_profile(
-    curves: Mapping[str, Curve], weights: Mapping[str, float], most: float, goal: float | None
+    curves: Mapping[str, Curve],
+    weights: Mapping[str, float],
+    most: float,
+    goal: float | None,
+    upper_end: float | None = None,
 ) -> list[Row]:
-    """Rows of yield_profile.csv, at round escapements up to `most` and at the goal.
+    """Rows of yield_profile.csv, at round escapements up to `most` and at the goal's ends.
 
     Each draw's yield is held against that draw's own MSY.
     """
     step = round_step(most / 100)
     steps = np.arange(1, np.ceil(most / step) + 1)
-    escapements = np.union1d([float(f"{x:.6g}") for x in step * steps], [goal] if goal else [])
+    escapements = np.union1d(
+        [float(f"{x:.6g}") for x in step * steps], [end for end in (goal, upper_end) if end]
+    )
     yields = {name: curve.recruits(escapements) - escapements for name, curve in curves.items()}
     best = {name: curve.points()["msy"].reshape(-1, 1) for name, curve in curves.items()}
     yields[AVERAGE], best[AVERAGE] = mix(yields, weights), mix(best, weights)
@@ -51,7 +57,9 @@ def yield_profile(
     return rows
 
 
-def escapement_ranges(profile: Sequence[Row], goal: float | None) -> list[EscapementRange]:
+def escapement_ranges(
+    profile: Sequence[Row], goal: float | None, upper_end: float | None = None
+) -> list[EscapementRange]:
     """For each share of MSY, what the average's profile supports."""
     rows = [row for row in profile if row["model"] == AVERAGE]
     found: list[EscapementRange] = []
@@ -67,6 +75,7 @@ def escapement_ranges(profile: Sequence[Row], goal: float | None) -> list[Escape
                 "low": min(likely, default=None),
                 "high": max(likely, default=None),
                 "at_goal": chances[goal] if goal else None,
+                "at_upper_end": chances[upper_end] if upper_end else None,
             }
         )
     return found

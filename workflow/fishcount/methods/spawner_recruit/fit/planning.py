@@ -94,6 +94,7 @@ def _plan_broods(settings: Settings, data: Tables) -> Plan:
                 "hindcast_unused",
                 "`hindcast_years` was not used: recruits by brood year give no run forecast to "
                 "test.",
+                level="note",
             )
         )
     return Plan([Period(fits, data)], warnings)
@@ -217,7 +218,7 @@ def _hindcast_years(settings: Settings, stock: Stock) -> tuple[list[int], list[C
         "too few data come before": too_early,
     }
     return years, [
-        Caution("hindcast_skipped", f"There is no hindcast of {listed(left)}: {why}.")
+        Caution("hindcast_skipped", f"There is no hindcast of {listed(left)}: {why}.", level="note")
         for why, left in reasons.items()
         if left
     ]
@@ -229,8 +230,9 @@ def _data_warnings(settings: Settings, stock: Stock) -> list[Caution]:
         found.append(
             Caution(
                 "missing_catch",
-                f"The catch of {listed(years)} is missing, so any harvest rate from 0 to 100% was "
-                "allowed there. If the fishery was closed, enter 0.",
+                f"The run of {listed(years)} is little known, since its catch is missing and any "
+                "harvest rate was allowed. If the fishery was closed, that run is too high: enter "
+                "a catch of 0.",
             )
         )
     if pd.isna(stock.table["escapement"].iloc[-1]):
@@ -246,9 +248,9 @@ def _data_warnings(settings: Settings, stock: Stock) -> list[Caution]:
         found.append(
             Caution(
                 "zero_escapement",
-                f"The escapement of {listed(years)} is zero, and was read as fewer than one fish. "
-                "Those broods do not shape the curve, and the forecast allows for no strays. If "
-                "there was no survey, leave the cell empty instead.",
+                f"No fish are taken to have spawned in {listed(years)}, where escapement is 0. If "
+                "that means there was no survey, the runs and the forecast are too low: leave "
+                "the cell empty.",
             )
         )
         if (stock.observed_run == 0).any():

@@ -8,6 +8,7 @@ from fishcount.methods.spawner_recruit.fit.broods import Broods
 from fishcount.methods.spawner_recruit.fit.record import Record
 from fishcount.methods.spawner_recruit.fit.stock import Stock
 from fishcount.methods.spawner_recruit.report import figures, forecast_page, yield_page
+from fishcount.methods.spawner_recruit.report.curve_choice import CurveChoice
 from fishcount.methods.spawner_recruit.settings import Model, Settings
 from fishcount.report.blocks import Block, Figure, KeyFigure, Page, Section, Summary, Table
 from fishcount.report.numbers import counted, estimate, in_percent, number, point, span
@@ -37,7 +38,9 @@ def _of_stock(results: Results[Settings, Details], stock: Stock, details: Detail
     main = figures.run_and_forecast(results, stock, details["forecast_80"])
     runs = [results.estimate("run", "", year) for year in [*stock.years, stock.next_year]]
     return Page(
-        headline=forecast_page.headline(results, stock),
+        headline=" ".join(
+            [forecast_page.headline(results, stock), *_after_forecast(results, details)]
+        ),
         key_figures=forecast_page.key_figures(results, stock, details),
         answer=[
             Figure("run", caption, [main]),
@@ -67,24 +70,62 @@ def _of_stock(results: Results[Settings, Details], stock: Stock, details: Detail
     )
 
 
+def _after_forecast(results: Results[Settings, Details], details: Details) -> list[str]:
+    """What a forecast's headline says of the yield: which curve it rests on, and a goal range."""
+    choice, best, ends = (
+        CurveChoice.of(results, details),
+        _peak(results, details),
+        results.settings.goal_ends,
+    )
+    sentences = []
+    if choice.matters:
+        sentences.append(choice.each(intervals=False))
+    elif best and len(choice.peaks) == 1:
+        sentences.append(f"On {choice.basis}, yield is greatest at about {point(best)} spawners.")
+    if len(ends) == 2 and "ranges" in details:
+        sentences.append(yield_page.goal_sentence(ends, details["ranges"][1]))
+    return sentences
+
+
+def _peak(results: Results[Settings, Details], details: Details) -> Estimate | None:
+    """The spawners at MSY, if they lie among those that have been seen."""
+    best = results.estimate("s_msy_corrected")
+    return best if best and 0 < best["median"] <= details["experience"]["most_spawners"] else None
+
+
 def _of_broods(results: Results[Settings, Details], broods: Broods, details: Details) -> Page:
     answer: list[Block]
     productivity = key_estimate(
         "Recruits per spawner at low density", results.estimate("productivity")
     )
+    choice, ends = CurveChoice.of(results, details), results.settings.goal_ends
     best, most = results.estimate("s_msy_corrected"), details["experience"]["most_spawners"]
-    if best and 0 < best["median"] <= most:
-        headline = (
-            f"The long-run yield is greatest at about {point(best)} spawners (95% interval "
-            f"{span(best)}). {yield_page.range_sentence(details['ranges'][1])}"
-        )
+    if best and _peak(results, details):
         keys, summary = _yield_keys(results, details), Summary(_MEASURE, [best])
         answer = yield_page.goal_setting(results, details)
+        if choice.matters:
+            headline, keys[:1] = choice.each(intervals=True), choice.key_figures()
+            summary = Summary(_MEASURE, [best], "the peak depends on the curve")
+            answer.insert(0, choice.advice(best))
+        else:
+            headline = (
+                f"The long-run yield is greatest at about {point(best)} spawners (95% interval "
+                f"{span(best)}), on {choice.basis}."
+            )
+            headline += "" if ends else f" {yield_page.range_sentence(details['ranges'][1])}"
     else:
         headline, state = _no_peak(best, most)
+        if choice.matters:
+            headline += f" {choice.each(intervals=False)}"
+        elif choice.peaks:
+            headline += f" That is on {choice.basis}."
         keys, summary = [productivity], Summary(_MEASURE, [], state)
         panel = figures.recruitment(results, broods, details["curve"], small=False)
         answer = [Figure("curve", "A typical brood, with a 95% interval.", [panel])]
+    if ends and "ranges" in details:
+        headline += f" {yield_page.goal_sentence(ends, details['ranges'][1])}"
+    if any(caution.lowers_trust for caution in results.cautions):
+        headline += " Do not rely on this until the warning above is settled."
     answer.append(
         f"The curve is fitted to {counted(len(broods.years), 'brood')}, {broods.years[0]} to "
         f"{broods.years[-1]}; the Data section lists any that were incomplete or left out. These "

@@ -9,12 +9,12 @@ from fishcount.methods.spawner_recruit.fit.broods import Broods
 from fishcount.methods.spawner_recruit.fit.record import Record
 from fishcount.methods.spawner_recruit.fit.stock import Stock
 from fishcount.methods.spawner_recruit.report import figures
+from fishcount.methods.spawner_recruit.report.curve_choice import NOTABLE_RATIO
 from fishcount.methods.spawner_recruit.settings import Settings
 from fishcount.report.blocks import Block, Figure, Section, Table
-from fishcount.report.numbers import bracketed, chance, estimate, in_percent, listed, number
+from fishcount.report.numbers import bracketed, chance, estimate, exact, in_percent, listed, number
 from fishcount.study.results import Results
 
-_NOTABLE_RATIO = 1.25
 _REFERENCE_POINTS = {
     "msy": "Maximum sustained yield, MSY (catch a year)",
     "s_msy": "Spawners at MSY",
@@ -70,7 +70,7 @@ def _points(results: Results[Settings, Details]) -> Table:
 def _disagreement(results: Results[Settings, Details], details: Details) -> list[str]:
     rows = [results.estimate("s_msy_corrected", model=model) for model in details["weights"]]
     best = {row["model"]: row["median"] for row in rows if row}
-    if max(best.values()) <= _NOTABLE_RATIO * min(best.values()):
+    if max(best.values()) <= NOTABLE_RATIO * min(best.values()):
         return []
     each = [f"{number(x, 2)} (`{m}`, weight {details['weights'][m]:.0%})" for m, x in best.items()]
     return [
@@ -101,13 +101,28 @@ def range_sentence(found: EscapementRange) -> str:
     )
 
 
+def goal_sentence(ends: tuple[float, ...], found: EscapementRange) -> str:
+    aim = f"at least {found['share']:.0%} of the maximum sustained yield"
+    low, *high = map(chance, _at_goal(found))
+    if not high:
+        return f"At the goal of {exact(ends[0])} spawners, the chance of {aim} is {low}."
+    return (
+        f"For the goal of {exact(ends[0])} to {exact(ends[1])} spawners, the chance of {aim} is "
+        f"{low} at its lower end and {high[0]} at its upper."
+    )
+
+
+def _at_goal(found: EscapementRange) -> list[float]:
+    return [end for end in (found["at_goal"], found.get("at_upper_end")) if end is not None]
+
+
 def span_of(found: EscapementRange) -> str:
     return "none" if found["low"] is None else f"{number(found['low'])} to {number(found['high'])}"
 
 
 def goal_setting(results: Results[Settings, Details], details: Details) -> list[Block]:
     """The yield profile, and the escapements that it supports."""
-    ranges, goal = details.get("ranges"), results.settings.least_goal
+    ranges = details.get("ranges")
     if not ranges:
         return []
     header = ["Yield", f"Escapements with an {LIKELY:.0%} chance", "Best chance"]
@@ -116,11 +131,11 @@ def goal_setting(results: Results[Settings, Details], details: Details) -> list[
             f"{found['share']:.0%} of MSY or more",
             span_of(found),
             f"{chance(found['best_chance'])}, at {number(found['best'])}",
-            *([] if found["at_goal"] is None else [chance(found["at_goal"])]),
+            *map(chance, _at_goal(found)),
         ]
         for found in ranges
     ]
-    header += [f"At the goal of {number(goal, 4)}"] if goal else []
+    header += [f"At the goal of {exact(end)}" for end in results.settings.goal_ends]
     caption = (
         "The chance that an escapement, kept up year after year, yields at least this much of the "
         f"maximum (MSY) on the mean curve. {range_sentence(ranges[1])}"
