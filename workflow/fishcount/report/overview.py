@@ -26,6 +26,7 @@ from fishcount.report.numbers import (
 )
 from fishcount.report.published import published_section
 from fishcount.report.time_chart import TimeChart
+from fishcount.report.totals import lead_with_totals, render_total, totals_of
 from fishcount.study.goals import Scale
 from fishcount.study.results import Results
 
@@ -36,6 +37,7 @@ _MOST_CLASSES = 6
 _SURE = 0.9
 """A status that is less likely than this has its chance in the headline."""
 _MOST_HEADLINES = 100
+_NOT_ADDED = " They are not added up, since they may share the same water."
 
 
 def render_overview(
@@ -46,6 +48,8 @@ def render_overview(
 ) -> Report:
     """The page that lists a study's parts. `pages` has the address of each part's own."""
     name = results.labels.name
+    totals = {k: render_total(own, answers).answer for k, own in totals_of(results).items()}
+    answers = {**totals, **answers}
     report = _render(
         results,
         {name(label): answer for label, answer in answers.items()},
@@ -66,19 +70,23 @@ def _render(
     def build(_: Results) -> Page:
         by = listed(results.settings.by)
         apart = (
-            f"Each {by} is estimated on its own. They are not added up, since they may share the "
-            "same water." + (" Follow a name for its full report." if pages else "")
+            f"Each {by} is estimated on its own."
+            + ("" if results.settings.add_up else _NOT_ADDED)
+            + (" Follow a name for its full report." if pages else "")
         )
         shared = [
             published_section(results),
             sections.data_section(results),
             sections.provenance_section(results, provenance),
         ]
-        return Page(
-            headline=_headline(results, answers),
-            answer=[_table(results, answers, pages), *_figure(answers), apart],
+        totals = set(map(results.labels.name, totals_of(results)))
+        own = {label: answer for label, answer in answers.items() if label not in totals}
+        page = Page(
+            headline=_headline(results, own),
+            answer=[_table(results, answers, pages), *_figure(answers, own), apart],
             sections=[_in_words(results, answers, pages), _unfitted(results), *shared],
         )
+        return lead_with_totals(page, results, answers)
 
     return render_page(results, build, results.name)
 
@@ -200,7 +208,7 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
     )
 
 
-def _figure(answers: Mapping[str, Answer]) -> list[Block]:
+def _figure(answers: Mapping[str, Answer], fitted: Mapping[str, Answer]) -> list[Block]:
     known = {label: answer for label, answer in answers.items() if answer["estimates"]}
     if any(len(_years(answer)) > 1 for answer in answers.values()):
         known = {label: answer for label, answer in answers.items() if _years(answer)}
@@ -211,7 +219,7 @@ def _figure(answers: Mapping[str, Answer]) -> list[Block]:
             caption += " A cross is a year that was fished and caught none."
         left_out = len(known) - len(panels)
     elif known:
-        measure = _measures(known)[0]
+        measure = (_measures(fitted) or _measures(known))[0]
         alike = [label for label in known if known[label]["measure"] == measure][:_MOST_DOTS]
         panels = [_dots({label: known[label]["estimates"][-1] for label in alike}, measure)]
         caption, left_out = "The estimates, with 95% intervals.", len(known) - len(alike)

@@ -29,7 +29,7 @@ class Analysis(Generic[D]):
     checks: list[Check] = field(default_factory=list)
     """Every model's predictive checks, which `study.verdict` judges."""
     draws: Draws = field(default_factory=dict, repr=False, compare=False)
-    """The average's draws, for shared steps in the same job. They are not stored."""
+    """The average's draws, for shared steps in the same job. Only `add_up` has some stored."""
 
     def __post_init__(self) -> None:
         self.warnings[:] = map(Caution.of, self.warnings)  # stored forms, and plain text

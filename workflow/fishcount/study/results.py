@@ -52,6 +52,8 @@ class Results(Generic[S, D]):
     """The parts that have no results, each with the reason."""
     published: list[PublishedFigure] = field(default_factory=list)
     """The figures of the study's `published` file, for all of its parts."""
+    summed: tuple[str, ...] = ()
+    """For a part that `add_up` made, the labels of the parts in it."""
 
     @property
     def title(self) -> str:
@@ -193,7 +195,7 @@ class Results(Generic[S, D]):
                 if warning.code != UNCONFIRMED:
                     holders.setdefault(warning, []).append(label)
         for warning, labels in sorted(holders.items(), key=lambda item: -len(item[1])):
-            is_general = len(labels) == len(self.parts) > 1
+            is_general = len(labels) >= sum(not own.summed for own in self.parts.values()) > 1
             named = warning.reworded(f"{first_few(labels)}: {warning}")
             found.append(warning if is_general else named)
         return found

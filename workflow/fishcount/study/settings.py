@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from fishcount.core.names import AVERAGE
 from fishcount.core.strict import Strict
 from fishcount.study.goal_settings import Goals, Statuses, within_part
+from fishcount.study.total_settings import Additive, check_add_up
 from fishcount.tables.settings import DataSettings
 
 NAME_PATTERN = r"\w[\w-]{0,59}"
@@ -86,6 +87,11 @@ class StudySettings(Strict):
         description="Headers whose values split the study into parts, such as species or lakes. "
         "Each part is fitted as a study of its own.",
     )
+    add_up: list[str] = Field(
+        default=[],
+        description="Headers of `by` whose parts are separate fish in the same water, such as size "
+        "classes. Adds a part `total`, their [sum](data.md#size-classes-and-their-total).",
+    )
     unconfirmed: dict[str, list[Any]] = Field(
         default={},
         description="Written by `init`: the key of each open guess, with the other choices. While "
@@ -133,7 +139,7 @@ class StudySettings(Strict):
         description="Files for `snakemake download`. The study is skipped until they are there.",
     )
 
-    @field_validator("by", mode="before")
+    @field_validator("by", "add_up", mode="before")
     @classmethod
     def _one_header_is_a_list(cls, by: Any) -> Any:
         return [by] if isinstance(by, str | int) else by
@@ -151,6 +157,16 @@ class StudySettings(Strict):
             if name.casefold() in (AVERAGE, *self.reserved_models):
                 raise ValueError(f"the model name '{name}' is taken by fishcount; choose another")
         refuse_names_alike(list(self.models))
+        return self
+
+    @property
+    def additive(self) -> list[Additive]:
+        """The quantities that `add_up` sums, the one to quote first. With none, it is refused."""
+        return []
+
+    @model_validator(mode="after")
+    def _parts_can_be_added(self) -> Self:
+        check_add_up(self.add_up, self.by, self.additive)
         return self
 
     @model_validator(mode="after")

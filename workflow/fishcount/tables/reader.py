@@ -15,6 +15,7 @@ from fishcount.tables.columns.matching import OneOf, entry_problems
 from fishcount.tables.columns.parts import find_parts
 from fishcount.tables.columns.reading import Reading
 from fishcount.tables.columns.roles import Role, Tally
+from fishcount.tables.columns.selection import Selection
 from fishcount.tables.files import decoding
 from fishcount.tables.files.limits import MAX_GROUPS
 from fishcount.tables.files.store import Store
@@ -62,7 +63,10 @@ class Reader:
         self.part = part
         """Each header of `by`, to its value in this part."""
         self.is_catch_list = self.settings.layout == "catch_list"
+        self.caught: dict[tuple[str, str, int | None], float] = {}
+        """For `add_up`: an estimate's quantity, group and year, to the fish known to be there."""
         self._store = store
+        self._deferred: list[str] = []
         self._findings = Findings(
             skip_bad_rows=self.settings.on_bad_rows == "skip",
             row_per_line=not (self.is_catch_list or self.settings.wide),
@@ -163,7 +167,7 @@ class Reader:
                 "the line out; the method's page lists the tables that it reads."
             )
         self._findings.structural += entry_problems(roles, other_roles, self.settings)
-        reading = Reading(self._store, self.part, self._findings)
+        reading = Reading(self._store, self.part, self._findings, self._deferred)
         self._read, self._joined = reading.files, None
         self._sets_apart = tally is not None and tally.sets_apart
         rows = reading.stacked(roles, one_of, on, tally if self.is_catch_list else None)
@@ -171,6 +175,23 @@ class Reader:
             files = [self._read[path] for path in self.files if path in self._read]
             row_slips.check(files, tally, self.settings, self._findings)
         return rows
+
+    def glance(self, roles: Sequence[Role]) -> pd.DataFrame:
+        """These roles in the chosen rows, as typed. No row is added up, and none accounted for."""
+        findings = Findings(skip_bad_rows=self.settings.on_bad_rows == "skip")
+        rows = Reading(self._store, self.part, findings).stacked(roles, (), None, None)
+        findings.check()
+        return rows
+
+    def defer_classes(self) -> dict[str, list[str]]:
+        """The `classes` that `by` or `where` choose, which the method must now choose itself.
+
+        It is for fish that are caught again after growing into another class.
+        """
+        classes = {header_key(k) for k, step in self.settings.derive.items() if step.classes}
+        chosen = Selection(self.settings).wanted | {k: [value] for k, value in self.part.items()}
+        self._deferred = [name for name in chosen if header_key(name) in classes]
+        return {name: chosen[name] for name in self._deferred}
 
     def lines(self, path: str) -> list[str]:
         """The lines of a text file that is not a table. Follow with `keep`."""

@@ -6,6 +6,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from fishcount.core.strict import Strict
 from fishcount.study.settings import Name, StudySettings
+from fishcount.study.total_settings import Additive
 from fishcount.tables.values.cells import label_key
 
 Likelihood = Literal["binary", "poisson", "negative_binomial"]
@@ -123,6 +124,13 @@ class Settings(StudySettings):
         return (
             model.retain or self.retain or (1.0 if model.likelihood == "binary" else COUNT_RETAIN)
         )
+
+    @property
+    def additive(self) -> list[Additive]:
+        return [
+            Additive("abundance", "Fish", errs_together=True),
+            Additive("density", "Fish per km", errs_together=True),
+        ]
 
     @model_validator(mode="after")
     def _check_groups(self) -> Self:

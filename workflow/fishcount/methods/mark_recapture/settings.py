@@ -6,6 +6,8 @@ from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_v
 
 from fishcount.core.strict import Strict
 from fishcount.study.settings import Name, StudySettings
+from fishcount.study.total_settings import Additive
+from fishcount.tables.setting_types import Codes
 
 CLASSICAL = "jolly_seber"
 CHAPMAN, SCHNABEL, SCHUMACHER = "chapman", "schnabel", "schumacher_eschmeyer"
@@ -94,6 +96,29 @@ class Settings(StudySettings):
         description="Closed populations: what became of fish that were caught but not released "
         "with a mark. Default: `removed`, unless a sample put back its recaptures alone.",
     )
+    lost_tag: Codes = Field(
+        default=[],
+        description="Values of `tag` that mean: marked before, but the tag is gone or was not "
+        "read. These fish count as recaptures.",
+    )
+    area_ha: PositiveFloat | None = Field(
+        default=None,
+        description="Closed populations: the area of the water in hectares, which adds `density`. "
+        "For several waters, name a column as the role `area_ha`.",
+    )
+
+    @property
+    def goal_quantities(self) -> tuple[str, ...]:  # type: ignore[override]
+        return ("abundance",) if self.is_closed else ("superpopulation",)
+
+    @property
+    def additive(self) -> list[Additive]:
+        share_loss = bool(self.mark_loss and self.mark_loss.sd)
+        return [
+            Additive("abundance", "Fish", share_loss),
+            Additive("density", "Fish per hectare", share_loss),
+            Additive("superpopulation", "Fish present at some time"),
+        ]
 
     @property
     def is_closed(self) -> bool:
@@ -134,6 +159,7 @@ class Settings(StudySettings):
             "heterogeneity": ("closed", self.has_heterogeneity),
             "mark_loss": ("closed", self.mark_loss),
             "not_released": ("closed", self.not_released),
+            "area_ha": ("closed", self.area_ha or "area_ha" in self.data.columns),
             "intervals": ("open", self.intervals),
             "survival": ("open", any(m.survival == "constant" for m in self.models.values())),
         }

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from fishcount.core.strict import Strict
 from fishcount.study.settings import Name, StudySettings
+from fishcount.study.total_settings import Additive
 
 CARLE_STRUB, ZIPPIN, LESLIE, DELURY = CLASSICAL = ("carle_strub", "zippin", "leslie", "delury")
 MAX_PASSES = 30
@@ -86,6 +87,15 @@ class Settings(StudySettings):
         description="The prior mean of the index per unit of density. Default: the first power "
         "of ten that is at least twice the ratio of the index to the density of the catch.",
     )
+
+    @property
+    def additive(self) -> list[Additive]:
+        return [
+            Additive("total_abundance", "Fish in the fished sites"),
+            Additive("overall_density", "Overall density, per unit of area or length"),
+            Additive("abundance", "Fish"),
+            Additive("density", "Density, per unit of area or length"),
+        ]
 
     @model_validator(mode="before")
     @classmethod

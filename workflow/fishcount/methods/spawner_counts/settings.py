@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from fishcount.core.strict import Strict
 from fishcount.study.frame_settings import FrameSettings
 from fishcount.study.settings import MonthDay, Name
+from fishcount.study.total_settings import Additive
 
 TOTAL = "total"
 CLASSICAL = ("trapezoid", "gaussian_log", "gaussian_ls", "gaussian_glm", "peak")
@@ -104,6 +105,14 @@ class Settings(FrameSettings):
         description="The month and day, such as `07-01`, on which a spawning year starts. Default: "
         "1 January, or the quietest time of year if a run crosses New Year.",
     )
+
+    @property
+    def additive(self) -> list[Additive]:
+        return [
+            Additive("river_spawners", "Spawners in the whole river", errs_together=True),
+            Additive("spawners", "Spawners", errs_together=True),
+            Additive("fish_days", "Fish-days", errs_together=True),
+        ]
 
     @property
     def gives_spawners(self) -> bool:

@@ -1,11 +1,13 @@
 """One period's analysis: the method's own, then the steps that every method shares."""
 
+from dataclasses import replace
 from typing import Any
 
 from fishcount import methods
 from fishcount.inference.fit import Fit
 from fishcount.study.analysis import Analysis
 from fishcount.study.goals import with_status
+from fishcount.study.kept_draws import to_keep
 from fishcount.study.plan import Period
 from fishcount.study.settings import StudySettings
 
@@ -16,4 +18,4 @@ def analyse_period(
     """`previous` is the `details` of the period that this one follows, if any."""
     settings = settings.for_part(part)
     analysis = methods.load(settings.method, "analysis").analyse(settings, period, fits, previous)
-    return with_status(analysis, settings)
+    return replace(with_status(analysis, settings), draws=to_keep(analysis.draws, settings))

@@ -65,7 +65,11 @@ def clean_study(
     whole["parts"] = {}
     for part in prepare_parts(settings, reader):
         folder = part_folder(part.label)
-        whole["parts"][part.label] = {"folder": folder, "problem": part.problem}
+        whole["parts"][part.label] = {
+            "folder": folder,
+            "problem": part.problem,
+            "addend": part.addend,
+        }
         if part.prepared:
             own, (data, plan) = paths.part(folder), part.prepared
             write_cleaned(own, data, part.ledger, plan.warnings, truth_of(part.label), published)

@@ -7,6 +7,7 @@ from fishcount.pipeline.jobs.fit import load_fit
 from fishcount.pipeline.store.layout import StudyPaths
 from fishcount.pipeline.store.manifest import PeriodJob, StoredAnalysis, read_manifest
 from fishcount.pipeline.store.serial import settings_from_json, tables_from_json
+from fishcount.study.kept_draws import packed
 from fishcount.study.plan import Period
 
 
@@ -24,4 +25,5 @@ def _analyse(paths: StudyPaths, name: str) -> StoredAnalysis:
     period = Period([fit.spec for fit in fits], data, name, job["year"], follows)
     previous = read_json(paths.analysis(follows))["analysis"]["details"] if follows else None
     analysis = analyse_period(settings, period, fits, previous, manifest.get("part", ""))
-    return {"analysis": analysis.stored(), "fits": [fit.record() for fit in fits]}
+    records = [fit.record() for fit in fits]
+    return {"analysis": analysis.stored(), "fits": records, "draws": packed(analysis.draws)}

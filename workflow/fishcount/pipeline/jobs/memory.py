@@ -18,6 +18,7 @@ from fishcount.study.plan import Plan, Tables
 from fishcount.study.published_file import read_published
 from fishcount.study.results import Results
 from fishcount.study.settings import StudySettings
+from fishcount.study.totals import with_totals
 from fishcount.tables.reader import Reader
 from fishcount.tables.record.ledger import Ledger
 
@@ -27,8 +28,9 @@ def run_study(study: StudySettings, reader: Reader) -> Results:
     if not study.by:
         results = _run_plan(study, *prepare(study, reader), reader.ledger)
         return replace(results, published=published)
-    parts, unfitted = {}, {}
+    parts, unfitted, addends = {}, {}, {}
     for part in prepare_parts(study, reader):
+        addends[part.label] = part.addend
         try:
             if part.prepared:
                 results = _run_plan(study, *part.prepared, part.ledger, part.label)
@@ -38,7 +40,7 @@ def run_study(study: StudySettings, reader: Reader) -> Results:
         except FishcountError as error:
             unfitted[part.label] = str(error)
     whole: Results = Results(study.method, study, {}, reader.ledger, {}, [])
-    return replace(whole, parts=parts, unfitted=unfitted, published=published)
+    return with_totals(replace(whole, parts=parts, unfitted=unfitted, published=published), addends)
 
 
 def _run_plan(

@@ -8,6 +8,7 @@ from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.study.model_names import misnamed_models
 from fishcount.study.plan import Plan, Tables
 from fishcount.study.settings import StudySettings
+from fishcount.study.totals import Addend, addend_of
 from fishcount.tables.reader import Reader
 from fishcount.tables.record.ledger import Ledger
 
@@ -21,6 +22,7 @@ class PreparedPart:
     prepared: tuple[Tables, Plan] | None = None
     problem: str = ""
     """Why there is no plan."""
+    addend: Addend | None = None
 
 
 def prepare(settings: StudySettings, reader: Reader) -> tuple[Tables, Plan]:
@@ -41,10 +43,12 @@ def prepare_parts(settings: StudySettings, reader: Reader) -> Iterator[PreparedP
             problems[label] = (
                 f"{'Too few fish. ' if isinstance(error, TooFewFishError) else ''}{error}"
             )
-            yield PreparedPart(label, own.ledger, problem=problems[label])
+            yield PreparedPart(
+                label, own.ledger, problem=problems[label], addend=addend_of(settings, own)
+            )
         else:
             any_prepared = True
-            yield PreparedPart(label, own.ledger, prepared)
+            yield PreparedPart(label, own.ledger, prepared, addend=addend_of(settings, own))
     if not any_prepared:
         raise FishcountError(_all_refused(problems))
 

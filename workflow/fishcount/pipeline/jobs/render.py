@@ -8,6 +8,7 @@ from fishcount import methods
 from fishcount.report.blocks import MAX_TABLE_ROWS
 from fishcount.report.html import Report, render_study
 from fishcount.report.overview import render_overview
+from fishcount.report.totals import render_total
 from fishcount.study.results import Results
 
 __all__ = ["MAX_TABLE_ROWS", "Report", "render_report"]
@@ -18,8 +19,12 @@ def render_report(
 ) -> Report:
     """The report of a study. `place` is its folder under results/, if that is not its name."""
     if results.settings.by and not results.part:
-        answers = {label: render_report(part).answer for label, part in results.parts.items()}
+        answers = {
+            k: render_report(own).answer for k, own in results.parts.items() if not own.summed
+        }
         return render_overview(results, answers, {}, provenance or {})
+    if results.summed:
+        return render_total(results, {})
     build = methods.load(results.settings.method, "page").build
     own = replace(results, settings=results.settings.for_part(results.part))
     return render_study(own, build, provenance or {}, place or results.name)

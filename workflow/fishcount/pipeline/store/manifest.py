@@ -7,6 +7,8 @@ from fishcount.pipeline.store.layout import StudyPaths
 
 if TYPE_CHECKING:
     from fishcount.inference.fit import FitRecord
+    from fishcount.study.kept_draws import Packed
+    from fishcount.study.totals import Addend
 
 REPORT = "report"
 
@@ -29,6 +31,7 @@ class PlannedPart(TypedDict):
     folder: str
     problem: str
     """Why the part cannot be fitted; empty if it can."""
+    addend: "NotRequired[Addend | None]"
 
 
 class Manifest(TypedDict):
@@ -79,6 +82,7 @@ class StoredAnalysis(TypedDict):
     analysis: Json
     """The fields of an `Analysis`."""
     fits: "list[FitRecord]"
+    draws: "NotRequired[Packed]"
 
 
 StepName = Literal[

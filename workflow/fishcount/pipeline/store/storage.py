@@ -16,9 +16,11 @@ from fishcount.pipeline.store.manifest import (
 )
 from fishcount.pipeline.store.serial import settings_from_json, tables_from_json, tables_to_json
 from fishcount.study.analysis import Analysis
+from fishcount.study.kept_draws import unpacked
 from fishcount.study.plan import Tables
 from fishcount.study.published_file import PublishedFigure
 from fishcount.study.results import Results
+from fishcount.study.totals import with_totals
 from fishcount.tables.record.ledger import Ledger
 
 
@@ -64,12 +66,15 @@ def load_results(paths: StudyPaths) -> Results:
             del unfitted[label]
         else:
             unfitted[label] = failures_of(own) or "Not finished. Run again to finish it."
-    return Results(
+    results: Results = Results(
         name=paths.study.partition("/")[0],
         settings=settings_from_json(manifest["settings"]),
         data=tables_from_json(cleaned["data"]),
         ledger=Ledger.model_validate(cleaned["ledger"]),
-        analyses={name: Analysis(**kept["analysis"]) for name, kept in analysed.items()},
+        analyses={
+            name: Analysis(**kept["analysis"], draws=unpacked(kept.get("draws", [])))
+            for name, kept in analysed.items()
+        },
         fit_records=list(records.values()),
         plan_warnings=list(map(Caution.of, cleaned["warnings"])),
         truth={Cell(*row[:3]): row[3] for row in cleaned["truth"]},
@@ -78,3 +83,4 @@ def load_results(paths: StudyPaths) -> Results:
         unfitted=unfitted,
         published=cleaned.get("published", []),
     )
+    return with_totals(results, {k: v.get("addend") for k, v in manifest.get("parts", {}).items()})

@@ -1,6 +1,6 @@
 """From a study's files and a method's roles to one typed table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,7 +35,15 @@ from fishcount.tables.steps.absent import absent_headers
 class Reading:
     """One pass of a study, or of one part, through the files in the store."""
 
-    def __init__(self, store: Store, part: Mapping[str, str], findings: Findings) -> None:
+    def __init__(
+        self,
+        store: Store,
+        part: Mapping[str, str],
+        findings: Findings,
+        deferred: Collection[str] = (),
+    ) -> None:
+        """Headers of `where` and `by` that are `deferred` choose no rows."""
+        self._deferred = deferred
         self.files: dict[str, Chosen] = {}
         """By path, the files of the data and then those of the table of events."""
         self._store = store
@@ -87,7 +95,8 @@ class Reading:
     def _choose(
         self, slots: list[Slot], one_of: OneOf, on: str | None, may_be_empty: bool
     ) -> list[Match]:
-        findings, filters = self._findings, [*self._settings.where, *self._part]
+        findings = self._findings
+        filters = [n for n in (*self._settings.where, *self._part) if n not in self._deferred]
         names = [*(slot.header for slot in slots), *filters]
         selection = Selection(self._settings)
         matches, tables = [], []

@@ -3,6 +3,7 @@
 from fishcount.errors import FishcountError
 from fishcount.methods.interface import Tables
 from fishcount.methods.mark_recapture.clean.closed import cleaning as closed_population
+from fishcount.methods.mark_recapture.clean.closed.area import read_area
 from fishcount.methods.mark_recapture.clean.fish_rows import read_tags
 from fishcount.methods.mark_recapture.clean.history_rows import read_histories
 from fishcount.methods.mark_recapture.clean.layouts import Layout, find_layout
@@ -20,13 +21,14 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     """
     layout = find_layout(settings, reader)
     _check_settings(settings, layout)
+    area = read_area(settings, reader) if settings.is_closed else {}
     captures = None
     if layout == "tag":
         captures = read_tags(settings, reader)
     elif layout in _HISTORIES:
         captures = read_histories(settings, reader, layout)
     population = closed_population if settings.is_closed else open_population
-    return population.clean(settings, reader, layout, captures)
+    return population.clean(settings, reader, layout, captures) | area
 
 
 def _check_settings(settings: Settings, layout: Layout) -> None:
@@ -37,6 +39,9 @@ def _check_settings(settings: Settings, layout: Layout) -> None:
         "it.": settings.live_dead and layout not in _HISTORIES,
         "`occasion` pools the dates of a row for each fish, and these data have "
         "none. Remove it.": settings.occasion and layout not in ("tag", "catch_list"),
+        "`lost_tag` lists values of a `tag` column, and these data have none. Remove it, and count "
+        "such fish among the recaptures.": settings.lost_tag
+        and layout not in ("tag", "catch_list"),
         "`stratum` needs `population: closed`. To split an open study, use `by`.": "stratum"
         in settings.data.columns
         and not settings.is_closed,

@@ -1,5 +1,6 @@
 """Reads a row for each capture: with its tag, or with only whether it had a mark."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
-from fishcount.methods.mark_recapture.clean import layouts
+from fishcount.methods.mark_recapture.clean import layouts, lost_tags
 from fishcount.methods.mark_recapture.clean.histories import Histories
 from fishcount.methods.mark_recapture.clean.history_rows import Captures
 from fishcount.methods.mark_recapture.clean.occasions import number_occasions, read_by_occasion
@@ -15,18 +16,20 @@ from fishcount.methods.mark_recapture.settings import Settings
 from fishcount.report.numbers import counted, listed
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
+from fishcount.tables.values.cells import label_key
 
 _NO = r"0+(?:[.,]0*)?|n|no|false|none|nan|null|new|unmarked|untagged|n/?t|no ?(?:tag|mark|clip)"
 _NOT_RELEASED = r"0|n|no|f|false|dead|died|mort\w*|kept|killed|harvested|removed"
 _UNREADABLE = r"\?+|unknown|unk|lost|unread\w*|illegible|scar|shed"
+_CLASS = "class of "
 _KINDS_OF_MARK = 3
 """A few numbers may be codes for fins or colours."""
 _COUNT = Role("count", "count", required=False, maximum=layouts.MAX_FISH)
 
 
-def _read(settings: Settings, reader: Reader, name: str) -> pd.DataFrame:
+def _read(settings: Settings, reader: Reader, name: str, more: Sequence[Role] = ()) -> pd.DataFrame:
     """A row for each capture, with its `count` filled in and `released` true or false."""
-    roles = [Role(name, "text", missing="keep")]
+    roles = [Role(name, "text", missing="keep"), *more]
     if "released" in settings.data.columns:
         roles.append(Role("released", "text", missing="keep"))
     if settings.is_closed:
@@ -80,19 +83,32 @@ def read_tags(settings: Settings, reader: Reader) -> Captures:
 
     A fish without a tag cannot be known again, so it counts as caught and not released.
     """
-    rows = _read(settings, reader, "tag")
+    classes = reader.defer_classes()
+    roles = [Role(_CLASS + name, "label", missing="keep", headers=(name,)) for name in classes]
+    rows = _read(settings, reader, "tag", roles)
+    codes = set(map(label_key, settings.lost_tag))
+    unread = rows["tag"].isin(
+        [tag for tag in rows["tag"].dropna().unique() if label_key(tag) in codes]
+    )
     rounded = _matches(rows["tag"], r"\d[.,]\d{0,6}e\+\d+")
     message = "a spreadsheet has rounded this tag number. Store the column as text, and retype it."
     layouts.refuse(rows, {message: rounded}, shown="tag")
-    message = "this is no tag number. Leave the cell empty if the fish never had a tag."
-    rows = reader.reject(rows, _matches(rows["tag"], _UNREADABLE), "tag", message)
+    message = (
+        "this is no tag number. If the fish was marked before, list the value in the study's "
+        "`lost_tag`; if it never had a tag, empty the cell."
+    )
+    rows = reader.reject(rows, _matches(rows["tag"], _UNREADABLE) & ~unread, "tag", message)
     reader.check()
     occasions, place = number_occasions(settings, reader, rows)
     if not reader.is_catch_list:
         layouts.warn_of_pooling(reader, rows, 0 * place if settings.is_closed else place)
-    rows = rows.assign(place=place, tag=_tag_keys(reader, rows["tag"], place))[rows["count"] > 0]
+    tags = _tag_keys(reader, rows["tag"].mask(unread), place)
+    rows = rows.assign(place=place, tag=tags)[rows["count"] > 0]
     _warn_of_shared_tags(reader, rows)
     reader.check_unread(rows.dropna(subset="tag"), key=["tag", "place"], amounts=[])
+    kinds = [column for column in rows if column == "stratum" or column.startswith(_CLASS)]
+    rows = lost_tags.identify(settings, reader, rows, unread[rows.index], kinds)
+    rows = _in_first_class(reader, rows, classes)
 
     tagged = rows["tag"].notna().to_numpy()
     fish = pd.factorize(rows["tag"])[0]
@@ -113,6 +129,23 @@ def read_tags(settings: Settings, reader: Reader) -> Captures:
     if strata != [""] and (moved := int((by_fish["stratum"].nunique() > 1).sum())):
         reader.ledger.notes.append(f"Fish kept in their first stratum, of several: {moved:,}.")
     return Captures(strata, occasions, Histories(seen, frequency.astype(np.int64), stratum))
+
+
+def _in_first_class(
+    reader: Reader, rows: pd.DataFrame, classes: Mapping[str, list[str]]
+) -> pd.DataFrame:
+    """The captures of the fish that were in the chosen classes when first caught."""
+    for name, chosen in classes.items():
+        own = rows[_CLASS + name]
+        first = own.loc[rows["place"].sort_values(kind="stable").index].groupby(rows["tag"]).first()
+        kept = rows["tag"].map(first).fillna(own)
+        if moved := rows["tag"][kept != own].nunique():
+            reader.ledger.notes.append(
+                f"Fish kept in the {name} of their first capture: {moved:,}."
+            )
+        is_other = ~kept.astype(str).map(label_key).isin(list(map(label_key, chosen)))
+        rows = reader.drop(rows, is_other, f"another {name} when first caught")
+    return rows
 
 
 def _tag_keys(reader: Reader, tags: pd.Series, place: np.ndarray) -> pd.Series:
@@ -149,7 +182,7 @@ def _warn_of_shared_tags(reader: Reader, rows: pd.DataFrame) -> None:
             Caution(
                 "shared_tags",
                 f"The tag {listed(list(shared.index))} is in up to {shared.max():,.0f} rows of one "
-                "occasion, and was read as one fish. If it stands for no tag, empty those cells; "
-                "otherwise the estimates are too low.",
+                "occasion, and was read as one fish. If it stands for a lost tag, list it in "
+                "`lost_tag`; if for none, empty those cells.",
             )
         )

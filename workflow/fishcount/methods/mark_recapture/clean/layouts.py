@@ -22,7 +22,7 @@ MAX_OCCASIONS = 200
 MAX_FISH = 10**9
 ROLES = (
     *("occasion", "caught", "released", "recaptures", "history", "occasions", "frequency"),
-    *("marked", "recaptured", "stratum", "tag", "date", "count"),
+    *("marked", "recaptured", "stratum", "tag", "date", "count", "area_ha"),
 )
 STRATUM = Role("stratum", "label", required=False)
 

@@ -10,6 +10,7 @@ from fishcount.errors import FishcountError
 from fishcount.methods.interface import Tables
 from fishcount.methods.removal.clean.layouts import LATER_ROLES, MAX_CATCH, Rows, key_of, read_rows
 from fishcount.methods.removal.clean.passes import catches_by_visit, reject_unfished_catches
+from fishcount.methods.removal.clean.survey import Survey, by_year
 from fishcount.methods.removal.clean.visits import adds_years
 from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.report.numbers import listed
@@ -84,6 +85,8 @@ def clean(settings: Settings, reader: Reader) -> Tables:
         sites = _fished_years(
             reader, sites.astype({"year": int}).sort_values("year", kind="stable")
         )
+    surveys = by_year(sites).items() if "year" in sites else [(None, Survey(sites))]
+    reader.caught = {("total_abundance", "", year): own.least_total for year, own in surveys}
     _limit_size(reader, sites, len(settings.models))
     return {"sites": sites.reset_index(drop=True)}
 

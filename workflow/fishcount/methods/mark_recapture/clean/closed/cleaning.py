@@ -27,6 +27,10 @@ _MATTERS = 0.05
 def clean(settings: Settings, reader: Reader, layout: Layout, captures: Captures | None) -> Tables:
     """The table `samples`, and `histories` if the layout identifies each fish in `captures`."""
     samples = _read_samples(settings, reader, layout, captures)
+    seen = dict(zip(samples.strata, samples.seen, strict=True)) | {
+        samples.whole: samples.seen.sum()
+    }
+    reader.caught = {("abundance", group, None): float(fish) for group, fish in seen.items()}
     _check_study(settings, reader, samples, knows_fish=captures is not None)
     # What became of the last catch changes nothing, so every layout has it released.
     samples = replace(samples, released=np.c_[samples.released[:, :-1], samples.caught[:, -1]])

@@ -26,6 +26,9 @@ def clean(settings: Settings, reader: Reader, layout: Layout, captures: Captures
         histories, names = captures.histories, captures.occasions.names
         table = RecaptureTable.from_histories(names, histories.seen, histories.frequency)
         data = {"histories": histories.to_frame()}
+    known = zip(table.occasions, table.caught + table.missed, strict=True)
+    reader.caught = {("abundance", name, None): float(fish) for name, fish in known}
+    reader.caught["superpopulation", "", None] = float(table.unmarked.sum())
     _check_study(settings, reader, table)
     if settings.intervals is None:
         if layout == "tag" and captures:

@@ -18,6 +18,7 @@ from fishcount.inference.summaries import (
     spread_evenly,
 )
 from fishcount.methods.interface import Analysis, Period, Row
+from fishcount.methods.mark_recapture.clean.closed.area import hectares
 from fishcount.methods.mark_recapture.clean.closed.samples import FEW_RECAPTURES, Samples
 from fishcount.methods.mark_recapture.clean.histories import Histories
 from fishcount.methods.mark_recapture.compare.cautions import REPLICATES, stops_counting, with_signs
@@ -27,6 +28,7 @@ from fishcount.methods.mark_recapture.compare.closed.quantities import (
     mean_capture,
     population,
     quantities,
+    with_density,
 )
 from fishcount.methods.mark_recapture.compare.details import Details
 from fishcount.methods.mark_recapture.settings import Settings
@@ -37,6 +39,11 @@ _DRAWS_OVER_NODES = 500
 
 
 def analyse(settings: Settings, period: Period, fits: list[Fit]) -> Analysis[Details]:
+    analysis, area = _of_abundance(settings, period, fits), hectares(period.data)
+    return with_density(analysis, area) if area else analysis
+
+
+def _of_abundance(settings: Settings, period: Period, fits: list[Fit]) -> Analysis[Details]:
     samples = Samples.from_tables(period.data)
     classical, tables = classical_rows(samples, settings.mark_loss), {"working": _working(samples)}
     if not fits:

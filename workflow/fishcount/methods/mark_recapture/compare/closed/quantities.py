@@ -1,15 +1,21 @@
 """Numbers of fish from a fit of a closed population."""
 
+from dataclasses import replace
+from typing import cast
+
 import numpy as np
 from scipy.special import expit
 
 from fishcount.inference.fit import Arrays
-from fishcount.inference.summaries import Cell, Draws, by_group
+from fishcount.inference.summaries import QUANTILES, Cell, Draws, Estimate, by_group
+from fishcount.methods.interface import Analysis
 from fishcount.methods.mark_recapture.clean.closed.samples import TOTAL, Samples
+from fishcount.methods.mark_recapture.compare.details import Details
 from fishcount.methods.mark_recapture.fit.closed import likelihood
 from fishcount.methods.mark_recapture.settings import MarkLoss
 
 _LARGEST_RATE = 1e15
+_IN_FISH = ("mean", "sd", *QUANTILES)
 
 
 def population(samples: Samples, posterior: Arrays, rng: np.random.Generator) -> np.ndarray:
@@ -60,6 +66,25 @@ def quantities(
         groups = [f"{stratum}/{name}" if stratum else name for name in samples.occasions]
         draws |= by_group("capture_probability", groups, own)
     return draws
+
+
+def with_density(analysis: Analysis[Details], hectares: float) -> Analysis[Details]:
+    """The analysis with each abundance once more, per hectare."""
+    rows = []
+    for row in analysis.estimates:
+        if row["quantity"] == "abundance":
+            own = {
+                key: value / hectares
+                for key, value in row.items()
+                if key in _IN_FISH and isinstance(value, float | int)
+            }
+            rows.append(cast(Estimate, {**row, **own, "quantity": "density"}))
+    draws = {
+        cell._replace(quantity="density"): fish / hectares
+        for cell, fish in analysis.draws.items()
+        if cell.quantity == "abundance"
+    }
+    return replace(analysis, estimates=[*analysis.estimates, *rows], draws=analysis.draws | draws)
 
 
 def _share_kept(loss: MarkLoss, shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:

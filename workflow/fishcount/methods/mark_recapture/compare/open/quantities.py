@@ -7,6 +7,7 @@ from fishcount.inference.summaries import Cell, Draws, by_group
 from fishcount.methods.mark_recapture.clean.open.table import RecaptureTable
 from fishcount.methods.mark_recapture.fit.open.likelihood import never_seen_after
 from fishcount.methods.mark_recapture.settings import Model
+from fishcount.report.numbers import listed
 
 UNIDENTIFIED = "Not identified by the data"
 TAGS_ONLY = {
@@ -15,6 +16,8 @@ TAGS_ONLY = {
 }
 """What quantities mean when no unmarked fish was recorded after the first release."""
 _LARGEST_RATE = 1e15
+_LEAST_SURVIVAL = 1e-6
+SUPERPOPULATION = Cell("superpopulation")
 
 
 def quantities(
@@ -36,10 +39,23 @@ def quantities(
         | by_group("survival", starts, posterior["survival"])
         | by_group("recruits", starts, recruits)
     )
+    if not table.is_tags_only:
+        first = unmarked[..., 0] + marked[..., 0]
+        draws[SUPERPOPULATION] = superpopulation(first, recruits, posterior["survival"])
     if intervals:
         rate = posterior["survival"] ** (1 / np.array(intervals))
         draws |= by_group("survival_per_unit_time", starts, rate)
     return draws
+
+
+def superpopulation(first: np.ndarray, recruits: np.ndarray, survival: np.ndarray) -> np.ndarray:
+    """The fish at the first occasion, and all that joined them up to the last.
+
+    Recruits are those alive at the end of their interval. If they arrive evenly and die at the
+    others' rate, they are a share (1 - phi) / -log(phi) of the arrivals.
+    """
+    phi = np.clip(survival, _LEAST_SURVIVAL, 1 - 1e-9)
+    return np.round(first + (recruits * np.log(phi) / (phi - 1)).sum(axis=-1))
 
 
 def mean_survival(
@@ -127,7 +143,17 @@ def notes_for(table: RecaptureTable, models: list[Model]) -> dict[Cell, str]:
         for quantity, flags in known.items()
         for i in np.flatnonzero(~flags)
     }
+    notes[SUPERPOPULATION] = _of_superpopulation(table, capture)
     for quantity, meaning in TAGS_ONLY.items() if table.is_tags_only else ():
         for cell in (Cell(quantity, name) for name in table.occasions):
             notes[cell] = f"{meaning} {notes.get(cell, '')}".strip()
     return notes
+
+
+def _of_superpopulation(table: RecaptureTable, known: np.ndarray) -> str:
+    span = f"Fish present at some time from occasion {table.occasions[0]} to {table.occasions[-1]}."
+    if not known.any():
+        return f"{span} {UNIDENTIFIED}: it rests on the prior."
+    unknown = [name for name, is_known in zip(table.occasions, known, strict=True) if not is_known]
+    borrowed = f" It takes capture at {listed(unknown)} to be like that of the other occasions."
+    return span + borrowed * bool(unknown)

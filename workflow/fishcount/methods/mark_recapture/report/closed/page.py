@@ -23,10 +23,11 @@ from fishcount.report.numbers import (
     in_fish,
     listed,
     number,
+    point,
     whole,
     with_interval,
 )
-from fishcount.report.sections import key_figure
+from fishcount.report.sections import key_estimate, key_figure
 from fishcount.study.results import Results
 
 Study = Results[Settings, Details]
@@ -58,6 +59,8 @@ def build(results: Study) -> Page:
             answer=["With fewer fish, the samples would very probably have held a marked one."],
             sections=[sections.assumptions(), sections.working(results, samples)],
         )
+    if density := results.estimate("density", samples.whole):
+        keys.insert(0, key_estimate("Fish per hectare", density))
     is_thin = recaptures < FEW_RECAPTURES
     return Page(
         headline=_headline(results, samples, row),
@@ -93,6 +96,8 @@ def _plain_model(settings: Settings) -> str:
 def _headline(results: Study, samples: Samples, row: Estimate) -> str:
     in_all = " in all" if len(samples.strata) > 1 else ""
     text = f"There were about {with_interval(*in_fish(row, samples.seen.sum()), f'fish{in_all}')}"
+    if density := results.estimate("density", samples.whole):
+        text += f", or {point(density)} per hectare"
     if (recaptures := samples.recaptured.sum()) < FEW_RECAPTURES:
         return f"{text}, a rough figure from only {counted(recaptures, 'recapture')}."
     if _unequal_weight(results) > 0.5:

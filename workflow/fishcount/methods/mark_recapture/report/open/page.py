@@ -2,6 +2,7 @@
 
 import re
 
+from fishcount.inference.summaries import Estimate
 from fishcount.methods.mark_recapture.clean.open.table import RecaptureTable, intervals_of
 from fishcount.methods.mark_recapture.compare.details import Details
 from fishcount.methods.mark_recapture.compare.open.quantities import UNIDENTIFIED
@@ -102,6 +103,8 @@ def _key_figures(results: Study, table: RecaptureTable, latest: str | None) -> l
         row = results.estimate("abundance", latest)
         who = "Tagged fish alive" if table.is_tags_only else "Fish"
         keys.append(key_figure(f"{who} {_when(results, latest)}", *in_fish(row)))
+    if row := _superpopulation(results):
+        keys.append(key_figure("Fish present at some time", *in_fish(row)))
     if start := _latest_identified(results, table, "survival"):
         row, end = results.estimate("survival", start), table.occasions.index(start) + 1
         label = f"Survival from occasion {start} to {table.occasions[end]}"
@@ -120,7 +123,28 @@ def _answer(results: Study, table: RecaptureTable) -> list[Block]:
         "that the data cannot measure: it takes that occasion to be like the others."
     )
     turnover = "A fish that leaves for good counts as dead, and one that swims in as a recruit."
-    return [Figure(quantity, caption, [panel]), *([turnover] if not table.is_tags_only else [])]
+    return [
+        Figure(quantity, caption, [panel]),
+        *([turnover] if not table.is_tags_only else []),
+        *_ever_present(results, table),
+    ]
+
+
+def _superpopulation(results: Study) -> Estimate | None:
+    row = results.estimate("superpopulation")
+    return row if row and UNIDENTIFIED not in row["note"] else None
+
+
+def _ever_present(results: Study, table: RecaptureTable) -> list[Block]:
+    if not (row := _superpopulation(results)):
+        return []
+    return [
+        f"About {with_interval(*in_fish(row), 'fish')} were present at some time from occasion "
+        f"{table.occasions[0]} to {table.occasions[-1]}. For spawners this superpopulation is the "
+        "escapement, if the sampling spans the run: it leaves out fish that died before the first "
+        "occasion or came after the last. It is too high or too low if the first occasion's fish "
+        "were easier or harder to catch than those of the others."
+    ]
 
 
 def _describe(model: Model) -> str:
