@@ -65,7 +65,7 @@ def test_errors_of_a_shared_assumption_do_not_cancel(results):
         )
         for label in ("trout/small", "trout/large")
     }
-    addends = dict.fromkeys(parts, {"total": "total", "caught": []})
+    addends = {label: {"total": "total", "caught": []} for label in parts}
     summed = with_totals(replace(results, settings=settings, parts=parts), addends)
     assert summed.estimate("abundance", part="total")["sd"] == pytest.approx(200, rel=0.05)
 
