@@ -65,7 +65,7 @@ def _notes(rows: Sequence[Beside]) -> list[Block]:
     for row in rows:
         if row["note"]:
             about.setdefault(row["note"], []).append(f"{_name(row)} of `{row['model']}`")
-    return [f"{capitalised(listed(names, 4))}: {note}" for note, names in about.items()]
+    return [f"On the {listed(names, 4)}: {note}" for note, names in about.items()]
 
 
 def _tables(rows: Sequence[Beside]) -> list[Block]:
@@ -75,8 +75,8 @@ def _tables(rows: Sequence[Beside]) -> list[Block]:
         [
             _name(row),
             row["model"],
-            _cell(row["published"], row["published_low"], row["published_high"]),
-            _cell(row["ours"], row["our_low"], row["our_high"]),
+            _cell(f"{row['published']:,.10g}", row["published_low"], row["published_high"]),
+            _cell(number(row["ours"], 4), row["our_low"], row["our_high"]),
             row["verdict"],
         ]
         for row in ordered
@@ -89,9 +89,9 @@ def _tables(rows: Sequence[Beside]) -> list[Block]:
     return [every]
 
 
-def _cell(value: float | None, low: float | None, high: float | None) -> str:
+def _cell(value: str, low: float | None, high: float | None) -> str:
     interval = MISSING if low is None else f"{number(low)} to {number(high)}"
-    return bracketed(number(value, 4), interval)
+    return bracketed(value, interval)
 
 
 def _name(row: Beside) -> str:
