@@ -170,6 +170,14 @@ studies:
     simulated_truth: data/examples/spawner_counts/truth.csv
     residence_days: {mean: 10, sd: 0.5}
 
+  simulated_weir:
+    title: A simulated weir in mid-season
+    method: passage
+    data:
+      files: [data/examples/passage/weir.csv]
+    simulated_truth: data/examples/passage/weir_truth.csv
+    escapement_goal: 25000
+
   lake_trout:
     title: Trout in a simulated lake
     method: mark_recapture
