@@ -6,14 +6,19 @@
 //   density^(alpha + caught - 1) exp(-rate density)  x  Gamma(index + k f density) / Gamma(k f density).
 // The last factor is 1 unless the index is above zero, and only there is density sampled.
 // Everywhere else it integrates out.
+// With covariates, a site's beta is divided by exp(X effect), and W effect is added to the logit of
+// p in each pass.
 functions {
 #include functions/geometry.stan
+#include functions/covariates.stan
 #include functions/removal/likelihood.stan
+#include functions/removal/covariates.stan
 #include functions/removal/priors.stan
 #include functions/removal/geometry.stan
 }
 data {
 #include functions/removal/data.stan
+#include functions/removal/covariate_data.stan
   real<lower=0> density_scale;
   int<lower=0, upper=1> falling;
 
@@ -45,6 +50,12 @@ transformed data {
   for (m in 1:M) {
     integrated[counted[m]] = 0;
   }
+  array[T] vector[sites] unfished;
+  for (t in 1:T) {
+    for (i in 1:sites) {
+      unfished[t, i] = pass_spent[t, i] == 0;
+    }
+  }
 }
 parameters {
   real<multiplier=spread[1]> logit_mean_capture;
@@ -57,6 +68,8 @@ parameters {
   array[calibrated] real<multiplier=spread[7]> logit_phi;
   vector[sites] z_capture;
   vector[M] z_density;
+  vector[D + C] z_effect;
+  vector<lower=0>[pools] pool_sd;
 }
 transformed parameters {
   real mean_capture_probability = inv_logit(logit_mean_capture);
@@ -75,23 +88,44 @@ transformed parameters {
   real f = index_phi / (1 - index_phi);
   real index_worth = -f * log(index_phi);  // in fish caught, for each fish of the index
 
-  vector[sites] logit_capture
-      = centred_capture(z_capture, a, b, rough + rough_slope * log(later_pass_ratio), precision);
+  vector[D + C] prior_sd;
+  vector[D + C] effect;  // on density, then on capture
+  if (D + C > 0) {
+    prior_sd = effect_sd(prior_effect_variance, prior_effect_fresh, pool, pool_sd);
+    effect = coefficients_from_standard(z_effect, prior_effect_mean, prior_sd, rough_effect,
+                                        effect_precision);
+  }
+
+  vector[sites] logit_capture;  // where the capture covariates are at their centres
   vector[M] log_density;
+  {
+    vector[sites] evidence = rough + rough_slope * log(later_pass_ratio);
+    if (C > 0) {
+      evidence -= site_W * tail(effect, C);
+    }
+    logit_capture = centred_capture(z_capture, a, b, evidence, precision);
+  }
   if (M > 0) {
+    vector[M] own_beta = rep_vector(beta, M);
+    vector[M] logit_p = logit_capture[counted];
+    if (D > 0) {
+      own_beta = beta * exp(-X[counted] * head(effect, D));
+    }
+    if (C > 0) {
+      logit_p += site_W[counted] * tail(effect, C);
+    }
     log_density = centred_log_density(z_density,
         near_shape(alpha + caught[counted], index, index_worth),
-        near_rate(beta + index_worth * index_slope, logit_capture[counted], later_pass_ratio,
-                  falling, area[counted], passes[counted]));
+        near_rate(own_beta + index_worth * index_slope, logit_p, later_pass_ratio, falling,
+                  area[counted], passes[counted]));
   }
 }
 model {
   vector[sites] log_p = log(inv_logit(logit_capture));  // log_inv_logit takes twice as long
   vector[sites] first = log_p - logit_capture;  // the log chance of escaping the first pass
-  vector[sites] later = escape_later(logit_capture, first, later_pass_ratio, falling);
   vector[sites] shape = alpha + caught;
-  vector[sites] rate = beta + area .* share_caught(first, later, passes)
-                       + index_worth * index_slope * has_index;
+  vector[sites] share;  // of a site's fish, caught in all its passes
+  vector[sites] rate;
 
   if (prior_trust == 0) {
     // The priors of a first year, or of a study with no years
@@ -122,15 +156,43 @@ model {
     log_k[1] ~ log_of_exponential(index_scale);
     logit_phi[1] ~ logit_of_beta(1, 1);
   }
+  if (D + C > 0) {
+    effect ~ effects(prior_effect_mean, prior_sd, prior_effect_trust);
+    pool_sd ~ lognormal(prior_log_pool_sd_mean, prior_log_pool_sd_sd);
+  }
 
   // p ~ Beta(a, b), on the logit scale
   target += a * sum(log_p) + b * sum(first) - sites * lbeta(a, b);
 
-  // density ~ Gamma(alpha, beta),  catch[k] ~ Poisson(density area q[k])
-  if (K > 0) {
-    target += log_shares_by_effort(first[site_of], fish, effort, effort_before);
+  // catch[k] ~ Poisson(density area q[k])
+  if (C > 0) {
+    vector[sites] log_left = rep_vector(0, sites);
+    for (t in 1:T) {
+      vector[sites] escape = pass_spent[t] .* log_escape_with(
+          logit_capture + W[t] * tail(effect, C), later_pass_ratio, falling && t > 1);
+      // A pass that was not fished adds nothing; `unfished` only keeps its logarithm finite.
+      target += dot_product(pass_catch[t], log_left + log1m_exp(escape - unfished[t]));
+      log_left += escape;
+    }
+    share = -expm1(log_left);
   } else {
-    target += log_shares(log_p, first, later, later_pass_ratio, caught, caught_later, later_escapes);
+    vector[sites] later = escape_later(logit_capture, first, later_pass_ratio, falling);
+    if (K > 0) {
+      target += log_shares_by_effort(first[site_of], fish, effort, effort_before);
+    } else {
+      target += log_shares(log_p, first, later, later_pass_ratio, caught, caught_later,
+                           later_escapes);
+    }
+    share = share_caught(first, later, passes);
+  }
+
+  // density ~ Gamma(alpha, beta / exp(X effect))
+  if (D > 0) {
+    vector[sites] log_relative = X * head(effect, D);
+    rate = beta * exp(-log_relative) + area .* share + index_worth * index_slope * has_index;
+    target += -alpha * sum(log_relative);
+  } else {
+    rate = beta + area .* share + index_worth * index_slope * has_index;
   }
   target += sites * (alpha * log(beta) - lgamma(alpha));
   target += dot_product(integrated, lgamma(shape) - shape .* log(rate));
@@ -147,6 +209,9 @@ model {
   // The sampler's changes of variables
   target += log_jacobian_of_concentration(logit_pooling);
   target += log_jacobian_of_capture(a, b, precision);
+  if (D + C > 0) {
+    target += -0.5 * sum(log(effect_precision + inv_square(prior_sd)));
+  }
   if (M > 0) {
     target += log_jacobian_of_density(near_shape(shape[counted], index, index_worth));
   }

@@ -1,4 +1,4 @@
-// How the sampler moves. Nothing here changes the model: see centring.stan.
+// How the sampler moves. Nothing here changes the model: see ../geometry.stan.
 
 // Each site's logit p, as z standard deviations from where its catches and Beta(a, b) put it.
 vector centred_capture(vector z, real a, real b, vector rough, vector precision) {
@@ -23,7 +23,7 @@ real log_jacobian_of_density(vector shape) {
 }
 
 // The rate of that gamma, for the sites given.
-vector near_rate(real rate_without_passes, vector logit_p, real r, int falling, vector area,
+vector near_rate(vector rate_without_passes, vector logit_p, real r, int falling, vector area,
                  vector passes) {
   vector[rows(area)] first = log1m_inv_logit(logit_p);
   return rate_without_passes

@@ -14,11 +14,13 @@ def specs():
     survey, _ = simulate(12, passes=(3, 4), later_pass_ratio=0.8, index_slope=60, effort=effort)
     models = {
         "independent": {"pooling": "none", "catchability": "effort"},
-        "hierarchical": {},
+        "hierarchical": {"covariates": []},
         "everything": {"catchability": "falling", "index": True},
-        "later_year": {"catchability": "effort"},
+        "later_year": {"catchability": "effort", "covariates": []},
     }
     columns = {"efforts": [f"effort{number}" for number in range(1, 5)]}
+    survey = survey.assign(section=list("ABCDEF") * 2, flow=effort[:, 3])
+    columns |= {"covariates": ["section"], "capture_covariates": ["flow"]}
     *fits, last = plan_study("removal", survey, data={"columns": columns}, models=models)[2].fits
     prior = {f"prior_{key}": value for key, value in INHERITED.items()}
     return [*fits, replace(last, data=last.data | prior)]

@@ -63,7 +63,7 @@ def test_a_winter_season_is_one_year_and_a_named_year_is_kept():
     ],
 )
 def test_counts_that_cannot_simply_be_added_are_warned_of(table, code):
-    assert codes_of(redds(table).cautions) == {code}
+    assert {c for c in codes_of(redds(table).cautions) if c.startswith("redds")} == {code}
 
 
 def river(seed, reaches=120, walked=20):

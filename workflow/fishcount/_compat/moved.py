@@ -89,7 +89,8 @@ MOVED = {
     "methods.regression.wording": "methods.regression.report.wording",
     "methods.regression.years": "methods.regression.clean.years",
     "methods.removal.analysis": (
-        "methods.removal.compare.analysis methods.removal.compare.estimates"
+        "methods.removal.compare.analysis methods.removal.compare.estimates "
+        "methods.removal.compare.index_only"
     ),
     "methods.removal.cautions": "methods.removal.compare.cautions methods.removal.fit.cautions",
     "methods.removal.centring": "methods.removal.fit.geometry",
@@ -100,7 +101,9 @@ MOVED = {
     "methods.removal.cleaning": "methods.removal.clean.cleaning",
     "methods.removal.details": "methods.removal.compare.details methods.removal.fit.planning",
     "methods.removal.draws": "methods.removal.compare.draws",
-    "methods.removal.estimates": "methods.removal.compare.estimates",
+    "methods.removal.estimates": (
+        "methods.removal.compare.estimates methods.removal.compare.index_only"
+    ),
     "methods.removal.figures": "methods.removal.report.figures",
     "methods.removal.fitting": "methods.removal.fit.fitting",
     "methods.removal.inheritance": "methods.removal.fit.hand_off",

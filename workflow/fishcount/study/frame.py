@@ -78,7 +78,9 @@ def _read_files(
     required: Sequence[Role],
 ) -> pd.DataFrame:
     data = reader.settings
-    like_data = data.model_dump(include={"missing", "encoding", "decimal"})
+    like_data = data.model_dump(include={"encoding", "decimal"}) | {
+        "missing": data.missing_everywhere
+    }
     plain = DataSettings(files=frame.files, sheet=frame.sheet, **like_data)
     present = set(map(header_key, reader.beside(plain).headers()))
     headers = data.columns | frame.columns

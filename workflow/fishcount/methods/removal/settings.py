@@ -4,8 +4,9 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fishcount.core.strict import Strict
-from fishcount.study.settings import Name, StudySettings
+from fishcount.study.covariates import CovariateModel, CovariateSettings
+from fishcount.study.frame_settings import FrameSettings
+from fishcount.study.settings import Name
 from fishcount.study.total_settings import Additive
 
 CARLE_STRUB, ZIPPIN, LESLIE, DELURY = CLASSICAL = ("carle_strub", "zippin", "leslie", "delury")
@@ -15,7 +16,7 @@ MAX_PERIODS = 1_000
 MIN_CALIBRATION_SITES = 3
 
 
-class Model(Strict):
+class Model(CovariateModel):
     pooling: Literal["none", "partial"] = Field(
         default="partial",
         description="`partial` lets sites inform each other; `none` fits each site alone.",
@@ -34,10 +35,11 @@ class Model(Strict):
 
     @model_validator(mode="after")
     def _shared_parameters_need_pooling(self) -> Self:
-        if self.pooling == "none" and (self.index or self.catchability == "falling"):
+        is_shared = self.index or self.covariates or self.catchability == "falling"
+        if self.pooling == "none" and is_shared:
             raise ValueError(
-                "`index` and `catchability: falling` are learned across sites, so they need "
-                "`pooling: partial`"
+                "`index`, `covariates` and `catchability: falling` are learned across sites, so "
+                "they need `pooling: partial`"
             )
         return self
 
@@ -49,7 +51,7 @@ DEFAULT_MODELS = {
 EFFORT_MODEL = {"effort": Model(catchability="effort", index="auto")}
 
 
-class Settings(StudySettings):
+class Settings(CovariateSettings, FrameSettings):
     reserved_models: ClassVar[tuple[str, ...]] = (CARLE_STRUB, ZIPPIN)
 
     models: dict[Name, Model] = Field(
@@ -91,6 +93,8 @@ class Settings(StudySettings):
     @property
     def additive(self) -> list[Additive]:
         return [
+            Additive("river_abundance", "Fish in the whole river", errs_together=True),
+            Additive("river_density", "Density in the whole river", errs_together=True),
             Additive("total_abundance", "Fish in the fished sites"),
             Additive("overall_density", "Overall density, per unit of area or length"),
             Additive("abundance", "Fish"),
@@ -113,6 +117,15 @@ class Settings(StudySettings):
         for name in self.models:
             if self.reads_effort and name.casefold() in (LESLIE, DELURY):
                 raise ValueError(f"the model name '{name}' is taken by fishcount; choose another")
+        return self
+
+    @model_validator(mode="after")
+    def _a_frame_needs_pooling(self) -> Self:
+        if self.frame and any(model.pooling == "none" for model in self.models.values()):
+            raise ValueError(
+                "a model with `pooling: none` says nothing of unfished water, so it cannot serve "
+                "a `frame`; give it a study of its own"
+            )
         return self
 
     @property

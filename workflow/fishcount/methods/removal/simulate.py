@@ -122,6 +122,50 @@ def programme(
     return pd.concat(frames, ignore_index=True), truths
 
 
+def river(
+    sites: int = 30,
+    years: int = 1,
+    *,
+    reaches: int = 400,
+    cover_effect: float = 0.6,
+    conductivity_effect: float = 0.5,
+    reach_sd: float = 0.5,
+    eye_for_cover: float = 0.0,
+    eye_for_fish: float = 0.0,
+    pass_sd: float = 0.0,
+    mean_density: float = 0.15,
+    passes: Sequence[int] = (3, 3, 1),
+    seed: int | np.random.Generator = 1,
+) -> tuple[pd.DataFrame, pd.DataFrame, Truth]:
+    """The catches of a river whose sites are the same each year, its frame, and its truth.
+
+    Effects are per sd in the river. The crew picks a reach in proportion to exp(eye x the sds by
+    which its cover, or the rest of its quality, is above average). `pass_sd` is that of logit p
+    between the passes at a site.
+    """
+    rng = np.random.default_rng(seed)
+    cover, conductivity, quality = rng.normal(size=(3, reaches))
+    frame = pd.DataFrame({"site": [f"R{number}" for number in range(1, reaches + 1)]})
+    frame = frame.assign(area_m2=rng.integers(150, 401, reaches), cover=40 + 10 * cover)
+    appeal = np.exp(eye_for_cover * cover + eye_for_fish * quality)
+    fished = np.sort(rng.choice(reaches, sites, replace=False, p=appeal / appeal.sum()))
+    tables, truth = [], Truth()
+    for year in range(2001, 2001 + years):
+        own = np.sqrt(0.7) * quality + np.sqrt(0.3) * rng.normal(size=reaches)
+        density = mean_density * np.exp(cover_effect * cover + reach_sd * own)
+        fish = rng.poisson(density * frame["area_m2"])
+        logit_p = 0.4 + conductivity_effect * conductivity[fished] + rng.normal(0, 0.25, sites)
+        table = frame.iloc[fished].assign(year=year, conductivity=300 + 80 * conductivity[fished])
+        left, done = fish[fished], np.resize(passes, sites)
+        for number in range(1, max(passes) + 1):
+            catch = rng.binomial(left, expit(logit_p + rng.normal(0, pass_sd, sites)))
+            table[f"pass{number}"], left = np.where(number <= done, catch, np.nan), left - catch
+        tables.append(table)
+        truth[Cell("river_abundance", "", year)] = float(fish.sum())
+        truth[Cell("total_abundance", "", year)] = float(fish[fished].sum())
+    return pd.concat(tables, ignore_index=True), frame, truth
+
+
 def _fish_out(
     abundance: np.ndarray,
     logit_p: np.ndarray,

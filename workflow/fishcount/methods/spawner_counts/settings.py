@@ -111,6 +111,8 @@ class Settings(FrameSettings):
         return [
             Additive("river_spawners", "Spawners in the whole river", errs_together=True),
             Additive("spawners", "Spawners", errs_together=True),
+            Additive("river_redds", "Redds in the whole river", errs_together=True),
+            Additive("redds", "Redds", errs_together=True),
             Additive("fish_days", "Fish-days", errs_together=True),
         ]
 

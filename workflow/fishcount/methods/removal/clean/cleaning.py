@@ -7,10 +7,13 @@ import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
+from fishcount.inference.design import covariate_columns
 from fishcount.methods.interface import Tables
+from fishcount.methods.removal.clean import covariates
+from fishcount.methods.removal.clean.frame import river_frame
 from fishcount.methods.removal.clean.layouts import LATER_ROLES, MAX_CATCH, Rows, key_of, read_rows
 from fishcount.methods.removal.clean.passes import catches_by_visit, reject_unfished_catches
-from fishcount.methods.removal.clean.survey import Survey, by_year
+from fishcount.methods.removal.clean.survey import DENSITY, Survey, by_year
 from fishcount.methods.removal.clean.visits import adds_years
 from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.report.numbers import listed
@@ -41,7 +44,8 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     """The table `sites`, with a row for each visit.
 
     It has site, area_m2, index, place, occasion, gap, and catch_1, catch_2, ... Where the data do,
-    it also has year, series, day, length_m and effort_1, effort_2, ...
+    it also has year, series, day, length_m, effort_1, effort_2, ..., `covariates:HEADER`, and each
+    pass's `capture_1:HEADER`, ... A study with a frame has the table `frame` too.
     """
     read = read_rows(settings, reader)
     reader.limit_groups(read.frame["site"].nunique(), "sites")
@@ -53,6 +57,7 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     read = replace(read, frame=reject_unfished_catches(settings, reader, read))
     read = replace(read, frame=_drop_unvisited(reader, read))
     read = replace(read, frame=_check_sizes(reader, read))
+    read = replace(read, frame=covariates.checked(reader, read, _is_fished(reader, read)))
     reader.check()
     _check_unread(reader, read)
 
@@ -66,6 +71,7 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     if not np.allclose(counts[fished], np.round(counts[fished])):
         reader.ledger.warnings.append(_FRACTIONAL)
     kept = [column for column in _KEPT if column in read.frame]
+    kept += covariate_columns(read.frame, DENSITY)
     sites = read.frame.groupby("visit")[kept].first().reset_index(drop=True)
     closing = np.argsort(~fished, axis=1, kind="stable")[:, : fished.sum(axis=1).max()]
     sites["gap"] = (fished[:, 1:] & ~fished[:, :-1]).any(axis=1)
@@ -75,6 +81,7 @@ def clean(settings: Settings, reader: Reader) -> Tables:
             sites = sites.join(
                 pd.DataFrame(np.take_along_axis(values, closing, 1), columns=columns)
             )
+    sites = sites.assign(**covariates.of_passes(reader, read, fished, closing))
     if read.mixes_years or adds_years(sites):
         sites["mixes_years"] = True
     # A fixed order, so that sorting or splitting the files changes no fit.
@@ -88,7 +95,10 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     surveys = by_year(sites).items() if "year" in sites else [(None, Survey(sites))]
     reader.caught = {("total_abundance", "", year): own.least_total for year, own in surveys}
     _limit_size(reader, sites, len(settings.models))
-    return {"sites": sites.reset_index(drop=True)}
+    tables = {"sites": sites.reset_index(drop=True)}
+    if settings.frame:
+        tables["frame"] = river_frame(settings, settings.frame, reader, tables["sites"])
+    return tables
 
 
 def _check_unread(reader: Reader, read: Rows) -> None:

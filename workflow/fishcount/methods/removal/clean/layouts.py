@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -12,6 +12,7 @@ from fishcount.errors import FishcountError
 from fishcount.methods.removal.clean.row_order import number_in_order
 from fishcount.methods.removal.clean.visits import name_visits
 from fishcount.methods.removal.settings import MAX_PASSES, MAX_PERIODS, Settings
+from fishcount.study.covariates import ROLES as COVARIATE_ROLES
 from fishcount.tables.columns.roles import Role, Tally
 from fishcount.tables.reader import Reader
 from fishcount.tables.values.cells import header_key
@@ -35,7 +36,16 @@ LATER_ROLES = {
     )
 }
 """A header that merely equals one of these must not change a study that runs without it."""
-_EVERY_ROLE = ["site", "area_m2", "index", "passes", "pass", "count", *LATER_ROLES]
+_EVERY_ROLE = [
+    "site",
+    "area_m2",
+    "index",
+    "passes",
+    "pass",
+    "count",
+    *LATER_ROLES,
+    *COVARIATE_ROLES,
+]
 _STRAY_SHARE = 0.4
 """A study that skips bad rows runs as it is with fewer repeats than this."""
 _TALLY = Tally("count", event=("site", "year", "date"), split=("pass",))
@@ -63,6 +73,8 @@ def read_rows(settings: Settings, reader: Reader) -> Rows:
     later, mixes_years = _later_roles(settings, reader, is_long)
     site = [Role("site", "label", many=True)] if reader.has("site") else []
     roles = [*site, *_SITE_ROLES, *(LATER_ROLES[name] for name in later)]
+    # Only a site that was visited needs its covariates, so empty cells are judged later.
+    roles += [replace(role, missing="keep") for role in settings.covariate_roles(*COVARIATE_ROLES)]
     rows, catches = _read_long(reader, roles) if is_long else _read_wide(settings, reader, roles)
     efforts = [column for column in rows if column.startswith("efforts:")]
     if "effort" in later:
@@ -134,6 +146,8 @@ def _later_roles(settings: Settings, reader: Reader, is_long: bool) -> tuple[lis
             needs_effort,
             settings.by,
             settings.passes_fished,
+            settings.frame,
+            settings.covariate_headers(),
             reader.is_catch_list,
             repeats(),
             not reader.has("site"),

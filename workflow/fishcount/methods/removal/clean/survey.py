@@ -7,6 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+DENSITY, CAPTURE = "covariates", "capture_covariates"
+"""The roles of the covariates."""
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -30,7 +33,7 @@ class Survey:
     @cached_property
     def catches(self) -> np.ndarray:
         """The catches as (site, pass), with NaN after a site's last pass. They may be weights."""
-        return self.fished.filter(like="catch_").to_numpy(float)
+        return self.fished.filter(regex="^catch_").to_numpy(float)
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -40,7 +43,19 @@ class Survey:
     @cached_property
     def effort(self) -> np.ndarray | None:
         """The efforts as (site, pass), in the user's unit."""
-        return self.fished.filter(like="effort_").to_numpy(float) if self._has("effort_1") else None
+        efforts = self.fished.filter(regex="^effort_")
+        return efforts.to_numpy(float) if self._has("effort_1") else None
+
+    @cached_property
+    def pass_rows(self) -> pd.DataFrame:
+        """The capture covariates, with a row for each pass fished, site after site."""
+        site, number = np.nonzero(np.isfinite(self.counts))
+        rows = pd.DataFrame(index=range(len(site)))
+        for header in (c.partition(":")[2] for c in self.sites if c.startswith("capture_1:")):
+            by_pass = [self.fished[f"capture_{n}:{header}"] for n in range(1, number.max() + 2)]
+            stacked = pd.concat(by_pass, ignore_index=True)
+            rows[f"{CAPTURE}:{header}"] = stacked.array[number * len(self.names) + site]
+        return rows
 
     @cached_property
     def passes(self) -> np.ndarray:
@@ -97,6 +112,11 @@ class Survey:
         """The area of all the places, each counted once."""
         return float(pd.Series(self.area * self.weights).groupby(self.visits).max().sum())
 
+    def place_sizes(self, measure: str) -> pd.Series:
+        """Each place's mean size over its visits, in a frame's measure."""
+        sizes = self.fished[measure].to_numpy(float) if measure in self.sites else 1.0
+        return pd.Series(sizes * self.weights, self.places).groupby(level=0).sum()
+
     @cached_property
     def least_total(self) -> float:
         return float(self.weights @ self.caught)
@@ -148,7 +168,7 @@ def by_year(sites: pd.DataFrame) -> dict[int, Survey]:
     """Each year's rows, without the passes that only other years have."""
     years = {}
     for _, rows in sites.groupby("year"):
-        unused = rows.filter(regex=r"^(catch|effort)_").isna().all()
+        unused = rows.filter(regex=r"^(catch|effort|capture)_").isna().all()
         kept = rows.drop(columns=unused.index[unused]).reset_index(drop=True)
         years[int(rows["year"].iloc[0])] = Survey(kept)
     return years

@@ -12,6 +12,7 @@ from fishcount.inference.predictive import Check
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.removal.clean.survey import Survey
 from fishcount.methods.removal.compare.classical import NO_FALL
+from fishcount.methods.removal.compare.details import Details
 from fishcount.methods.removal.fit.cautions import named_sites, of_the_survey
 from fishcount.methods.removal.fit.likelihood import extra_of
 from fishcount.methods.removal.settings import MIN_CALIBRATION_SITES, Settings
@@ -75,6 +76,19 @@ def warnings_for(
         *(_of_the_index(survey) if calibrated else []),
     ]
     return found if year is None else [each.reworded(f"{year}: {each}") for each in found]
+
+
+def of_widening(details: Details) -> list[Caution]:
+    """A note, since `study.verdict` decides whether the scatter is worth a warning."""
+    weights, factors = details["weights"], details.get("widening", {})
+    if sum(weights[model] for model in factors) < _MATERIAL_SHARE:
+        return []
+    factor = np.average(list(factors.values()), weights=[weights[model] for model in factors])
+    text = (
+        f"The catches scatter more than {listed(list(factors))} can explain, so the doubt about "
+        f"the fish that were missed was made {factor:.1f} times as wide."
+    )
+    return [Caution("intervals_widened", text, level="note")]
 
 
 def pass_of(check: Check) -> int:

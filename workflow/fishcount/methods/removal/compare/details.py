@@ -2,6 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
+from fishcount.inference.design import Profile
 from fishcount.inference.power import Outlook
 from fishcount.inference.predictive import Check
 
@@ -33,3 +34,7 @@ class Details(TypedDict):
     trend_decline: NotRequired[float]
     """The chance that the trend is downward."""
     outlook: NotRequired[Outlook]
+    widening: NotRequired[dict[str, float]]
+    """By model, the factor of those whose intervals were widened."""
+    effects: NotRequired[dict[str, list[Profile]]]
+    """By quantity."""

@@ -8,10 +8,10 @@ from scipy.special import expit, log_expit
 
 from fishcount.inference.fit import Arrays, Fit
 from fishcount.inference.predictive import some_draws
+from fishcount.inference.unsampled import poisson
+from fishcount.methods.removal.fit.effects import Effects
 from fishcount.methods.removal.fit.likelihood import Catches, Population, extra_of, log_share_missed
 from fishcount.methods.removal.fit.rapid_index import Calibration
-
-_LARGEST_POISSON_MEAN = 1e15
 
 
 def thinned(fit: Fit, most: int) -> Fit:
@@ -28,12 +28,17 @@ def site_draws(fit: Fit, rng: np.random.Generator, sites: Sequence[int] | None =
     chosen = np.arange(data["sites"]) if sites is None else np.asarray(sites)
     catches, logit_p = Catches.from_spec(fit.spec)[chosen], fit.flat("logit_capture")[:, chosen]
     logit_p = logit_p.astype(float)
+    effects = Effects.of(fit.spec, posterior)
     if extra_of(fit.spec)["pooled"]:
-        population = Population.from_posterior(posterior)
+        population = effects.population(Population.from_posterior(posterior), chosen)
     else:
         population = Population.independent(np.asarray(data["density_scale"])[chosen])
 
-    log_missed = log_share_missed(logit_p, population.later_pass_ratio, catches.passes)
+    if passes := effects.passes(chosen):
+        log_missed = np.sum(list(passes.log_escapes(logit_p, population.later_pass_ratio)), axis=0)
+        logit_p = logit_p + passes.shift[0]
+    else:
+        log_missed = log_share_missed(logit_p, population.later_pass_ratio, catches.passes)
     rate = population.beta - catches.area * np.expm1(log_missed)
     if data.get("calibrated"):
         has_index = np.asarray(data["has_index"])[chosen]
@@ -42,7 +47,7 @@ def site_draws(fit: Fit, rng: np.random.Generator, sites: Sequence[int] | None =
     if data.get("calibrated"):
         _, here, there = np.intersect1d(chosen + 1, data["counted"], return_indices=True)
         density[:, here] = np.exp(fit.flat("log_density")[:, there].astype(float))
-    missed = _fish(density * catches.area * np.exp(log_missed), rng)
+    missed = poisson(density * catches.area * np.exp(log_missed), rng)
     first_pass = expit(logit_p)
     if catches.pass_effort is not None:
         first_pass = -np.expm1(log_expit(-logit_p) * catches.pass_effort[:, 0])
@@ -54,15 +59,22 @@ def site_draws(fit: Fit, rng: np.random.Generator, sites: Sequence[int] | None =
     return _with_chains(fit, found)
 
 
-def predicted_draws(fit: Fit, index: float, area: np.ndarray, rng: np.random.Generator) -> Arrays:
-    """The abundance and density of unfished sites with one index. No area gives no abundance."""
-    density = Calibration.from_posterior(fit.posterior).draw_density(index, len(area), rng)
-    fish = np.where(np.isfinite(area), _fish(density * np.nan_to_num(area), rng), np.nan)
+def predicted_draws(
+    fit: Fit,
+    index: float,
+    area: np.ndarray,
+    rng: np.random.Generator,
+    relative: np.ndarray | float = 1.0,
+) -> Arrays:
+    """The abundance and density of unfished sites with one index. No area gives no abundance.
+
+    `relative` is (draw, 1): the density that their covariates lead one to expect, over the mean.
+    """
+    calibration = Calibration.from_posterior(fit.posterior)
+    population = replace(calibration.population, beta=calibration.population.beta / relative)
+    density = replace(calibration, population=population).draw_density(index, len(area), rng)
+    fish = np.where(np.isfinite(area), poisson(density * np.nan_to_num(area), rng), np.nan)
     return _with_chains(fit, {"abundance": fish, "density": density})
-
-
-def _fish(expected: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    return rng.poisson(np.minimum(expected, _LARGEST_POISSON_MEAN))
 
 
 def _with_chains(fit: Fit, flat: Arrays) -> Arrays:

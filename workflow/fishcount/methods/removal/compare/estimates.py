@@ -14,16 +14,14 @@ from fishcount.inference.summaries import (
     Estimate,
     by_group,
     estimate_row,
-    interval,
     mix,
     spread_evenly,
     summarise,
 )
-from fishcount.methods.interface import Row
 from fishcount.methods.removal.clean.survey import Survey
-from fishcount.methods.removal.compare import cautions, change
+from fishcount.methods.removal.compare import cautions, change, scatter
 from fishcount.methods.removal.compare.details import Compared, Details, LeastDepleted
-from fishcount.methods.removal.compare.draws import predicted_draws, site_draws, thinned
+from fishcount.methods.removal.compare.draws import site_draws, thinned
 from fishcount.methods.removal.fit.likelihood import extra_of
 from fishcount.report.numbers import counted, listed
 
@@ -31,8 +29,7 @@ OVERALL = (
     *("mean_density", "sd_density", "mean_capture_probability", "sd_capture_probability"),
     *("later_pass_ratio", "index_slope", "index_phi"),
 )
-_SITES_AT_ONCE = 100
-_CURVE_POINTS = 100
+SITES_AT_ONCE = 100
 _SCATTER_DRAWS = 300
 _EARLIER_DRAWS = 1000
 
@@ -49,7 +46,15 @@ class Estimates:
     abundance: dict[str, list[np.ndarray]] = field(default_factory=dict)
     """By model, blocks of (draw, site). Only a year keeps them, for its change."""
     overall: Draws = field(default_factory=dict)
-    """The average's draws of the quantities that belong to no one site."""
+    """The average's draws, for `Analysis.draws`."""
+    factors: Mapping[str, float] = field(default_factory=dict)
+    """By model, `checks.widening`."""
+    totals: dict[str, np.ndarray] = field(default_factory=dict)
+    widened_by: dict[str, np.ndarray] = field(default_factory=dict)
+    """By model, (chain, draw) arrays of the sites' total, and of what widening did to it."""
+
+    def widening(self, model: str) -> float:
+        return self.factors.get(model, 1.0)
 
     @property
     def inherited(self) -> bool:
@@ -58,8 +63,10 @@ class Estimates:
     def mixed(self, draws: Mapping[str, np.ndarray]) -> np.ndarray:
         return _mixed({m: x.reshape(-1, *x.shape[2:]) for m, x in draws.items()}, self.weights)
 
-    def add_overall(self, quantity: str, draws: Mapping[str, np.ndarray], note: str = "") -> None:
-        cell = Cell(quantity, "", self.year)
+    def add_overall(
+        self, quantity: str, draws: Mapping[str, np.ndarray], note: str = "", group: str = ""
+    ) -> None:
+        cell = Cell(quantity, group, self.year)
         models = ModelAverage({model: {cell: own} for model, own in draws.items()}, self.weights)
         notes = dict.fromkeys(models.draws, note)
         if len(draws) < len(self.fits):
@@ -83,6 +90,8 @@ class Estimates:
                     self.rows.append(estimate_row(model, cell, cautions.NO_AREA))
                     del cells[cell]
                 self.rows += summarise(model, cells, {c: notes[model][c.group] for c in cells})
+                if model == AVERAGE and quantity != "capture_probability":
+                    self.overall |= {cell: x.astype(np.float32) for cell, x in cells.items()}
 
 
 def _mixed(draws: Mapping[str, np.ndarray], weights: Mapping[str, float]) -> np.ndarray:
@@ -95,15 +104,23 @@ def add_fished_sites(estimates: Estimates, survey: Survey) -> None:
     pooled[AVERAGE] = sum(w for model, w in estimates.weights.items() if pooled[model]) > 0.5
     notes = {m: cautions.site_notes(survey, p, estimates.inherited) for m, p in pooled.items()}
     totals = {model: np.zeros(1) for model in estimates.fits}
-    for start in range(0, len(survey.names), _SITES_AT_ONCE):
-        sites = range(start, min(start + _SITES_AT_ONCE, len(survey.names)))
+    for start in range(0, len(survey.names), SITES_AT_ONCE):
+        sites = range(start, min(start + SITES_AT_ONCE, len(survey.names)))
         draws = {m: site_draws(fit, estimates.rngs[m], sites) for m, fit in estimates.fits.items()}
-        estimates.add_sites([survey.names[site] for site in sites], draws, notes)
+        wider = {
+            model: scatter.wider_sites(arrays, survey.caught[sites], estimates.widening(model))
+            for model, arrays in draws.items()
+        }
+        estimates.add_sites([survey.names[site] for site in sites], wider, notes)
         for model, arrays in draws.items():
             totals[model] = totals[model] + arrays["abundance"] @ survey.weights[sites]
             if estimates.year is not None:
                 block = arrays["abundance"].reshape(-1, len(sites)).astype(np.float32)
                 estimates.abundance.setdefault(model, []).append(block)
+    for model, total in totals.items():
+        least, factor = survey.least_total, estimates.widening(model)
+        estimates.widened_by[model] = scatter.ratio(total, least, factor)
+        estimates.totals[model] = totals[model] = scatter.wider_count(total, least, factor)
     note = cautions.total_note(survey)
     estimates.add_overall("total_abundance", totals, note)
     densities = {model: total / survey.total_area for model, total in totals.items()}
@@ -124,9 +141,15 @@ def add_shared(estimates: Estimates, survey: Survey) -> None:
         fits = {m: fit for m, fit in estimates.fits.items() if quantity in fit.posterior}
         if fits:
             note = "" if shown.get(quantity, True) else unshown
-            estimates.add_overall(
-                quantity, {m: f.posterior[quantity] for m, f in fits.items()}, note
-            )
+            draws = {model: _shared_draws(estimates, model, quantity) for model in fits}
+            estimates.add_overall(quantity, draws, note)
+
+
+def _shared_draws(estimates: Estimates, model: str, quantity: str) -> np.ndarray:
+    draws = estimates.fits[model].posterior[quantity]
+    if quantity in ("mean_capture_probability", "later_pass_ratio"):
+        return scatter.wider_share(draws, estimates.widening(model))
+    return draws * estimates.widened_by[model] if quantity == "mean_density" else draws
 
 
 def add_change(
@@ -154,11 +177,17 @@ def add_change(
 
     before = {fit.spec.model: _abundance(fit, rng) for fit in earlier_fits}
     now = {model: np.hstack(blocks) for model, blocks in estimates.abundance.items()}
+    for by_model, (survey, details) in ((before, earlier), (now, later)):
+        for model, factor in details.get("widening", {}).items():
+            total = by_model[model].sum(axis=1, dtype=float)[None]
+            by_model[model] *= scatter.ratio(total, survey.caught.sum(), factor).T
     before[AVERAGE] = _mixed(before, earlier[1]["weights"])
     now[AVERAGE] = _mixed(now, estimates.weights)
     for model in (model for model in now if model in before):
         ratio = change.change_draws(pairs, before[model], now[model], rng)
         estimates.rows += change.change_rows(model, year, ratio, note, sized=caught[0] > 0)
+    if caught[0]:
+        estimates.overall[Cell("change", "", year)] = ratio
     if pairs.places >= change.MIN_PLACES_FOR_WIDER and all(caught):
         wider = change.wider_draws(pairs, before[AVERAGE], now[AVERAGE], ratio, rng)
         note = f"Against {then}, in all the water of which those sites are a sample."
@@ -170,46 +199,9 @@ def _abundance(fit: Fit, rng: np.random.Generator) -> np.ndarray:
     """An earlier year's abundances as (draw, site), from a subset of its draws."""
     fit = thinned(fit, _EARLIER_DRAWS)
     sites = range(fit.spec.data["sites"])
-    blocks = (sites[start : start + _SITES_AT_ONCE] for start in sites[::_SITES_AT_ONCE])
+    blocks = (sites[start : start + SITES_AT_ONCE] for start in sites[::SITES_AT_ONCE])
     draws = [site_draws(fit, rng, block)["abundance"].astype(np.float32) for block in blocks]
     return np.concatenate(draws, axis=2).reshape(-1, len(sites))
-
-
-def _predict(estimates: Estimates, index: float, area: np.ndarray) -> dict[str, Arrays]:
-    return {
-        model: predicted_draws(fit, index, area, estimates.rngs[model])
-        for model, fit in estimates.fits.items()
-        if fit.spec.data.get("calibrated")
-    }
-
-
-def add_index_only_sites(estimates: Estimates, survey: Survey) -> None:
-    for index, alike in survey.index_only.groupby("index"):
-        for start in range(0, len(alike), _SITES_AT_ONCE):
-            sites = alike.iloc[start : start + _SITES_AT_ONCE]
-            names = list(sites["site"])
-            if draws := _predict(estimates, index, survey.area_of(sites)):
-                notes = dict.fromkeys([*draws, AVERAGE], dict.fromkeys(names, cautions.PREDICTED))
-                estimates.add_sites(names, draws, notes)
-            else:
-                quantities = ("abundance", "density")
-                cells = [Cell(what, name, estimates.year) for name in names for what in quantities]
-                estimates.rows += [estimate_row(AVERAGE, c, cautions.NOT_PREDICTED) for c in cells]
-
-
-def calibration_curve(estimates: Estimates, survey: Survey) -> list[Row]:
-    """Density at a new site for an index of 0, 1, 2, ..., in longer steps if there are many."""
-    if not any(fit.spec.data.get("calibrated") for fit in estimates.fits.values()):
-        return []
-    rows: list[Row] = []
-    when = {} if estimates.year is None else {"year": estimates.year}
-    for index in np.unique(np.linspace(0, cautions.highest_index(survey), _CURVE_POINTS).round()):
-        draws = _predict(estimates, index, np.full(10, np.nan))  # ten sites a draw smooth the tails
-        density = estimates.mixed({model: arrays["density"] for model, arrays in draws.items()})
-        low, median, high = interval(density.ravel()).values()
-        spread = {"q2.5": low, "median": median, "q97.5": high}
-        rows.append({**when, "index": int(index), "mean": float(density.mean()), **spread})
-    return rows
 
 
 def least_depleted(estimates: Estimates, survey: Survey) -> LeastDepleted | None:

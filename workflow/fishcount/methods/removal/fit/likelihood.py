@@ -1,5 +1,6 @@
 """The removal model in numpy: a site's catches with its count, density and p integrated out."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any, NotRequired, Self, TypedDict, cast
 
@@ -11,12 +12,14 @@ from fishcount.methods.removal.fit.quadrature import Integral, integrate
 
 
 class Extra(TypedDict):
-    """`FitSpec.extra`. Only a model with effort has the last two, which are (site, pass)."""
+    """`FitSpec.extra`. Only a model with effort has those of each (site, pass)."""
 
     pooled: bool
     log_factorials: list[float]
     pass_fish: NotRequired[list[list[float]]]
     pass_effort: NotRequired[list[list[float]]]
+    designs: NotRequired[list[dict[str, Any]]]
+    """With covariates: the stored design of density, and that of capture."""
 
 
 def extra_of(spec: FitSpec) -> Extra:
@@ -103,6 +106,31 @@ class Population:
         return cls(1.0, 1.0, 1.0, 1 / np.asarray(density_scale))
 
 
+@dataclass(frozen=True)
+class Passes:
+    """Passes that each have a chance of capture of their own. The first axis is the pass."""
+
+    catch: np.ndarray
+    spent: np.ndarray
+    """(pass, site), in standard passes; 0 where a site had no such pass."""
+    shift: np.ndarray
+    """(pass, draw, site): what the covariates add to logit p."""
+
+    def log_escapes(self, logit_p: np.ndarray, ratio: Any) -> Iterator[np.ndarray]:
+        """For each pass, the log chance that a fish still there escapes it."""
+        for number, (spent, shift) in enumerate(zip(self.spent, self.shift, strict=True)):
+            yield spent * log_chances(logit_p + shift, ratio if number else None)[2]
+
+    def log_shares_and_missed(self, logit_p: np.ndarray, ratio: Any) -> tuple[Any, Any]:
+        """The sum over passes of catch[k] log q[k], and the log share that is never caught."""
+        total, left = np.zeros((2, 1))
+        for catch, escape in zip(self.catch, self.log_escapes(logit_p, ratio), strict=True):
+            if np.any(catch):
+                total = total + catch * (left + np.log(np.maximum(-np.expm1(escape), 1e-300)))
+            left = left + escape
+        return total, left
+
+
 def log_chances(logit_p: np.ndarray, ratio: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The log chance of capture in the first pass, of escaping it, and of escaping a later one."""
     larger = -np.log1p(np.exp(-abs(logit_p)))
@@ -116,30 +144,36 @@ def log_share_missed(logit_p: np.ndarray, ratio: Any, passes: np.ndarray) -> np.
 
 
 def marginal(
-    catches: Catches, population: Population, centre: Any, width: Any, nodes: int = 21
+    catches: Catches,
+    population: Population,
+    centre: Any,
+    width: Any,
+    nodes: int = 21,
+    passes: Passes | None = None,
 ) -> Integral:
     """The log probability of each site's catches, and the moments of its logit p given them.
 
-    `centre` and `width` are a guess at those moments, with the shape of the result.
+    `centre` and `width` are a guess at those moments, with the shape of the result. `passes` is
+    for a model whose capture has covariates.
     """
     a, b, alpha, beta, ratio = vars(population).values()
     shape = alpha + catches.caught
 
     def log_integrand(logit_p: np.ndarray) -> np.ndarray:
         log_p, first, later = log_chances(logit_p, ratio)
+        if passes is None:
+            log_shares = catches.log_shares(log_p, first, later)
+            log_missed = first + (catches.passes - 1) * later
+        else:
+            log_shares, log_missed = passes.log_shares_and_missed(logit_p, ratio)
         # Here expm1 and log1p would add nothing but time.
-        share_caught = 1 - np.exp(first + (catches.passes - 1) * later)
-        return (
-            a * log_p
-            + b * first
-            + catches.log_shares(log_p, first, later)
-            - shape * np.log(1 + catches.area / beta * share_caught)
-        )
+        swept = catches.area / beta * (1 - np.exp(log_missed))
+        return a * log_p + b * first + log_shares - shape * np.log(1 + swept)
 
     found = integrate(log_integrand, centre, width, nodes)
     constant = gammaln(shape) - gammaln(alpha) - betaln(a, b) - catches.log_factorials
     constant = constant + catches.caught * np.log(catches.area / beta)
-    if ratio is not None:
+    if ratio is not None and passes is None:
         constant = constant + catches.caught_later * np.log(ratio)
     return found._replace(log_value=found.log_value + constant)
 

@@ -4,17 +4,20 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fishcount.errors import FishcountError
 from fishcount.inference.fit import FitSpec, StanData, Tuning
 from fishcount.inference.power import MIN_YEARS
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.removal.clean.survey import Survey, by_year, compared_with
-from fishcount.methods.removal.fit import cautions
-from fishcount.methods.removal.fit.geometry import CHAIN_STARTS, centre_sampler
+from fishcount.methods.removal.fit import cautions, covariates
+from fishcount.methods.removal.fit.effects import Designs
+from fishcount.methods.removal.fit.geometry import CHAIN_STARTS
 from fishcount.methods.removal.fit.hand_off import FIRST_YEAR
 from fishcount.methods.removal.fit.likelihood import Catches, Extra, independent_marginal
 from fishcount.methods.removal.settings import MIN_CALIBRATION_SITES, Model, Settings
+from fishcount.study.frame import of_year
 
 _SHARED = ("mean_density", "sd_density", "mean_capture_probability", "sd_capture_probability")
 _SUMS = ("area", "passes", "caught", "caught_later", "later_escapes")
@@ -25,8 +28,10 @@ def plan(settings: Settings, data: Tables) -> Plan:
     _require_what_models_ask(settings, survey)
     if "year" in survey.sites:
         return _plan_years(settings, data)
-    fits = _fits(settings, survey, survey.usual_effort, survey.passes.max() > 2)
-    return Plan([Period(fits, data)], cautions.of_the_design(settings, survey))
+    designs = _designs(settings, survey, {})
+    fits = _fits(settings, survey, survey.usual_effort, survey.passes.max() > 2, designs)
+    tables = {"sites": survey.sites} | _frame(data, None)
+    return Plan([Period(fits, tables)], cautions.of_the_design(settings, survey))
 
 
 def _plan_years(settings: Settings, data: Tables) -> Plan:
@@ -36,24 +41,42 @@ def _plan_years(settings: Settings, data: Tables) -> Plan:
     periods: list[Period] = []
     fitted: dict[int, list[FitSpec]] = {}
     parents: dict[str, str] = {}
+    designs: dict[str, Designs] = {}
     for year, survey in years.items():
         shows_falling |= survey.shows_falling
+        designs = _designs(settings, survey, designs if settings.retain else {})
         fits = [
             _inheriting(replace(fit, year=year), parents.get(fit.model), settings.retain)
-            for fit in _fits(settings, survey, standard_effort, shows_falling)
+            for fit in _fits(settings, survey, standard_effort, shows_falling, designs)
         ]
         if survey.shows_capture:  # any other year would only blur what it was given
             parents |= {fit.model: fit.id for fit in fits if fit.extra["pooled"]}
-        period = Period(fits, {"sites": survey.sites}, str(year), year)
+        period = Period(fits, {"sites": survey.sites} | _frame(data, year), str(year), year)
         if (then := compared_with(years, year)) is not None:
             both = period.data | {"earlier": years[then].sites}
             period = replace(period, fits=[*fitted[then], *fits], data=both, follows=str(then))
         periods.append(period)
         fitted[year] = fits
     if len(years) >= MIN_YEARS:
-        periods.append(Period([], data, PROGRAMME))
+        periods.append(Period([], {"sites": data["sites"]}, PROGRAMME))
     design = cautions.of_the_design(settings, Survey(data["sites"]))
     return Plan(periods, [*cautions.of_the_years(years, fitted), *design])
+
+
+def _frame(data: Tables, year: int | None) -> Tables:
+    """Only the analysis reads the frame, so a change to it refits nothing."""
+    rows = of_year(data["frame"], year) if "frame" in data else pd.DataFrame()
+    return {"frame": rows} if len(rows) else {}
+
+
+def _designs(settings: Settings, survey: Survey, earlier: dict[str, Designs]) -> dict[str, Designs]:
+    """Each model's covariates, on the centres and scales of the first year."""
+    return {
+        name: earlier[name].extended(survey)
+        if earlier
+        else Designs.learn(survey, settings.covariates, model.covariates)
+        for name, model in settings.models.items()
+    }
 
 
 def _inheriting(fit: FitSpec, parent: str | None, retain: float) -> FitSpec:
@@ -78,7 +101,11 @@ def _require_what_models_ask(settings: Settings, survey: Survey) -> None:
 
 
 def _fits(
-    settings: Settings, survey: Survey, standard_effort: float, can_fall: bool
+    settings: Settings,
+    survey: Survey,
+    standard_effort: float,
+    can_fall: bool,
+    designs: dict[str, Designs],
 ) -> list[FitSpec]:
     models = settings.models
     if not can_fall:
@@ -88,7 +115,7 @@ def _fits(
         effort = survey.effort_in(standard_effort) if model.catchability == "effort" else None
         catches = Catches.from_counts(survey.counts, survey.area, effort)
         if model.pooling == "partial":
-            fits.append(_hierarchical(name, model, settings, survey, catches))
+            fits.append(_hierarchical(name, model, settings, survey, catches, designs[name]))
         else:
             fits.append(_independent(name, settings, survey, catches))
     return fits
@@ -127,7 +154,7 @@ def _spec(
         coords={"site": survey.names} | parts.pop("coords", {}),
         observation_dim="site",
         slow=len(survey.names) > 500,
-        extra=extra,
+        extra=extra | parts.pop("extra", {}),
         **parts,
     )
 
@@ -148,7 +175,7 @@ def _independent(name: str, settings: Settings, survey: Survey, catches: Catches
 
 
 def _hierarchical(
-    name: str, model: Model, settings: Settings, survey: Survey, catches: Catches
+    name: str, model: Model, settings: Settings, survey: Survey, catches: Catches, designs: Designs
 ) -> FitSpec:
     density = np.maximum(catches.caught, 1) / catches.area
     scale = settings.density_scale or float(prior_scale(density.mean()))
@@ -156,9 +183,11 @@ def _hierarchical(
     has_index = np.isfinite(survey.index) & calibrated
     counted = np.flatnonzero(has_index & (survey.index > 0))
     slope = survey.index[has_index].sum() / density[has_index].sum() if calibrated else 1.0
-    centring, inits = centre_sampler(catches, scale, falling, slope, len(counted))
+    of_covariates = covariates.stan_data(designs, survey, catches)
+    centring, inits = covariates.centre(of_covariates, catches, scale, falling, slope, len(counted))
     data = (
         centring
+        | of_covariates
         | FIRST_YEAR
         | {
             "density_scale": scale,
@@ -172,7 +201,12 @@ def _hierarchical(
         }
     )
     dims: dict[str, list[str]] = {key: [] for key in (*_SHARED, "log_concentration")}
-    coords = {}
+    coords, extra = {}, {}
+    if designs.columns:
+        dims["effect"], coords["coefficient"] = ["coefficient"], designs.columns
+        extra["designs"] = designs.stored()
+    if designs.pools:
+        dims["pool_sd"], coords["pool"] = ["pool"], designs.pools
     if falling:
         dims["later_pass_ratio"] = []
     if calibrated:
@@ -181,7 +215,9 @@ def _hierarchical(
     # With few informative sites the posterior has long tails, which need smaller steps.
     informative = np.sum((survey.passes > 1) & (catches.caught >= 10))
     tuning = Tuning(warmup=250, adapt_delta=0.8 if informative >= 15 else 0.95)
-    parts = {"dims": dims, "coords": coords, "inits": inits, "tuning": tuning}
+    if designs.columns:
+        tuning = Tuning(warmup=400, adapt_delta=max(tuning.adapt_delta, 0.9))
+    parts = {"dims": dims, "coords": coords, "inits": inits, "tuning": tuning, "extra": extra}
     return _spec(name, "hierarchical", survey, catches, data, **parts)
 
 

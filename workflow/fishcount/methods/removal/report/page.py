@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fishcount.methods.removal.compare.details import Details
-from fishcount.methods.removal.report import figures, sections, yearly_page
+from fishcount.methods.removal.report import effects, figures, river, sections, yearly_page
 from fishcount.methods.removal.report.view import View
 from fishcount.methods.removal.report.wording import catch_key, fish_held
 from fishcount.methods.removal.settings import Settings
@@ -30,12 +30,13 @@ def build(results: Results[Settings, Details]) -> Page:
     note = "A site is scored on its catches, with its own density and chance of capture unknown."
     if 0 < len(calibrated) < len(fitted):
         note += f" Its index stays known, which gives {listed(calibrated)} an advantage."
+    headers = results.settings.covariate_headers()
     return replace(
         page,
         left_out="site",
         comparison_notes=[note],
         model_descriptions={
-            name: sections.describe(results.settings.models[name], name in calibrated)
+            name: sections.describe(results.settings.models[name], name in calibrated, headers)
             for name in fitted
         },
         assumption=sections.assumption(years[-1]),
@@ -46,21 +47,27 @@ def _without_years(study: View) -> Page:
     density, state = study.row("overall_density"), ""
     if study.is_prior:
         density, state = None, "one pass only" if study.survey.caught.any() else "none caught"
-    parts = sections.sites, sections.across_sites, sections.index, sections.fit
+    parts = effects.section, sections.sites, sections.across_sites, sections.index, sections.fit
     is_empty = study.is_prior and not study.survey.caught.any()
     change = NONE_FOUND if is_empty else NO_CHANGE
     return Page(
         headline=fish_held(study),
         key_figures=_key_figures(study),
-        answer=[figures.density_figure(study), sections.basis(study)],
+        answer=[*river.figure([study]), figures.density_figure(study), sections.basis(study)],
         sections=[section(study) for section in parts],
-        summary=Summary(f"Fish {study.per}", [density] if density else [], state, change=change),
+        summary=river.leading(
+            Summary(f"Fish {study.per}", [density] if density else [], state, change=change),
+            [study],
+        ),
     )
 
 
 def _key_figures(study: View) -> list[KeyFigure]:
     if study.is_prior:
         return [catch_key(study)]
+    if study.river:
+        density = key_estimate(f"Fish {study.per}", study.row("river_density"))
+        return [*river.key(study), density, *sections.capture_key(study)]
     total = key_figure(f"Fish in the fished sites{study.on_average}", *study.total)
     density = key_estimate(f"Fish {study.per}", study.row("overall_density"))
     return [

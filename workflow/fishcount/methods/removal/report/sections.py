@@ -1,11 +1,13 @@
 """The parts of a removal report that are about one year, or about a study with no years."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.removal.compare import cautions
-from fishcount.methods.removal.report import figures
+from fishcount.methods.removal.report import figures, river
 from fishcount.methods.removal.report.view import View
 from fishcount.methods.removal.settings import CARLE_STRUB, DELURY, LESLIE, ZIPPIN, Model
 from fishcount.report.blocks import Block, Figure, KeyFigure, Section, Table
@@ -19,6 +21,7 @@ from fishcount.report.numbers import (
     listed,
     whole,
 )
+from fishcount.report.river import CHOSEN_BY_EYE
 from fishcount.report.sections import FIT_TITLE, fit_section, key_figure
 
 _MOST_MODELS_DRAWN = 4
@@ -31,6 +34,10 @@ ALLOWS_FOR_FALLING = "It allows for later passes catching less well"
 
 
 def assumption(study: View) -> str:
+    return _of_the_passes(study) + (f" {CHOSEN_BY_EYE}" if study.settings.frame else "")
+
+
+def _of_the_passes(study: View) -> str:
     if disputed := _disputed_effort(study):
         return disputed
     text = (
@@ -74,8 +81,8 @@ def basis(study: View) -> str:
         )
     text = (
         f"The estimate{f' for {study.year}' if study.year is not None else ''} rests on "
-        f"{counted(survey.caught.sum(), 'fish', 'fish')} caught{water}. It is for the fished sites "
-        f"alone. {cautions.total_note(survey)}"
+        f"{counted(survey.caught.sum(), 'fish', 'fish')} caught{water}. {river.scope(study)} "
+        f"{cautions.total_note(survey)}"
     ).strip()
     weights, models = study.details["weights"], study.results.settings.models
     falling = sum(weights[name] for name in weights if models[name].catchability == "falling")
@@ -271,7 +278,7 @@ def fit(study: View) -> Section:
     return fit_section(checks, *blocks)
 
 
-def describe(model: Model, calibrated: bool) -> str:
+def describe(model: Model, calibrated: bool, covariates: Sequence[str] = ()) -> str:
     pooling = {
         "none": "Each site stands alone",
         "partial": "Sites differ, but inform each other",
@@ -281,6 +288,9 @@ def describe(model: Model, calibrated: bool) -> str:
         "falling": "later passes catch a smaller share than the first",
         "effort": "the share that a pass catches rises with its effort",
     }[model.catchability]
-    return f"{pooling}; {catchability}." + (
-        " The rapid index rises with density." if calibrated else ""
-    )
+    text = f"{pooling}; {catchability}."
+    if covariates:
+        own = [h for h in covariates if model.covariates is None or h in model.covariates]
+        has_some = own and model.pooling == "partial"
+        text += f" It allows for {listed(own)}." if has_some else " It has no covariates."
+    return text + (" The rapid index rises with density." if calibrated else "")

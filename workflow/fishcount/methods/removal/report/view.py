@@ -71,6 +71,11 @@ class View(StudyView[Settings, Details]):
         return in_fish(self.row("total_abundance"), self.survey.least_total)
 
     @property
+    def river(self) -> Estimate | None:
+        """The whole river's fish, where a frame gives them and they are not the prior's."""
+        return None if self.is_prior else self.row("river_abundance")
+
+    @property
     def on_average(self) -> str:
         return " at an average visit" if (self.survey.weights < 1).any() else ""
 

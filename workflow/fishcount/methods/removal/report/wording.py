@@ -16,7 +16,16 @@ from fishcount.report.changes import (
     too_few,
     trend_span,
 )
-from fishcount.report.numbers import capitalised, chance, counted, point, span, whole, with_interval
+from fishcount.report.numbers import (
+    capitalised,
+    chance,
+    counted,
+    in_fish,
+    point,
+    span,
+    whole,
+    with_interval,
+)
 
 _FEWEST_FISH = 10
 """In the two years together, for a change to be put in words."""
@@ -33,6 +42,12 @@ def fish_held(study: View) -> str:
         text = (
             f"the {where} held at least the {whole(survey.least_total)} fish caught"
             f"{study.on_average}. Without a second pass, the data cannot tell how many were missed."
+        )
+    elif study.river:
+        fish = with_interval(*in_fish(study.river, survey.least_total), "fish")
+        text = (
+            f"the whole river held about {fish}, or {point(study.row('river_density'))} "
+            f"{study.per}. About {study.total[0]} of them were at the {where}."
         )
     elif survey.mixes_years:
         level = with_interval(point(density), span(density), f"fish {study.per}")
@@ -114,7 +129,7 @@ class YearlyChange:
             return f"The change since {self.since} is unknown."
         places, where = self.study.details["compared"]["places"], ""
         before = View(self.study.results, self.since)
-        if places != max(self.study.survey.place_count, before.survey.place_count):
+        if self.study.river or places != max(s.survey.place_count for s in (self.study, before)):
             where = f" at the {counted(places, 'site')} fished in both years"
         if not self.words and (here := Change.of(self.decline, COUNTED_CHANGE, True)):
             return (

@@ -6,7 +6,7 @@ from fishcount.inference.power import MIN_YEARS
 from fishcount.inference.summaries import Estimate
 from fishcount.methods.removal.compare.programme import MIN_FISH_A_YEAR, TREND_MODEL
 from fishcount.methods.removal.fit.planning import PROGRAMME
-from fishcount.methods.removal.report import figures, sections, yearly_figures
+from fishcount.methods.removal.report import effects, figures, river, sections, yearly_figures
 from fishcount.methods.removal.report.view import View
 from fishcount.methods.removal.report.wording import (
     YearlyChange,
@@ -37,13 +37,13 @@ def build(years: Sequence[View]) -> Page:
     long_term = judged_trend(trend, latest.results.is_trusted, decline)
     headline, below = [fish_held(latest), change.sentence], [sections.basis(latest), change.caveat]
     (headline if long_term else below).append(trend_words)
-    parts = sections.sites, sections.index, sections.fit, sections.across_sites
+    parts = effects.section, sections.sites, sections.index, sections.fit, sections.across_sites
     return Page(
         headline=" ".join(filter(None, headline)),
         key_figures=_key_figures(latest, change, trend, years[0]),
-        answer=[*_over_time(years), " ".join(filter(None, below))],
+        answer=[*river.figure(years), *_over_time(years), " ".join(filter(None, below))],
         sections=[_each_place(years), _by_year(years), _power(years), *(s(latest) for s in parts)],
-        summary=_summary(years, change, long_term),
+        summary=river.leading(_summary(years, change, long_term), years),
     )
 
 
@@ -77,6 +77,7 @@ def _key_figures(
     latest: View, change: YearlyChange, trend: Estimate | None, first: View
 ) -> list[KeyFigure]:
     keys = [key_estimate(f"Fish {latest.per} in {latest.year}", _density(latest))]
+    keys = river.key(latest) or keys
     if latest.is_prior or not latest.survey.caught.any():
         keys = [catch_key(latest)]
     if change.ratio and change.has_fish:
@@ -111,13 +112,14 @@ def _each_place(years: Sequence[View]) -> Section:
 
 
 def _by_year(years: Sequence[View]) -> Section:
-    rows = []
+    rows, has_river = [], any(year.river for year in years)
     for year in reversed(years):
         change, total = YearlyChange(year), None if year.is_prior else year.row("total_abundance")
         shown = change.has_fish and change.decline is not None
         rows.append(
             [
                 str(year.year),
+                *([sections.fish_cell(year.river)] if has_river else []),
                 sections.fish_cell(total, year.survey.least_total),
                 estimate(_density(year)),
                 bracketed(*percent_change(change.ratio)) if shown and change.ratio else MISSING,
@@ -126,8 +128,8 @@ def _by_year(years: Sequence[View]) -> Section:
                 whole(year.survey.place_count),
             ]
         )
-    header = ["Year", "Fish", f"Fish {years[-1].per}", "Change", "Chance of a fall"]
-    header += ["Caught", "Sites"]
+    header = ["Year", *(["Whole river", "Fish at the sites"] if has_river else ["Fish"])]
+    header += [f"Fish {years[-1].per}", "Change", "Chance of a fall", "Caught", "Sites"]
     caption = "Each year, and its change on the sites shared with the one before (95% interval)"
     table = Table(caption, header, rows, "estimates", folded=len(rows) > _MOST_YEARS_OPEN)
     return Section("Year by year", [table])
