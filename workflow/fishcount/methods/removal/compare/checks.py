@@ -20,7 +20,7 @@ from fishcount.methods.removal.fit.rapid_index import Calibration
 
 _REPLICATES = 500
 _SCATTER = "misfit of the sites' catches"
-_MOST_FITTED, _MOST_WIDENING = 0.7, 10
+_MOST_FITTED, _MOST_WIDENING = 0.7, 100
 _FEWEST_TO_SPARE = 8
 _TOO_LOW = (
     "Later passes seem to catch less well than the models allow, so the estimates are probably "
