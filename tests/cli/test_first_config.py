@@ -1,115 +1,61 @@
-"""`fishcount init --from` on sheets as programmes keep them."""
+"""`fishcount init --from` with no terminal: the likeliest guess, and what is left unconfirmed."""
 
-import numpy as np
 import pandas as pd
 import pytest
 import yaml
 
+import field_sheets as sheets
 from fishcount.cli import main
 from fishcount.pipeline.config import load_config
 from support import CASES, needs_cases
 
-RNG = np.random.default_rng(0)
-YEARS = np.arange(2001, 2021)
-
-
-def grid(**levels):
-    return pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
-
-
-def counts(rows, mean):
-    return RNG.poisson(mean, len(rows))
-
-
-def passes_across():
-    rows = grid(Station=["Mill", "Ford", "Weir"], Yr=[2022, 2023], Spp=["BNT", "RBT"])
-    rows = rows.assign(**{f"Run {n}": counts(rows, 40 / 2**n) for n in (1, 2, 3)})
-    return rows.assign(**{"Wetted area (m2)": 250, "Crew": "AB"})
-
-
-def fish_sheet():
-    visits = grid(SiteID=["S1", "S2", "S3"], SampleDate=["2023-08-01", "2024-08-03"])
-    fish = visits.merge(pd.DataFrame({"PassNo": [1] * 9 + [2] * 4 + [3] * 2}), how="cross")
-    return fish.assign(
-        FishNo=np.tile(np.arange(1, 16), 6),
-        CommonName=RNG.choice(["Brook trout", "Sculpin"], len(fish)),
-        Length=counts(fish, 120),
-    )
-
-
-def run_counts():
-    days = pd.date_range("2023-09-05", periods=8, freq="6D").strftime("%d %b %Y")
-    rows = grid(Creek=["Alder", "Birch"], **{"Survey date": days})
-    live = np.tile([0, 12, 90, 300, 410, 150, 30, 2], 2)
-    return rows.assign(**{"Dead": live // 5, "# Live": live, "Water temp": 9.5})
-
-
-def net_sets():
-    rows = grid(Date=[f"{y}-0{m}-10" for y in (2022, 2023) for m in (5, 7, 9)], Reach=["Up", "Low"])
-    return rows.assign(**{"Soak hours": 12, "Catch": counts(rows, 0.8)})
-
-
-def redds():
-    rows = grid(Year=YEARS, Transect=["T1", "T2", "T3"])
-    return rows.assign(Redds=np.where(rows.index % 11 == 3, -99, counts(rows, 30)))
-
-
-def broods():
-    spawners = RNG.integers(2000, 30000, len(YEARS))
-    recruits = spawners * np.exp(RNG.normal(1.4 - spawners / 2e4, 0.4))
-    return pd.DataFrame({"Brood Year": YEARS, "Spawners": spawners, "Recruits": recruits.round()})
-
-
-def returns_by_age():
-    ages = {f"Age {age}": RNG.integers(500, 9000, len(YEARS)) for age in ("1.2", "1.3", "2.3")}
-    return pd.DataFrame({"Return year": YEARS, **ages})
-
-
-def tag_list():
-    rows = grid(Date=["2024-05-01", "2024-05-08", "2024-05-15", "2024-05-22"], fish=range(25))
-    tags = np.concatenate([RNG.choice(60, 25, replace=False) for _ in range(4)])
-    return pd.DataFrame({"Date": rows["Date"], "PIT tag": [f"3D9.{tag:04}" for tag in tags]})
-
-
+PASSES = {"passes": ["Run 1", "Run 2", "Run 3"], "area_m2": "Wetted area (m2)"}
 SHEETS = [
+    # the sheet, its method, `by`, `columns`, and the keys that it cannot prove
+    (sheets.passes_across, "removal", ["Spp"], PASSES | {"year": "Yr", "site": "Station"}, []),
     (
-        passes_across,
-        "removal",
-        ["Spp"],
-        {
-            "passes": ["Run 1", "Run 2", "Run 3"],
-            "year": "Yr",
-            "site": "Station",
-            "area_m2": "Wetted area (m2)",
-        },
-    ),
-    (
-        fish_sheet,
+        sheets.fish_sheet,
         "removal",
         ["CommonName"],
         {"pass": "PassNo", "date": "SampleDate", "site": "SiteID"},
+        ["data.columns.count"],
     ),
     (
-        run_counts,
+        sheets.run_counts,
         "spawner_counts",
         [],
         {"date": "Survey date", "river": "Creek", "count": "# Live"},
+        ["residence_days"],
     ),
     (
-        net_sets,
+        sheets.net_sets,
         "encounter",
         [],
         {"date": "Date", "segment": "Reach", "effort": "Soak hours", "count": "Catch"},
+        ["method"],
     ),
-    (redds, "regression", [], {"predictor": "Year", "site": "Transect", "response": "Redds"}),
     (
-        broods,
+        sheets.redds_by_year,
+        "regression",
+        [],
+        {"predictor": "Year", "site": "Transect", "response": "Redds"},
+        ["method", "data.columns.response", "data.missing"],
+    ),
+    (
+        sheets.broods,
         "spawner_recruit",
         [],
         {"escapement": "Spawners", "recruits": "Recruits", "year": "Brood Year"},
+        [],
     ),
-    (returns_by_age, "run_forecast", [], {"year": "Return year"}),
-    (tag_list, "mark_recapture", [], {"date": "Date", "tag": "PIT tag"}),
+    (sheets.returns_by_age, "run_forecast", [], {"year": "Return year"}, ["method"]),
+    (
+        sheets.tag_list,
+        "mark_recapture",
+        [],
+        {"date": "Date", "tag": "PIT tag"},
+        ["method", "population"],
+    ),
 ]
 
 
@@ -118,70 +64,94 @@ def init(tmp_path, *files, options=()):
     return code, (tmp_path / "new/config.yaml").read_text(encoding="utf-8")
 
 
+def init_on(tmp_path, rows, *options):
+    rows.to_csv(tmp_path / "my: data.csv", index=False, sep=";")
+    return init(tmp_path, tmp_path / "my: data.csv", options=options)
+
+
 def study_in(tmp_path):
     return load_config(tmp_path / "new").studies["new"]
 
 
 @pytest.mark.parametrize(
-    ("sheet", "method", "by", "columns"), SHEETS, ids=[s[0].__name__ for s in SHEETS]
+    ("sheet", "method", "by", "columns", "left"), SHEETS, ids=[s[0].__name__ for s in SHEETS]
 )
-def test_a_sheet_gets_its_method_and_columns(tmp_path, sheet, method, by, columns):
-    sheet().to_csv(tmp_path / "my: data.csv", index=False, sep=";")
-    assert init(tmp_path, tmp_path / "my: data.csv")[0] == 0
+def test_a_sheet_gets_its_method_and_columns(tmp_path, sheet, method, by, columns, left):
+    assert init_on(tmp_path, sheet())[0] == 0
     study = study_in(tmp_path)
     assert (study.method, study.by, study.data.columns) == (method, by, columns)
-    assert study.data.missing == (["-99"] if sheet is redds else [])
+    assert list(study.unconfirmed) == left
+    assert study.data.missing == (["-99"] if sheet is sheets.redds_by_year else [])
+
+
+def test_a_serial_number_is_offered_but_not_added_up(tmp_path, capsys):
+    init_on(tmp_path, sheets.fish_sheet().rename(columns={"FishNo": "Number"}))
+    assert "Number" in study_in(tmp_path).unconfirmed["data.columns.count"]
+    assert "90 fish caught at 3 sites (S1, S2, S3)" in capsys.readouterr().out
+
+
+def test_a_row_of_totals_changes_no_guess(tmp_path):
+    rows = sheets.broods()
+    totals = pd.DataFrame([["Total", *rows.iloc[:, 1:].sum()]], columns=rows.columns)
+    assert init_on(tmp_path, pd.concat([rows, totals]))[0] == 0
+    assert (study_in(tmp_path).method, study_in(tmp_path).unconfirmed) == ("spawner_recruit", {})
 
 
 def test_the_sheets_of_a_workbook_are_joined(tmp_path):
-    fish = fish_sheet()
-    visits = grid(SiteID=["S1", "S2", "S3", "S4"], SampleDate=["2023-08-01", "2024-08-03"])
+    visits = sheets.grid(SiteID=["S1", "S2", "S3", "S4"], SampleDate=["2023-08-01", "2024-08-03"])
     with pd.ExcelWriter(tmp_path / "survey.xlsx") as book:
         visits.assign(ReachLength=100).to_excel(book, sheet_name="Visits", index=False)
-        fish.to_excel(book, sheet_name="Fish", index=False)
+        sheets.fish_sheet().to_excel(book, sheet_name="Fish", index=False)
     assert init(tmp_path, tmp_path / "survey.xlsx")[0] == 0
     data = study_in(tmp_path).data
-    assert (data.sheet, data.layout, data.columns["length_m"]) == (
-        "Fish",
-        "catch_list",
-        "ReachLength",
-    )
+    assert (data.sheet, data.layout) == ("Fish", "catch_list")
+    assert data.columns["length_m"] == "ReachLength"
     assert (data.join[0].sheet, data.join[0].events) == ("Visits", True)
 
 
+def test_a_sheet_for_each_year_gives_the_year(tmp_path, capsys):
+    with pd.ExcelWriter(tmp_path / "survey.xlsx") as book:
+        for year, rows in sheets.passes_across().groupby("Yr"):
+            rows.drop(columns="Yr").to_excel(book, sheet_name=f"Survey {year}", index=False)
+    assert init(tmp_path, tmp_path / "survey.xlsx")[0] == 0
+    assert study_in(tmp_path).data.columns["year"] == "Sheet"
+    assert "from 2022 to 2023" in capsys.readouterr().out
+
+
+def test_a_file_that_fits_nowhere_is_listed(tmp_path):
+    sheets.passes_across().to_csv(tmp_path / "passes.csv", index=False)
+    (tmp_path / "gear.csv").write_text("Anode,Volts\nring,300\nprobe,250\n")
+    init(tmp_path, tmp_path / "passes.csv", tmp_path / "gear.csv")
+    assert study_in(tmp_path).unconfirmed == {"data.files": ["../gear.csv"]}
+
+
 def test_what_only_the_user_knows_is_a_commented_line_that_works(tmp_path):
-    run_counts().to_csv(tmp_path / "a.csv", index=False)
-    _, text = init(tmp_path, tmp_path / "a.csv")
+    _, text = init_on(tmp_path, sheets.run_counts())
     assert study_in(tmp_path).residence_days is None
     (tmp_path / "new/config.yaml").write_text(text.replace("# residence_days", "residence_days"))
     assert study_in(tmp_path).residence_days.mean == 10
 
 
 def test_a_word_among_the_counts_is_offered_as_a_missing_code(tmp_path, capsys):
-    rows = passes_across().astype({"Run 3": object})
+    rows = sheets.passes_across().astype({"Run 3": object})
     rows.loc[2, "Run 3"] = "n/f"
-    rows.to_csv(tmp_path / "a.csv", index=False)
-    _, text = init(tmp_path, tmp_path / "a.csv")
+    init_on(tmp_path, rows)
     assert "no estimate for BNT" in capsys.readouterr().out
-    (tmp_path / "new/config.yaml").write_text(text.replace("# missing:", "missing:"))
-    main(["check", str(tmp_path / "new")])
-    assert "in 2 of 2 parts" in capsys.readouterr().out
+    assert study_in(tmp_path).unconfirmed == {"data.missing": ["n/f"]}
 
 
 def test_it_says_when_it_cannot_tell(tmp_path, capsys):
-    (tmp_path / "removal.csv").write_text("alpha,beta\nx,1.5\ny,2.5\n")
-    code, text = init(tmp_path, tmp_path / "removal.csv")
+    code, text = init_on(tmp_path, pd.DataFrame({"alpha": ["x", "y"], "beta": [1.5, 2.5]}))
     assert code == 1
     assert yaml.safe_load(text)["studies"]["new"]["method"] == "FILL IN"
-    assert "Not read: alpha, beta" in text
     assert "beta: numbers from 1.5 to 2.5" in text
     assert "do not show which method" in capsys.readouterr().out
 
 
 def test_a_named_method_wins(tmp_path):
-    broods().to_csv(tmp_path / "a.csv", index=False)
-    assert init(tmp_path, tmp_path / "a.csv", options=["--method", "regression"])[0] == 0
+    assert init_on(tmp_path, sheets.broods(), "--method", "regression")[0] == 0
     assert study_in(tmp_path).method == "regression"
+    assert "method" not in study_in(tmp_path).unconfirmed
 
 
 def test_a_missing_file_is_named_and_nothing_is_made(tmp_path, capsys):

@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from fishcount.study.proposal import Proposal
 
 from fishcount.api import analyse, plan_study
 from fishcount.errors import FishcountError
@@ -12,7 +13,6 @@ from fishcount.methods.mark_recapture.clean.closed.samples import Samples
 from fishcount.methods.mark_recapture.clean.histories import Histories
 from fishcount.methods.mark_recapture.guess import guess
 from fishcount.methods.mark_recapture.simulate import simulate_closed
-from fishcount.study.proposal import Proposal
 from fishcount.tables.files.sketch import sketches
 
 TWO = "stratum,marked,caught,recaptured\nmale,72,54,33\nfemale,38,22,7\n"

@@ -219,6 +219,7 @@ MOVED = {
     "results": "study.results",
     "settings": "study.settings",
     "strict": "core.strict",
+    "study.proposal": "study.asking.proposal",
     "tables.body": "tables.files.body",
     "tables.catch_list": "tables.catch.catch_list",
     "tables.cells": "tables.values.cells",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fishcount import __version__, methods, resources
 from fishcount.cli.checking import check
-from fishcount.cli.starting import init, init_from
+from fishcount.cli.starting import init, init_again, init_from
 from fishcount.errors import FishcountError, explain_os_error, printable
 
 
@@ -23,6 +23,8 @@ def main(argv: list[str] | None = None) -> int:
         if arguments.command == "init":
             if arguments.files:
                 return init_from(arguments.folder, arguments.files, arguments.method)
+            if not arguments.method and (arguments.folder / "config.yaml").is_file():
+                return init_again(arguments.folder)
             if not arguments.method:
                 parser.error("init needs --from FILE for your own data, or --method for an example")
             return init(arguments.folder, arguments.method)
@@ -31,6 +33,11 @@ def main(argv: list[str] | None = None) -> int:
         return run(arguments.directory, others)
     except FishcountError as error:
         print(printable(str(error)), file=sys.stderr)
+    except KeyboardInterrupt:
+        if arguments.command != "init":
+            raise
+        print("Stopped. Unfinished answers were not kept.", file=sys.stderr)
+        return 130
     except OSError as error:
         print(explain_os_error(error), file=sys.stderr)
     return 1
@@ -42,7 +49,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"fishcount {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    new = commands.add_parser("init", help="make a study folder, for your files or an example")
+    new = commands.add_parser(
+        "init", help="make a study folder, for your files or an example; or ask what it left open"
+    )
     new.add_argument("folder", type=Path, metavar="DIR")
     new.add_argument(
         "--from", dest="files", type=Path, nargs="+", metavar="FILE", help="your own data files"

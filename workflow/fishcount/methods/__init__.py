@@ -11,10 +11,19 @@ from fishcount.resources import PACKAGE
 
 if TYPE_CHECKING:
     from fishcount.inference.sampling import HandOff, LogLikelihood
-    from fishcount.methods.interface import Analysing, Cleaning, Guessing, Planning, Reporting
+    from fishcount.methods.interface import (
+        Analysing,
+        Cleaning,
+        Guessing,
+        Planning,
+        ReadingBack,
+        Reporting,
+    )
     from fishcount.study.settings import StudySettings
 
-Part = Literal["settings", "cleaning", "planning", "fitting", "analysis", "page", "guess"]
+Part = Literal[
+    "settings", "cleaning", "planning", "fitting", "analysis", "page", "guess", "read_back"
+]
 _ROOMS = {
     "cleaning": "clean",
     "planning": "fit",
@@ -51,6 +60,8 @@ def load(method: str, part: Literal["analysis"]) -> "Analysing[Any, Any]": ...
 def load(method: str, part: Literal["page"]) -> "Reporting[Any, Any]": ...
 @overload
 def load(method: str, part: Literal["guess"]) -> "Guessing": ...
+@overload
+def load(method: str, part: Literal["read_back"]) -> "ReadingBack[Any]": ...
 @overload
 def load(method: str, part: Literal["settings", "fitting"]) -> Any: ...
 def load(method: str, part: Part) -> Any:

@@ -14,10 +14,12 @@ from fishcount.study.settings import S, StudySettings
 
 if TYPE_CHECKING:
     import numpy as np
+    import pandas as pd
 
     from fishcount.inference.fit import Arrays, Fit, FitSpec
     from fishcount.report.blocks import Page
-    from fishcount.study.proposal import Proposal
+    from fishcount.study.asking.proposal import Proposal
+    from fishcount.study.reading_back import Counting
     from fishcount.study.results import Results
     from fishcount.tables.reader import Reader
 
@@ -29,6 +31,11 @@ _Given = TypeVar("_Given", bound=StudySettings, contravariant=True)
 class Cleaning(Protocol[_Given]):
     def clean(self, settings: _Given, reader: "Reader", /) -> Tables:
         """Ask the reader for roles, and reject, drop or warn of rows through it."""
+
+
+class ReadingBack(Protocol[_Given]):
+    def counting(self, settings: _Given, rows: "pd.DataFrame", data: Tables, /) -> "Counting":
+        """What the study counts, from the rows that were read or from the cleaned data."""
 
 
 class Planning(Protocol[_Given]):
@@ -59,8 +66,11 @@ class Reporting(Protocol[S, D]):
 
 
 class Guessing(Protocol):
+    FIELD_WORK: dict[str, str]
+    """Each kind of field work that the method serves, in a biologist's words."""
+
     def guess(self, found: "Proposal", /) -> None:
-        """For `init --from`: give the file's columns their roles, and rate the fit."""
+        """For `init`: give the file's columns their roles, asking if need be, and rate the fit."""
 
 
 @dataclass(frozen=True)

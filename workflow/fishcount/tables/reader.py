@@ -22,6 +22,7 @@ from fishcount.tables.files.store import Store
 from fishcount.tables.record.findings import BAD_ROW, Findings
 from fishcount.tables.record.ledger import FileRecord, Problem
 from fishcount.tables.record.problems import DataError, UnreadableError, first_few, quoted
+from fishcount.tables.record.rows_kept import RowsKept
 from fishcount.tables.settings import DataSettings
 from fishcount.tables.values.cells import cell_text, header_key
 
@@ -76,6 +77,7 @@ class Reader:
         self.ledger.notes += ignored.ignored_notes(self.settings)
         self._read: dict[str, Chosen] = {}
         self._sets_apart = False
+        self._rows = RowsKept()
         self._joined: tuple[str, pd.DataFrame] | None = None
 
     def parts(self, by: Sequence[str]) -> dict[str, "Reader"]:
@@ -137,7 +139,7 @@ class Reader:
         A catch list is added up as `tally` says; each row then also has `_event`, a number for its
         event, and `_rows`, the number of rows that went into it.
         """
-        return self._stacked(roles, one_of, other_roles, None, tally)
+        return self._rows.start(self._stacked(roles, one_of, other_roles, None, tally))
 
     def read_joined(
         self, roles: Sequence[Role], *, on: str, other_roles: Sequence[str] = ()
@@ -151,7 +153,11 @@ class Reader:
                 why = "Many do, so the file seems to hold several series. Give each a file."
         joined, sources = combining.join(stacked, on, self._findings, why)
         self._joined = (on, sources)
-        return joined
+        return self._rows.start(joined)
+
+    def rows_kept(self) -> pd.DataFrame:
+        """The rows as they were last read, without those that were dropped or rejected since."""
+        return self._rows.kept()
 
     def _stacked(
         self,
@@ -308,6 +314,7 @@ class Reader:
         """The frame without the masked rows, which are counted under `reason`."""
         flags = _flags(frame, mask)
         if flags.any():
+            self._rows.drop(frame[flags])
             combining.remove_rows(self._sources(frame[flags]), reason, self._findings)
         return frame[~flags]
 

@@ -1,109 +1,243 @@
 """Recognises capture histories, tag lists and tables of marks and recaptures."""
 
+from itertools import pairwise
 from pathlib import Path
 
-from fishcount.study.proposal import Guess, Proposal
-from fishcount.tables.advice import vocabulary
-from fishcount.tables.advice.vocabulary import says
+from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking.names import Match, Names
+from fishcount.study.asking.parts import divide
+from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, RIVAL, Guess, Proposal, Wanted
+from fishcount.study.asking.questions import Choice
 from fishcount.tables.files.sketch import Column
 
-_RECAPTURED = "recaptured recaptures recapture recaps recap r"
-_OCCASION = "occasion sample period session t week day visit trip event time"
-_OPEN_OR_CLOSED = (
-    "Only you can know this: `closed` if no fish came, left or died during the study, as over a "
-    "few days in a pond; `open`, the default, if they may have."
+FIELD_WORK = {
+    "closed": "Marked fish and caught them again soon, with none coming, leaving or dying",
+    "open": "Marked fish and caught them again, while some may have come, left or died",
+}
+
+_RECAPTURED = Names(
+    "recaptured recaptures recapture recaps recap", "r already previously clip clipped", names.RATES
 )
+_CAUGHT = Names("caught catch captured examined", "netted c n total", names.NOT_FISH)
+_MARKED = Names("marked mark marks tagged", "m", "ret returned")
+_RELEASED = Names("released release returned retmarks", "r")
+_TAG = Names("tag pit pittag floy floytag", "id band", "type colour color loss", is_label=True)
+_OCCASION = Names("occasion", "event period session t week visit trip sample pass day time")
+_STRATUM = Names("stratum strata sex size sizeclass", "class group")
+_FREQUENCY = Names("frequency freq count", "n")
+_ROWS = {
+    "table": "A sample or a group, with its numbers caught and recaptured",
+    "tags": "A capture of a fish, with its tag",
+    "flags": "A fish, and whether it had a mark",
+    "occasions": "A fish, with a 0 or 1 for each occasion",
+}
 
 
 def guess(found: Proposal) -> None:
     if Path(found.sketch.paths[0]).suffix.lower() == ".inp":
-        found.rate(9, "it is an input file of program MARK")
-        found.ask("group: 1", "Which column of frequencies to read, if there are several.")
-    elif not (_histories(found) or _table(found) or _fish_rows(found)):
-        return
-    if "population" not in found.settings:
-        found.ask("population: closed", _OPEN_OR_CLOSED)
-    found.split([], also=found.places(vocabulary.WATER))
+        found.rate(PROVEN + 1, "it is an input file of program MARK")
+        found.hint("group: 1", "Which column of frequencies to read, if there are several.")
+        return _population(found, must_be_closed=False)
+    if histories := [column for column in found.free if _is_history(column)]:
+        found.give("history", histories[0], "strings of 0 and 1")
+        found.rate(PROVEN + 1, "it has capture histories")
+        _frequency(found)
+        _population(found, must_be_closed=False)
+        divide(found, waters_apart=True)
+    elif row := _what_a_row_is(found):
+        {"table": _table, "tags": _tags, "flags": _flags, "occasions": _occasions}[row](found)
 
 
 def _is_history(column: Column) -> bool:
     texts = column.values
-    is_named = says(column.name, frozenset({"history", "hist", "ch", "eh"}))
     if not all(set(text) <= {"0", "1"} for text in texts) or max(map(len, texts)) < 2:
         return False
+    is_named = names.says(column.name, "history hist ch eh")
     return is_named or any(text.startswith("0") and "1" in text for text in texts)
 
 
-def _histories(found: Proposal) -> bool:
-    flags = [c for c in found.free if set(c.values) <= {"0", "1"}]
-    if found.take("history", [c for c in found.free if _is_history(c)], "strings of 0 and 1"):
-        found.rate(6, "it has capture histories")
-    elif len(flags) >= 3 and (found.sketch.rows[[c.name for c in flags]] == "1").any(axis=1).all():
-        found.take_all("occasions", flags, "columns of 0 and 1, in order")
-        found.rate(5.5, "each row is a fish that was caught at least once")
-    else:
-        return False
-    found.take("frequency", found.amounts("freq frequency count n"))
-    return True
+def _zero_or_one(found: Proposal) -> list[Column]:
+    """Columns of 0 and 1, if every row has a 1, as a fish that was ever caught does."""
+    flags = [column for column in found.free if set(column.values) <= {"0", "1"}]
+    caught = (found.sketch.rows[shapes.headers(flags)] == "1").sum(axis=1)
+    return flags if len(flags) > 1 and (caught > 0).all() and caught.nunique() > 1 else []
 
 
-def _table(found: Proposal) -> bool:
-    by_source = found.numbered(lambda stem: any(w in stem.lower() for w in ("from", "recap")))
-    recaptured = by_source or found.amounts(f"{_RECAPTURED} already previously", "per rate")[:1]
-    caught = [
-        c
-        for c in found.amounts("caught catch captured examined netted c n total")
-        if c not in recaptured
-    ]
-    if not (recaptured and caught):
-        return False
-    if by_source:
-        found.take_all("recaptures", by_source, "recaptures, by the occasion of the last catch")
-    else:
-        found.take("recaptured", recaptured)
-        reason = "the table does not say when a recapture was last seen, as an open model needs"
-        found.settings["population"] = Guess("closed", reason)
-    found.take("caught", caught)
-    occasions = [c for c in [*found.find(_OCCASION), *found.dates()] if c.varies]
-    marked = found.amounts("marked mark marks tagged m", "ret returned")
-    if marked and not occasions:
-        found.take("marked", marked)
-        strata = found.find("stratum sex size class group", lambda c: c.varies)
-        found.take("stratum", strata, "estimated apart, and added")
-        found.split(
-            [], also=[c for c in found.years() if c.varies] + found.places(vocabulary.WATER)
-        )
-    else:
-        found.take("occasion", occasions)
-        found.take("released", found.amounts("released release returned retmarks"))
-    found.rate(6, "it has catches and recaptures")
-    return True
+def _recurs(column: Column) -> bool:
+    """Whether its values could be tags: many, and some met again, but none very often."""
+    filled = column.cells.count()
+    is_whole = column.is_count or not column.is_number
+    is_many = len(column.values) > 10 and 1 < filled / len(column.values) < 8
+    return shapes.is_label(column) and is_whole and is_many and not (column.numbers == 0).any()
 
 
 def _is_flag(column: Column) -> bool:
     """Whether a column says yes or no. One with numbers above 1 counts fish instead."""
-    return len(column.values) <= 3 and not (column.numbers > 1).any()
+    return len(column.values) <= 4 and not (column.numbers > 1).any() and not column.is_date
 
 
-def _fish_rows(found: Proposal) -> bool:
-    def comes_again(column: Column) -> bool:
-        return (
-            1 <= column.cells.count() / len(column.values) < 8
-            and column.cells.dropna().duplicated().any()
-        )
+def _is_tally(column: Column) -> bool:
+    return shapes.is_count(column) and bool(column.numbers.max() > 1)
 
-    tags = found.find("tag pit floy pittag", comes_again, "type colour color loss")
-    flags = found.find(f"{_RECAPTURED} clip clipped", _is_flag)
-    occasions = [c for c in found.find(_OCCASION) if c.varies and not c.is_date]
-    if not (tags or flags) or not (occasions or found.dates() or found.years()):
-        return False
-    if not (found.take("occasion", occasions) or found.take("date", found.dates())):
-        found.take("occasion", found.years())
-    if found.take("tag", tags, "some tags recur; a row without one is an unmarked fish"):
-        found.rate(4.8, "it lists tagged fish by occasion")
+
+def _what_a_row_is(found: Proposal) -> str | None:
+    counts = [column for column in found.free if _is_tally(column)]
+    by_source = _by_source(found)
+    shown = {
+        "occasions": _zero_or_one(found),
+        "table": len(counts) > 1 and (by_source or found.matching(_RECAPTURED, _is_tally)),
+        "tags": [c for c in found.matching(_TAG, _recurs) if not names.SITE.match(c.name)],
+        "flags": found.matching(_RECAPTURED, _is_flag),
+    }
+    allowed = {
+        "table": len(counts) > 1,
+        "tags": any(map(_recurs, found.free)),
+        "flags": any(map(_is_flag, found.free)),
+        "occasions": shown["occasions"],
+    }
+    likely = [row for row in shown if shown[row]]
+    # A tag says all that a flag does. Any other mixture, or no sign at all, is the owner's to tell.
+    if likely in (["tags", "flags"], ["occasions"], ["tags"]) and (
+        likely == ["occasions"] or _TAG.match(shown["tags"][0].name) > Match.PARTIAL
+    ):
+        return likely[0]
+    if likely in (["table"], ["flags"]) and (
+        by_source or found.matching(_RECAPTURED, lambda c: True, Match.WHOLE)
+    ):
+        return likely[0]
+    rows = [*likely, *(row for row in allowed if allowed[row] and row not in likely)]
+    choices = [Choice(row, _ROWS[row]) for row in rows]
+    return found.choose("data.layout", "What is a row?", *choices) if rows else None
+
+
+def _population(found: Proposal, must_be_closed: bool, likeliest: str = "open") -> str:
+    likeliest = "closed" if must_be_closed else likeliest
+    population = found.kind_of_work("population", FIELD_WORK, likeliest, sure=must_be_closed)
+    reason = "these data allow no open model" if must_be_closed else "how the study was done"
+    found.settings["population"] = Guess(population, reason)
+    return population
+
+
+def _frequency(found: Proposal) -> None:
+    question = "Which column is the number of fish with this history?"
+    found.pick(Wanted("frequency", question, _FREQUENCY, lambda c: c.is_count, roles.ONE_FISH))
+
+
+def _occasions(found: Proposal) -> None:
+    flags = _zero_or_one(found)
+    found.give("occasions", flags, "columns of 0 and 1, in order")
+    found.rate(PROVEN if len(flags) > 2 else RIVAL, "each row is a fish that was caught")
+    _frequency(found)
+    _population(found, must_be_closed=len(flags) == 2)
+    divide(found, waters_apart=True)
+
+
+def _by_source(found: Proposal) -> list[Column]:
+    runs = shapes.numbered_runs(found.free)
+    return next((run for stem, run in runs.items() if names.says(stem, "from recap recaps")), [])
+
+
+def _table(found: Proposal) -> None:
+    if by_source := _by_source(found):
+        found.give("recaptures", by_source, "recaptures, by the occasion of the last catch")
+        found.named["recaptures"] = Match.WHOLE
     else:
-        found.take("recaptured", flags)
-        found.lists_the_catch("a row is one fish")
-        found.settings["population"] = Guess("closed", "the marks do not tell fish apart")
-        found.rate(4.8, "it says of each fish whether it was a recapture")
-    return True
+        question = "Which column is the number of recaptures?"
+        found.pick(Wanted("recaptured", question, _RECAPTURED, shapes.is_count))
+    question = "Which column is the number caught, recaptures included?"
+    found.pick(Wanted("caught", question, _CAUGHT, shapes.is_count))
+    recaptures = "recaptures" if by_source else "recaptured"
+    found.rate_by_names([recaptures, "caught"], "it has catches and recaptures")
+    _population(found, must_be_closed=not by_source)
+    has_marks = bool(found.matching(_MARKED, shapes.is_count))
+    if occasion := _occasion(found, "each row is a marking and its one recapture", not has_marks):
+        question = "Which column is the marked fish put back, old and new?"
+        if not found.pick(Wanted("released", question, _RELEASED, shapes.is_count, "all were")):
+            question = "Which column is the number marked?"
+            found.pick(Wanted("marked", question, _MARKED, shapes.is_count, "every fish was"))
+        divide(found, [occasion], waters_apart=True)
+        return
+    found.pick(Wanted("marked", "Which column is the number marked?", _MARKED, shapes.is_count))
+    question = "Which column holds parts of one population, such as sizes, to be added up?"
+    stratum = found.pick(Wanted("stratum", question, _STRATUM, lambda c: c.varies, "none does"))
+    years = [column for column in found.free if column.is_year and column.varies]
+    divide(found, [stratum], waters_apart=True, also=years, one_row_each=True)
+
+
+def _occasion(found: Proposal, none: str, is_expected: bool) -> Column | None:
+    """The column that tells the samples apart: their numbers or names, or else their dates."""
+
+    def fits(column: Column) -> bool:
+        is_whole = column.is_count or not column.is_number
+        return column.varies and is_whole and len(column.values) <= (400 if column.is_date else 200)
+
+    def could_be(column: Column) -> bool:
+        is_in_order = column.is_count and (column.numbers.diff().dropna() >= 0).mean() > 0.95
+        return column.is_date or is_in_order or (shapes.is_text(column) and bool(not none))
+
+    dated = [column for column in found.free if column.is_date and column.varies]
+    rivals = found.matching(_OCCASION, fits) or [c for c in found.free if c.is_year and c.varies]
+    is_by_row = bool(dated) and found.sketch.repeats(dated[:1]) == 0
+    if dated and not rivals and not found.sketch.origin and (is_expected or is_by_row):
+        return roles.date(found)
+    wanted = Wanted(
+        "occasion",
+        "Which column tells the occasions apart, such as marking from recapture?",
+        _OCCASION,
+        fits,
+        none,
+        suspect=could_be,
+        is_expected=is_expected,
+    )
+    occasion = found.pick(wanted)
+    if occasion and occasion.is_date:
+        found.columns["date"] = found.columns.pop("occasion")
+    return occasion
+
+
+def _tags(found: Proposal) -> None:
+    tag = found.pick(Wanted("tag", "Which column is the tag?", _TAG, _recurs))
+    _fish_rows(found, must_be_closed=False)
+    if tag and found.columns_of("occasion", "date"):
+        score = {Match.NONE: POSSIBLE, Match.PARTIAL: LIKELY - 1}.get(found.named["tag"], RIVAL)
+        found.rate(score + 0.5, "it lists tagged fish by occasion")
+
+
+def _flags(found: Proposal) -> None:
+    question = "Which column says whether a fish already had a mark?"
+    flag = found.pick(Wanted("recaptured", question, _RECAPTURED, _is_flag))
+    found.lists_the_catch("a row is one fish")
+    _fish_rows(found, must_be_closed=True)
+    if flag and found.columns_of("occasion", "date"):
+        score = {Match.NONE: POSSIBLE, Match.PARTIAL: LIKELY - 1}.get(found.named["recaptured"])
+        found.rate(score or RIVAL + 0.5, "it says of each fish whether it was a recapture")
+
+
+def _fish_rows(found: Proposal, must_be_closed: bool) -> None:
+    occasion = _occasion(found, "", is_expected=True)
+    has_two = occasion is not None and len(occasion.values) == 2
+    population = _population(found, must_be_closed or has_two)
+    if occasion and occasion.is_date:
+        _pooled_dates(found, occasion)
+    question = "Which column is the number of fish in a row?"
+    found.pick(Wanted("count", question, names.COUNT, shapes.is_count, roles.ONE_FISH))
+    years = [c for c in found.free if c.is_year and c.varies and population == "closed"]
+    divide(found, waters_apart=True, also=years)
+
+
+def _pooled_dates(found: Proposal, dated: Column) -> None:
+    """Field work on days in a row is seldom meant as an occasion a day."""
+    days = shapes.days_in(dated)
+    if len(days) < 4 or min((later - day).days for day, later in pairwise(days)) > 3:
+        return
+    spans = {
+        "day": len(days),
+        "week": len({day.isocalendar()[:2] for day in days}),
+        "month": len({(day.year, day.month) for day in days}),
+        "year": len({day.year for day in days}),
+    }
+    choices = [Choice(s, f"Each {s} ({n:,} occasions)") for s, n in spans.items() if 1 < n <= 200]
+    if spans["year"] > 2:
+        choices.reverse()
+    if choices and (span := found.choose("occasion", "What is one occasion?", *choices)) != "day":
+        found.settings["occasion"] = Guess(span, "the dates that make one occasion")

@@ -1,12 +1,111 @@
-"""Recognises daily counts of passing fish."""
+"""Recognises daily counts at a weir, and a trap's catches with its releases of marked fish."""
 
-from fishcount.study.proposal import Proposal
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking.names import Match, Names
+from fishcount.study.asking.parts import divide
+from fishcount.study.asking.proposal import LIKELY, POSSIBLE, RIVAL, Guess, Proposal, Wanted
+from fishcount.study.asking.questions import Choice
+from fishcount.tables.files.sketch import Column
+
+FIELD_WORK = {
+    "weir": "Counted fish passing a weir, tower, counter or trap, day by day",
+    "trap": "Caught some of the passing fish in a trap, and tested it with marked fish",
+}
+
+_COUNT = replace(
+    names.COUNT,
+    partial=f"daily passage escapement {names.COUNT.partial}",
+)
+_UNMARKED = Names("unmarked", f"u {names.COUNT.whole} {names.COUNT.partial}", names.NOT_FISH)
+_PERIOD = Names("period week stratum strata", "jweek statweek wk")
+_MARKED = Names("marked released marks", "release mark tagged n", names.RATES)
+_RECAPTURED = Names("recaptured recaptures recaps recap", "recapture m r", names.RATES)
+_MINUTES = (10, 15, 20, 30)
 
 
 def guess(found: Proposal) -> None:
-    is_wide = found.across_the_top("year", "count")
-    date = found.take("date", found.dates())
-    count = is_wide or found.take("count", found.amounts())
-    found.split([date])
-    if date and count:
-        found.rate(0.5, "it has counts by date")
+    has_recaptures = bool(found.matching(_RECAPTURED, shapes.is_count, Match.WHOLE))
+    is_sure = has_recaptures or sum(map(shapes.is_count, found.free)) < 3
+    likeliest = "trap" if has_recaptures else "weir"
+    is_trap = found.kind_of_work("data.columns", FIELD_WORK, likeliest, is_sure) == "trap"
+
+    is_wide = roles.across(found, shapes.years_across(found.free), "year", "count")
+    is_wide = is_wide or roles.across(found, shapes.dates_across(found.free), "date", "count")
+    when = roles.day(found) or _period(found)
+    if is_trap:
+        _marks(found)
+    count = None
+    if not is_wide:
+        question = f"Which column is the number of {'unmarked ' * is_trap}fish?"
+        called = _UNMARKED if is_trap else _COUNT
+        count = roles.count(found, when, called=called, question=question, fits=shapes.is_amount)
+    sites = found.matching(names.SITE, shapes.is_label, Match.LAST_WORD)
+    by = divide(found, when if count else (), waters_apart=True, also=sites)
+    if "layout" in found.data:
+        _absent_days(found)
+    elif not is_trap and found.sketch.repeats([*when, *by]) > 0.8:
+        _share_counted(found)
+
+    if when and is_trap:
+        is_by_period = found.named.get("period") == Match.WHOLE
+        score = RIVAL + 1.5 * is_by_period if has_recaptures else POSSIBLE
+        found.rate(score, "it has catches and marks by period")
+    elif when and is_wide:
+        found.rate(RIVAL, "it has days down the side and years across the top")
+    elif when:
+        is_daily = roles.is_daily(found, when[0]) and not any(site.varies for site in sites)
+        score = (LIKELY + 0.5 if count else LIKELY - 1) if is_daily else POSSIBLE
+        found.rate(score, "it has fish by day")
+    found.hint("escapement_goal: 40000", "The goal, if any, for the chance that it was missed.")
+
+
+def _period(found: Proposal) -> list[Column]:
+    def fits(column: Column) -> bool:
+        return column.varies and shapes.within(column, 0, 366)
+
+    def runs_on(column: Column) -> bool:
+        return bool((column.numbers.diff() == 1).mean() > 0.6)
+
+    question = "Which column numbers the weeks or other periods?"
+    period = found.pick(Wanted("period", question, _PERIOD, fits, "none does", runs_on, True))
+    return [period, *filter(None, [roles.year(found)])] if period else []
+
+
+def _marks(found: Proposal) -> None:
+    question = "Which column is the marked fish released above the trap?"
+    found.pick(Wanted("marked", question, _MARKED, shapes.is_count))
+    question = "Which column is their recaptures?"
+    runs = [run for run in shapes.numbered_runs(found.free).values() if len(run) > 1]
+    if not (runs and _take_lags(found, runs)):
+        found.pick(Wanted("recaptured", question, _RECAPTURED, shapes.is_count))
+
+
+def _take_lags(found: Proposal, runs: Sequence[list[Column]]) -> bool:
+    text = "Which columns are the recaptures after 0, 1, 2, ... periods?"
+    choices = [Choice(h := shapes.headers(run), ", ".join(h)) for run in runs]
+    none = Choice(None, "None: one column holds them all")
+    if lags := found.choose("data.columns.recaptured", text, *choices, none):
+        found.give("recaptured", list(map(found.sketch.column, lags)), "by the periods they took")
+    return bool(lags)
+
+
+def _absent_days(found: Proposal) -> None:
+    answer = found.choose(
+        "absent_days",
+        "What of a day with no row?",
+        Choice("zero", "It was watched, and no fish passed"),
+        Choice("missed", "It was not watched, so its fish should be estimated"),
+    )
+    found.settings["absent_days"] = Guess(answer, "what a day with no row is")
+
+
+def _share_counted(found: Proposal) -> None:
+    """A day of many rows may be a tower's, which counts a few minutes of each hour."""
+    samples = [Choice(round(m / 60, 6), f"Only {m} minutes of each hour") for m in _MINUTES]
+    text = "How much of the day do its rows cover?"
+    whole = Choice(None, "All of it, or the counts are already expanded")
+    if share := found.choose("share_counted", text, whole, *samples):
+        found.settings["share_counted"] = Guess(share, "the share of each day that was counted")

@@ -1,78 +1,229 @@
 """Recognises a sheet of passes."""
 
-from fishcount.study.proposal import Guess, Proposal
-from fishcount.tables.advice import vocabulary
-from fishcount.tables.advice.vocabulary import says
+import re
+from collections.abc import Sequence
+
+from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking.names import Match, Names
+from fishcount.study.asking.parts import divide
+from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, Guess, Proposal, Wanted
+from fishcount.study.asking.questions import Choice
 from fishcount.tables.files.sketch import Column
 
-_PASS = "pass run passage removal fishing depletion"
-_PASS_STEMS = frozenset(f"{_PASS} catch c p r n fish ef sweep".split())
-_OTHER_UNITS = "ft feet sqft ha acres km"
+FIELD_WORK = {"": "Fished the same site several times, keeping the catch out"}
+
+_PASS = Names("pass removal depletion sweep", "run passage fishing effort", is_label=True)
+_PASS_IN_WORDS = re.compile(r"(?:pass|run|p)[\W_]*\d\d?", re.IGNORECASE)
+_CATCHES = Names("pass removal depletion sweep run catch c", "passage fishing p r n fish ef")
+_AREA = Names("area aream sitearea wettedarea", "surface", unless="catchment basin drainage")
+_LENGTH = Names("lengthm sitelength reachlength stationlength", "length", unless="fork total mm cm")
+_WIDTH = Names("width widthm sitewidth meanwidth wettedwidth")
+_MOST_PASSES = 30
 
 
 def guess(found: Proposal) -> None:
-    efforts = found.numbered(lambda stem: says(stem, vocabulary.EFFORT | {"time"}))
+    runs = shapes.numbered_runs(found.sketch.columns)
+    efforts = next((run for stem, run in runs.items() if names.EFFORT.match(stem)), None)
     if efforts:
-        found.take_all("efforts", efforts, "an effort for each pass; 0 is a pass not fished")
-    passes = found.numbered(lambda stem: says(stem, _PASS_STEMS) or not stem.strip())
-    number = None
-    if passes and found.sketch.has_header:
-        found.take_all("passes", passes, "numbered catches, in order")
-        found.rate(
-            5 if says(passes[0].name, frozenset(_PASS.split())) else 3.5,
-            "it has a catch for each pass",
-        )
-    elif number := found.take("pass", found.find(_PASS, _counts_passes)):
-        found.rate(5, f"{number.name} numbers the passes")
+        found.give("efforts", efforts, "an effort for each pass; 0 is a pass not fished")
+    runs = {stem: run for stem, run in runs.items() if run != efforts and shapes.is_count(run[0])}
+    passes = [] if found.matching(_PASS, _numbers_passes, Match.WHOLE) else _passes(found, runs)
+    number = None if passes else _pass_number(found)
+    if not (passes or number) and found.work is not None:
+        passes = _passes_by_hand(found)
 
-    when = found.take("year", found.years()) or found.take("date", found.dates())
-    site = _site(found)
-    visit = [*site, when]
+    site = roles.site(found)
+    visit = [*site, *_when(found, site)]
+    if number and (finer := _finer_site(found, visit, number)):
+        found.give("site", [*site, finer], f"{finer.name} tells some sites apart")
+        visit.append(finer)
     _size(found, visit)
-    found.take("index", found.find("index", lambda c: c.is_count), "a rapid index of abundance")
-    if number:
-        count = found.take("count", found.amounts())
-        if not efforts:
-            found.take(
-                "effort", found.find(vocabulary.EFFORT - {"distance"}, lambda c: c.is_number)
-            )
-        if not count or found.sketch.repeats([*visit, number, *found.kinds_of_fish()]) > 0.3:
-            found.lists_the_catch("a row is one fish, or a few, and their rows are added")
-            if not efforts:
-                found.ask(
-                    f"passes_fished: {number.numbers.max():.0f}",
-                    "The passes at every visit, from the field protocol. Without it, a last pass "
-                    "that caught nothing at all is taken as not fished.",
-                )
-    found.split([*visit, number])
+    if passes:
+        found.counts += passes[:1]
+        found.pick(Wanted("index", "Which is the rapid index?", Names("index"), _is_index, "none"))
+        divide(found, visit, one_row_each=True)
+    else:
+        _rows_of_passes(found, visit, number, has_efforts=bool(efforts))
 
 
-def _counts_passes(column: Column) -> bool:
-    return column.is_count and column.numbers.min() == 1 and 1 < column.numbers.max() <= 12
+def _is_index(column: Column) -> bool:
+    return column.name.casefold() == "index" and column.is_count
 
 
-def _site(found: Proposal) -> list[Column]:
-    sites = found.places("site station stn reach section location locality plot place unit")
-    waters = found.places(vocabulary.WATER)
-    if sites and waters and not found.sketch.is_constant(waters[0], sites[:1]):
-        reason = f"names in {sites[0].name} recur in several of {waters[0].name}"
-        found.columns["site"] = Guess([waters[0].name, sites[0].name], reason)
-        found.taken += [waters[0], sites[0]]
-        return [waters[0], sites[0]]
-    site = found.take("site", [*sites, *waters])
-    return [site] if site else []
+def _passes(found: Proposal, runs: dict[str, list[Column]]) -> list[Column]:
+    """The columns that hold the catch of each pass, if a row is a visit."""
+    if not runs or not found.sketch.has_header:
+        return []
+    stems = sorted(runs, key=lambda stem: (_CATCHES.rank(stem), not _falls(runs[stem])))
+    whole = [stem for stem in stems if _CATCHES.match(stem) == Match.WHOLE]
+    is_proven = len(whole) == 1 and len(stems) == 1
+    choices = [Choice(h := shapes.headers(runs[stem]), ", ".join(h)) for stem in stems]
+    none = Choice(None, "None: the passes have rows of their own")
+    is_likely = _CATCHES.match(stems[0]) or _falls(runs[stems[0]])
+    choices = choices[:1] if is_proven else [*choices, none] if is_likely else [none, *choices]
+    text = "Which columns are the catches of the passes?"
+    passes = list(
+        map(found.sketch.column, found.choose("data.columns.passes", text, *choices) or [])
+    )
+    if passes:
+        found.give("passes", passes, "numbered catches, in order")
+        is_flags = max(column.numbers.max() for column in passes) <= 1
+        score = PROVEN if whole else LIKELY + 0.5 if _falls(passes) and not is_flags else POSSIBLE
+        found.rate(score, "it has a catch for each pass")
+    return passes
 
 
-def _size(found: Proposal, visit: list[Column | None]) -> None:
+def _falls(passes: Sequence[Column]) -> bool:
+    return bool(passes[1].numbers.sum() < 0.8 * passes[0].numbers.sum())
+
+
+def _passes_by_hand(found: Proposal) -> list[Column]:
+    """For catches under headers that are not numbered."""
+    counts = [column for column in found.free if shapes.is_count(column)]
+    if len(counts) < 2:
+        return []
+    text = "Which columns are the catches of the passes? Tick none if each row is a pass."
+    choices = [Choice(c.name, shapes.described(c, with_sum=True)) for c in counts]
+    passes = list(map(found.sketch.column, found.tick("data.columns.passes", text, choices)))
+    if passes:
+        found.give("passes", passes, "the catches, in order")
+    return passes
+
+
+def _numbers_passes(column: Column) -> bool:
+    if shapes.within(column, 0, _MOST_PASSES):
+        return bool((column.numbers == 1).any() and (column.numbers == 0).mean() < 0.2)
+    return bool(_passes_in_words(column))
+
+
+def _passes_in_words(column: Column) -> list[str]:
+    words = list(filter(_PASS_IN_WORDS.fullmatch, column.values[: 2 * _MOST_PASSES]))
+    return words if len(words) > 1 else []
+
+
+def _pass_number(found: Proposal) -> Column | None:
+    spelled = [c for c in found.free if any("pass" in v.lower() for v in _passes_in_words(c))]
+    if len(spelled) == 1:
+        number: Column | None = spelled[0]
+        found.give("pass", spelled[0], f"it holds values such as {spelled[0].values[0]}")
+        found.named["pass"] = Match.WHOLE
+    else:
+        wanted = Wanted(
+            "pass",
+            "Which column numbers the passes?",
+            _PASS,
+            _numbers_passes,
+            "the passes have no such column",
+            suspect=lambda column: column.varies,
+            is_expected=True,
+        )
+        number = found.pick(wanted)
+    if number is None:
+        return None
+    found.rate_by_names(["pass"], f"{number.name} numbers the passes")
+    if not number.varies:
+        found.rate(POSSIBLE, found.reason)
+    elif found.score == POSSIBLE and 1 < len(number.values) == number.numbers.max() <= 5:
+        found.rate(LIKELY - 1, found.reason)
+    if (words := _passes_in_words(number)) and words != number.values:
+        found.add("where", {number.name: words}, "the rows that are passes")
+    return number
+
+
+def _when(found: Proposal, site: Sequence[Column]) -> list[Column]:
+    """The year; or the date, where that tells a year's visits apart."""
+    years = found.matching(names.YEAR, lambda c: c.is_year)
+    dated = [column for column in found.free if column.is_date]
+    is_needed = dated and not (years and found.sketch.is_constant(dated[0], [*site, years[0]]))
+    when = roles.date(found) if is_needed else roles.year(found) or roles.date(found)
+    return [when] if when else []
+
+
+def _finer_site(found: Proposal, visit: Sequence[Column], number: Column) -> Column | None:
+    """A column that parts a few visits in two, each with passes of its own."""
+
+    def passes_each(key: Sequence[Column]) -> tuple[int, float]:
+        groups = found.sketch.groups(key).max() + 1
+        return groups, (found.sketch.groups([*key, number]).max() + 1) / groups
+
+    def parts_a_few(column: Column) -> bool:
+        if column.cells.hasnans or names.SPECIES.match(column.name):
+            return False
+        groups, passes = passes_each([*visit, column])
+        return 1.01 * visits < groups < 1.4 * visits and passes > 0.98 * usual_passes
+
+    visits, usual_passes = passes_each(visit)
+    finer = sorted(filter(parts_a_few, found.free), key=lambda column: len(column.values))
+    choices = [Choice(column.name, shapes.described(column)) for column in finer]
+    text = "Some visits have several values of these, each with its passes. Which is a site?"
+    answer = found.choose("data.columns.site", text, Choice(None, "None: add them up"), *choices)
+    return found.sketch.column(answer) if answer else None
+
+
+def _size(found: Proposal, visit: Sequence[Column]) -> None:
     def of_the_site(column: Column) -> bool:
-        return column.is_number and found.sketch.is_constant(column, visit)
+        return shapes.is_size(column) and found.sketch.is_constant(column, visit)
 
-    fish = f"fork total fish standard mean mm cm {_OTHER_UNITS}"
-    areas = found.find("area surface", lambda c: c.is_number, f"catchment basin {_OTHER_UNITS}")
-    if found.take("area_m2", areas, "taken to be in square metres"):
+    # Where the site's header meant nothing to us, that of its area will not either.
+    is_foreign = found.named.get("site") == Match.NONE
+    area = Wanted(
+        "area_m2",
+        "Which column is the site's area?",
+        _AREA,
+        of_the_site,
+        "none is",
+        suspect=lambda column: is_foreign and column.numbers.median() > 20,
+    )
+    if found.pick(area):
+        return roles.in_unit(found, "area_m2", roles.SQUARE_METRES)
+    question = "Which column is the site's length, in metres?"
+    if found.pick(Wanted("length_m", question, _LENGTH, of_the_site, "none is, in metres")):
+        question = "Which column is the site's width, in metres?"
+        found.pick(Wanted("width_m", question, _WIDTH, of_the_site, "none is, in metres"))
+    for role in ("length_m", "width_m"):
+        roles.in_unit(found, role, roles.METRES, usual="metres")
+
+
+def _rows_of_passes(
+    found: Proposal, visit: Sequence[Column], number: Column | None, has_efforts: bool
+) -> None:
+    event = [*visit, number]
+    count = roles.count(found, event, may_be_rows=number is not None)
+    if not has_efforts:
+
+        def of_the_pass(column: Column) -> bool:
+            is_own = found.sketch.is_constant(column, event)
+            return shapes.is_size(column) and is_own and not found.sketch.is_constant(column, visit)
+
+        question = "Which column is the effort of each pass?"
+        has_efforts = bool(
+            found.pick(Wanted("effort", question, names.EFFORT, of_the_pass, "none"))
+        )
+    by = divide(found, event if count else ())
+    if number is None:
         return
-    if found.take(
-        "length_m", found.find("length", of_the_site, fish), "the site's; taken to be in metres"
-    ):
-        widths = found.find("width", of_the_site, f"cm {_OTHER_UNITS}")
-        found.take("width_m", widths, "taken to be in metres")
+    has_lost_zeros = count and by and count.numbers.min() > 0
+    if count and (has_lost_zeros or found.sketch.repeats([*event, *by]) > 0.1):
+        found.lists_the_catch("the rows of a pass are added, and no row means no catch")
+    if "layout" in found.data or (count and count.numbers.min() > 0):
+        _passes_fished(found, visit, number)
+
+
+def _passes_fished(found: Proposal, visit: Sequence[Column], number: Column) -> None:
+    """A pass that caught nothing has no row, so only the protocol tells whether it was fished."""
+    if "efforts" in found.columns or "effort" in found.columns:
+        return
+    numbers = number.cells.str.extract(r"(\d+)")[0].astype(float)
+    last = numbers.groupby(found.sketch.groups(visit)).max().dropna()
+    most, short = int(last.max()), int((last < last.max()).sum())
+    if not short:
+        reason = "From the field protocol, if there were further passes that caught nothing."
+        return found.hint(f"passes_fished: {most}", reason)
+    answer = found.choose(
+        "passes_fished",
+        f"{short:,} of {len(last):,} visits have no row for pass {most}. Was it fished there?",
+        Choice(None, "No, or not always: a visit ended with its last row"),
+        Choice(most, f"Yes: every visit had {most} passes, and some caught nothing"),
+    )
+    if answer:
+        found.settings["passes_fished"] = Guess(most, "a pass with no row caught nothing")

@@ -1,28 +1,72 @@
 """Recognises returns by year and age."""
 
-from fishcount.study.proposal import Proposal
-from fishcount.tables.advice import vocabulary
+from dataclasses import replace
+
+from fishcount.study.ages import read_age
+from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking.names import Match, Names
+from fishcount.study.asking.parts import divide
+from fishcount.study.asking.proposal import LIKELY, POSSIBLE, RIVAL, Proposal, Wanted
+from fishcount.tables.files.sketch import Column
+
+FIELD_WORK = {"": "Recorded each year's run, perhaps by age, to forecast the next"}
+
+_RIVER = replace(names.WATER, whole=f"{names.WATER.whole} stock", partial="district population")
+_RETURN_YEAR = Names("year yr returnyear retyr runyear", "return run", "brood", is_label=True)
+_FRESHWATER = Names("fwage freshwaterage", "fw freshwater fresh")
+_OCEAN = Names("oage oceanage seaage", "ocean o sw saltwater salt marine sea")
+_AGE = Names("age ageclass totalage")
+_RETURNS = Wanted(
+    "returns",
+    "Which column is the run: all the fish that came back, caught or not?",
+    Names("returns return ret run runsize totalrun", "abundance total", f"{names.RATES} year"),
+    shapes.is_amount,
+    is_amount=True,
+)
 
 
 def guess(found: Proposal) -> None:
-    broods = [column.name for column in found.brood_years()]
-    years = [column for column in found.years() if column.name not in broods]
-    year = found.take("year", years, "the year of return")
-    river = found.take("river", found.places(vocabulary.WATER | {"stock", "district"}))
-    names = found.take_ages()
-    fresh = found.find("fw freshwater fresh fwage", lambda c: c.is_count and c.numbers.max() < 9)
-    ocean = found.find(
-        "ocean o sw saltwater salt marine sea oage", lambda c: c.is_count and c.numbers.max() < 9
-    )
-    if fresh and ocean:
-        ages = [found.take("freshwater_age", fresh), found.take("ocean_age", ocean)]
+    by_age = roles.ages(found)
+    year = roles.year(found, called=_RETURN_YEAR)
+    river = roles.place(found, "river", "river", _RIVER)
+    age = [] if by_age else _age_in_rows(found)
+    forecast = Names("forecast publishedforecast")
+    question = "Which column is an earlier forecast, to be scored beside ours?"
+    found.pick(Wanted("published_forecast", question, forecast, shapes.is_amount, "none is"))
+    if not by_age or _are_shares(by_age):
+        found.pick(_RETURNS)
+    if by_age or age:
+        roles.is_brood_table(found, year, by_age)
+    divide(found, [year, river, *age])
+    if year is None or not year.varies:
+        return
+    if len(by_age) > 1 or (age and found.named.get("returns")):
+        found.rate(RIVAL, "it has returns by year and age")
+    elif "returns" in found.columns and found.sketch.repeats([year, river, *age]) < 0.5:
+        is_named = found.named.get("returns") == Match.WHOLE
+        found.rate(LIKELY - 1 if is_named else POSSIBLE, "it has a run for each year")
+
+
+def _age_in_rows(found: Proposal) -> list[Column]:
+    def is_winters(column: Column) -> bool:
+        return shapes.within(column, 0, 8)
+
+    def is_age(column: Column) -> bool:
+        return column.varies and len(column.values) <= 30 and all(map(read_age, column.values))
+
+    if found.matching(_FRESHWATER, is_winters) and found.matching(_OCEAN, is_winters):
+        wanted = [
+            Wanted("freshwater_age", "Which is the years in fresh water?", _FRESHWATER, is_winters),
+            Wanted("ocean_age", "Which is the years at sea?", _OCEAN, is_winters),
+        ]
     else:
-        ages = [] if names else [found.take("age", found.find("age ageclass"))]
-    found.take("published_forecast", found.amounts("forecast predicted"), "scored, never fitted")
-    runs = found.amounts("returns return ret run runsize", "per")
-    returns = None if names else found.take("returns", runs or found.amounts() * any(ages))
-    found.split([year, river, *ages])
-    if year and (len(names) > 1 or (runs and any(ages))):
-        found.rate(4, "it has returns by year and age")
-    elif year and returns:
-        found.rate(1.8, "it has a run for each year")
+        question = "Which column is the age?"
+        wanted = [Wanted("age", question, _AGE, is_age, "none is", suspect=lambda column: True)]
+    return list(filter(None, map(found.pick, wanted)))
+
+
+def _are_shares(by_age: list[Column]) -> bool:
+    """Whether each row's ages add up to 1 or to 100, so that the run must be another column."""
+    sums = sum(column.numbers.fillna(0) for column in by_age)
+    filled = sums[sums > 0]
+    return any(((filled / whole - 1).abs() < 0.05).mean() > 0.8 for whole in (1, 100))

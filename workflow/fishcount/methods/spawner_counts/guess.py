@@ -1,54 +1,94 @@
-"""Recognises repeated counts of a spawning run."""
+"""Recognises repeated counts of a spawning run, or of its redds."""
 
-from fishcount.study.proposal import COUNTS, Proposal
-from fishcount.tables.advice import vocabulary
+from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking.names import Match, Names
+from fishcount.study.asking.parts import divide
+from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, RIVAL, Proposal, Wanted
 from fishcount.tables.files.sketch import Column
 
-_SPAWNERS = "live alive spawners spawner spawning adults kokanee sockeye coho chinook chum pink"
+FIELD_WORK = {
+    "live": "Counted live spawners in a stream, several times in a season",
+    "redds": "Counted new redds, each of them once",
+}
+
+_LIVE = Names(
+    "live alive livecount count",
+    f"spawners adults kokanee sockeye coho chinook chum pink {names.COUNT.partial} catch",
+    unless=f"{names.NOT_FISH} dead carcass carcasses",
+)
+_REDDS = Names("newredds newredd", "new redds redd count total", names.NOT_FISH)
+_STOCK = Names("stock population", is_label=True)
+_REACH = Names("reach section", "site", unless="length", is_label=True)
 
 
 def guess(found: Proposal) -> None:
-    is_wide = found.across_the_top("date", "count")
-    days = found.find("doy julian yday dayofyear", lambda c: c.is_count and c.numbers.max() <= 366)
-    written = [column for column in found.dates() if column.is_date]
-    day = None if is_wide else found.take("date", written)
-    day = day or found.take("day_of_year", days) or found.take("date", found.dates())
-    year = found.take("year", found.years())
-    rivers = found.places("river stream creek tributary system waterbody")
-    river = found.take("river", rivers or found.places("site location lake"))
-    reaches = [c for c in found.places("reach section") if c.varies]
-    if reaches and found.sketch.repeats([river, year, day, *found.kinds_of_fish()]) > 0.05:
-        found.take("reach", reaches, "a day's reaches are added")
-    live = found.amounts(_SPAWNERS, "dead carcass")
-    count = None if is_wide else found.take("count", [*live, *found.amounts(COUNTS, "dead")])
-    found.split([river, year, day])
+    has_redds = any(names.says(c.name, "redd redds") for c in found.free if c.is_number)
+    live = [c for c in found.free if c.is_number and names.says(c.name, "live alive spawners")]
+    likeliest = "redds" if has_redds and not live else "live"
+    is_sure = has_redds != bool(live)
+    is_redds = found.kind_of_work("data.columns", FIELD_WORK, likeliest, is_sure) == "redds"
+    role = "new_redds" if is_redds else "count"
 
-    has_effort = found.find(vocabulary.EFFORT, lambda c: c.is_number)
-    if is_wide:
-        found.rate(2.8, "it has counts under dates")
-    elif day and count and live:
-        found.rate(4.5, f"it has {count.name} fish by date")
-    elif day and count and not has_effort:
-        is_run = _rises_and_falls(count, river, year)
-        found.rate(
-            3.2 if is_run else 1.5,
-            "it has counts by date" + (" that rise and fall" if is_run else ""),
+    is_wide = roles.across(found, shapes.dates_across(found.free), "date", role)
+    when = [] if is_wide else roles.day(found) or list(filter(None, [roles.year(found)]))
+    river = roles.place(found, "river", "river", names.WATER, names.SITE, _STOCK)
+    reach = None
+    if is_redds or found.sketch.repeats([river, *when]) > 0.05:
+        question = "Which column names the reach? A day's reaches are added."
+        reach = found.pick(Wanted("reach", question, _REACH, _varies, "there are no reaches"))
+    event, count = [river, reach, *when], None
+    if not is_wide:
+        count = roles.count(
+            found,
+            event,
+            role,
+            called=_REDDS if is_redds else _LIVE,
+            question=f"Which column is the number of {'new redds' if is_redds else 'live fish'}?",
+            fits=shapes.is_amount,
+            may_be_rows=False,
         )
-    found.ask(
-        "residence_days: {mean: 10, sd: 2}",
-        "The days that a fish stays in the surveyed water, from tagged fish, a fence, or studies "
-        "of like streams. Without it the answer is in fish-days, not spawners.",
+    divide(found, event)
+    if is_wide:
+        found.rate(LIKELY - 0.2, "it has counts under dates")
+    elif count and when:
+        _rate(found, count, when, is_sure)
+    (_ask_of_redds if is_redds else _ask_of_spawners)(found)
+
+
+def _varies(column: Column) -> bool:
+    return column.varies and shapes.is_label(column)
+
+
+def _rate(found: Proposal, count: Column, when: list[Column], is_named: bool) -> None:
+    if is_named and not when[0].is_year:
+        is_whole = Match.WHOLE in (found.named.get("count"), found.named.get("new_redds"))
+        found.rate(PROVEN if is_whole else RIVAL + 0.5, f"it has {count.name} by date")
+    elif is_named:
+        found.rate(LIKELY - 1, f"it has {count.name} by year")
+    elif not when[0].is_year:
+        is_run = not roles.is_daily(found, when[0]) and not found.matching(
+            names.EFFORT, shapes.is_size
+        )
+        found.rate(LIKELY - 0.6 if is_run else POSSIBLE + 0.2, "it has counts by date")
+
+
+def _ask_of_redds(found: Proposal) -> None:
+    found.hint(
+        "fish_per_redd: {mean: 2, sd: 0.3}",
+        "Spawners for each redd, from counts above a weir. Without it the answer is in redds.",
     )
-    found.ask(
+
+
+def _ask_of_spawners(found: Proposal) -> None:
+    question = "How many days does a fish stay in the surveyed water? With none, you get fish-days."
+    if found.number("residence_days", question) is None:
+        found.hint(
+            "residence_days: {mean: 10, sd: 2}",
+            "The days that a fish stays in the surveyed water, from tagged fish, a fence, or "
+            "studies of like streams. Without it the answer is in fish-days, not spawners.",
+        )
+    found.hint(
         "observer_efficiency: {mean: 0.8, sd: 0.1}",
         "The share of the fish present that a survey sees, from counts above a fence. Without it "
         "every fish is taken to be seen.",
     )
-
-
-def _rises_and_falls(count: Column, *season: Column | None) -> bool:
-    """Whether a count is like the one before, as it is within a run and not between catches."""
-    keys = [column.cells for column in season if column]
-    numbers = count.numbers**0.5
-    centred = numbers - (numbers.groupby(keys).transform("mean") if keys else numbers.mean())
-    return bool(len(centred) > 3 and centred.std() > 0 and centred.autocorr() > 0.25)

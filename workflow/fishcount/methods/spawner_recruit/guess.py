@@ -1,45 +1,77 @@
 """Recognises a stock's yearly escapement, with its recruits or with catch and ages."""
 
-from fishcount.study.proposal import Guess, Proposal
-from fishcount.tables.advice import vocabulary
+from dataclasses import replace
+
+from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking.names import Match, Names
+from fishcount.study.asking.parts import divide
+from fishcount.study.asking.proposal import Proposal, Wanted
 from fishcount.tables.files.sketch import Column
 
-_NOT_FISH = "per log ln goal rate rps"
+FIELD_WORK = {"": "Recorded a stock's spawners and what came back from them, for many years"}
+
+_NOT_FISH = f"{names.RATES} goal rps id"
+_ESCAPEMENT = Wanted(
+    "escapement",
+    "Which column is the spawners?",
+    Names(
+        "escapement esc escp spawners spawner spawn totalescapement ssb", "total stock s", _NOT_FISH
+    ),
+    shapes.is_amount,
+    is_amount=True,
+)
+_RECRUITS = Wanted(
+    "recruits",
+    "Which column is the recruits: all the fish that came from that year's spawners?",
+    Names("recruits recruit recruitment totalrecruits", "rec r returns return", _NOT_FISH),
+    shapes.is_amount,
+    "a row has that year's run or catch instead",
+    is_amount=True,
+)
+_HARVEST = Wanted(
+    "catch",
+    "Which column is the catch, or the harvest rate?",
+    Names("catch harvest harvestrate", "exploitation er u", "cv sd se"),
+    shapes.is_amount,
+    is_amount=True,
+)
 
 
 def guess(found: Proposal) -> None:
-    years, brood_years = found.years(), found.brood_years()
-    spawners = found.amounts("escapement esc escp spawners spawner spawn ssb stock s", _NOT_FISH)
-    escapement = found.take("escapement", spawners)
-    ages = found.take_ages()
-    recruits = found.amounts("recruits recruit recruitment rec r", _NOT_FISH)
-    harvests = found.find("catch harvest exploitation er u", lambda c: c.is_number, "cv sd se")
-    if ages and (brood_years or not harvests):
-        reason = (
-            "the ages are the returns from each year's spawners; if by year of return, remove this"
-        )
-        found.settings["ages_by"] = Guess("brood_year", reason)
-        what = "returns by age"
-    elif harvests and (ages or not recruits):
-        _harvest(found, harvests)
-        what = "catch" + (" and ages" if ages else "")
-        if not ages:
-            found.ask("age_at_return: 2", "The age at which all fish return, as 2 for pink salmon.")
+    by_age = roles.ages(found)
+    broods = found.matching(names.BROOD_YEAR, lambda c: c.is_year, Match.WHOLE)
+    year = roles.year(found, called=names.BROOD_YEAR if broods else names.YEAR)
+    found.pick(_ESCAPEMENT)
+    has_harvest = bool(found.matching(_HARVEST.names, shapes.is_amount))
+    if by_age and roles.is_brood_table(found, year, by_age, is_likely=not has_harvest):
+        found.rate_by_names(["escapement"], "it has spawners by year, with returns by age")
+    elif not by_age and found.pick(_recruits(has_harvest)):
+        found.rate_by_names(["escapement", "recruits"], "it has spawners and recruits by year")
     else:
-        returns = found.amounts("returns return", _NOT_FISH) if brood_years else []
-        what = "recruits" if found.take("recruits", [*recruits, *returns]) else ""
-    year = found.take("year", list(dict.fromkeys([*brood_years, *years])))
-    found.split([year], also=found.places(vocabulary.WATER))
-    if escapement and year and what:
-        found.rate(5, f"it has spawners by year, with {what}")
-    found.ask(
+        _harvest(found, by_age)
+    by = divide(found, [year], waters_apart=True)
+    if year is None or not year.varies or found.sketch.repeats([year, *by]) > 0.5:
+        found.rate(0, "")
+    found.hint(
         "escapement_goal: 5000",
         "The goal in the stock's management plan, if any, for the chance of meeting it.",
     )
 
 
-def _harvest(found: Proposal, candidates: list[Column]) -> None:
-    if candidates[0].numbers.max() <= 1 and candidates[0].numbers.max() > 0:
-        found.take("harvest_rate", candidates, "its values lie between 0 and 1")
-    else:
-        found.take("catch", candidates)
+def _recruits(has_harvest: bool) -> Wanted:
+    if has_harvest:
+        return _RECRUITS
+    return replace(_RECRUITS, suspect=lambda column: True, is_expected=True)
+
+
+def _harvest(found: Proposal, by_age: list[Column]) -> None:
+    harvest = found.pick(_HARVEST)
+    found.rate_by_names(["escapement", "catch"], "it has spawners and catch by year")
+    if harvest and (0 < harvest.numbers.max() <= 1 or names.says(harvest.name, "rate")):
+        found.columns["harvest_rate"] = found.columns.pop("catch")
+    if not by_age:
+        question = (
+            "At what age do these fish return? All must do so at one, as pink salmon do at 2."
+        )
+        if found.number("age_at_return", question) is None:
+            found.hint("age_at_return: 2", "The age at which all fish return.")

@@ -7,6 +7,13 @@ from fishcount import methods
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.study.model_names import misnamed_models
 from fishcount.study.plan import Plan, Tables
+from fishcount.study.reading_back import (
+    Understood,
+    in_sentences,
+    of_all_parts,
+    species_in,
+    understand,
+)
 from fishcount.study.settings import StudySettings
 from fishcount.study.totals import Addend, addend_of
 from fishcount.tables.reader import Reader
@@ -27,18 +34,27 @@ class PreparedPart:
 
 def prepare(settings: StudySettings, reader: Reader) -> tuple[Tables, Plan]:
     """Clean the data and plan the fits; every fault of the input is raised here."""
+    return _prepare(settings, reader)[0]
+
+
+def _prepare(
+    settings: StudySettings, reader: Reader
+) -> tuple[tuple[Tables, Plan], Understood | None]:
     data = methods.load(settings.method, "cleaning").clean(settings, reader)
     reader.check()
     reader.ledger.warnings += misnamed_models(settings)
-    return data, methods.load(settings.method, "planning").plan(settings, data)
+    hook = methods.load(settings.method, "read_back")
+    if understood := understand(hook.counting(settings, reader.rows_kept(), data)):
+        reader.ledger.read_back = in_sentences(understood, species_in(reader))
+    return (data, methods.load(settings.method, "planning").plan(settings, data)), understood
 
 
 def prepare_parts(settings: StudySettings, reader: Reader) -> Iterator[PreparedPart]:
     """Each part of a study with `by`. One part's fault stops no other; the faults of all do."""
-    problems, any_prepared = {}, False
+    problems, understood, any_prepared = {}, {}, False
     for label, own in reader.parts(settings.by).items():
         try:
-            prepared = prepare(settings, own)
+            prepared, understood[label] = _prepare(settings, own)
         except FishcountError as error:
             problems[label] = (
                 f"{'Too few fish. ' if isinstance(error, TooFewFishError) else ''}{error}"
@@ -51,6 +67,7 @@ def prepare_parts(settings: StudySettings, reader: Reader) -> Iterator[PreparedP
             yield PreparedPart(label, own.ledger, prepared, addend=addend_of(settings, own))
     if not any_prepared:
         raise FishcountError(_all_refused(problems))
+    reader.ledger.read_back = of_all_parts(understood, len(problems))
 
 
 def _all_refused(problems: dict[str, str]) -> str:

@@ -40,5 +40,7 @@ class Ledger(BaseModel):
     """Bad rows left out under `on_bad_rows: skip`."""
     warnings: list[Annotated[Caution, PlainValidator(Caution.of), PlainSerializer(str)]] = []
     """Suspicious but possible values; they open the report."""
+    read_back: str = ""
+    """What was understood, in fish, sites and dates. Empty before format 3."""
     notes: list[str] = []
     """Routine things done to the data, such as values filled in, each with its count."""

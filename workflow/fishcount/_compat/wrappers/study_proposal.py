@@ -1,15 +1,17 @@
-"""A method's guess at how to read a file, for `fishcount init --from`."""
+"""The proposal that guessed by the words of headers alone, for programs that call its methods."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from importlib import import_module
 
 from fishcount.study.ages import ages_in_headers
-from fishcount.tables.advice import vocabulary
-from fishcount.tables.advice.vocabulary import says, says_only, words_of
+from fishcount.study.asking import proposal as live
+from fishcount.study.asking.proposal import Guess, Hint
 from fishcount.tables.files.sketch import Column, Sketch, looks_like_date
 from fishcount.tables.values.cells import header_key
+
+vocabulary = import_module("fishcount.tables.vocabulary")  # with the words that it had then
+says, says_only, words_of = vocabulary.says, vocabulary.says_only, vocabulary.words_of
 
 Test = Callable[[Column], bool]
 
@@ -19,42 +21,30 @@ _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 _MOST_PARTS = 200
 
 
-@dataclass(frozen=True)
-class Guess:
-    value: Any
-    reason: str
-    others: Sequence[str] = ()
+Question = Hint
 
 
-@dataclass(frozen=True)
-class Question:
-    """What only the user can know: a line to uncomment, and where its value comes from."""
-
-    line: str
-    source: str
-
-
-@dataclass
-class Proposal:
-    sketch: Sketch
-    score: float = 0
-    """How surely the file is for this method: 0 not at all, 1 if nothing else fits, 5 plainly."""
-    reason: str = ""
-    columns: dict[str, Guess] = field(default_factory=dict)
-    data: dict[str, Guess] = field(default_factory=dict)
-    settings: dict[str, Guess] = field(default_factory=dict)
-    questions: list[Question] = field(default_factory=list)
-    taken: list[Column] = field(default_factory=list)
-
-    def rate(self, score: float, reason: str) -> None:
-        self.score, self.reason = score, reason
-
-    def ask(self, line: str, source: str) -> None:
-        self.questions.append(Question(line, source))
+class Proposal(live.Proposal):
+    def __init__(
+        self,
+        sketch: Sketch,
+        score: float = 0,
+        reason: str = "",
+        columns: dict[str, Guess] | None = None,
+        data: dict[str, Guess] | None = None,
+        settings: dict[str, Guess] | None = None,
+        questions: list[Hint] | None = None,
+        taken: list[Column] | None = None,
+    ) -> None:
+        parts = columns or {}, data or {}, settings or {}
+        super().__init__(sketch, score, reason, *parts, questions or [], taken or [])
 
     @property
-    def free(self) -> list[Column]:
-        return [c for c in self.sketch.columns if c not in self.taken and c.values]
+    def questions(self) -> list[Hint]:
+        return self.hints
+
+    def ask(self, line: str, source: str) -> None:
+        self.hint(line, source)
 
     def find(
         self, words: str | Iterable[str], test: Test | None = None, avoid: str = ""
@@ -161,9 +151,6 @@ class Proposal:
         reason = f"headers such as {across[0].name} run across the top"
         self.data["wide"] = Guess({"headers": role, "cells": cells}, reason)
         return True
-
-    def lists_the_catch(self, reason: str) -> None:
-        self.data["layout"] = Guess("catch_list", reason)
 
     def kinds_of_fish(self) -> list[Column]:
         words = vocabulary.SPECIES | {"stage", "lifestage", "stock", "ageclass"}

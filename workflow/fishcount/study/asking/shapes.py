@@ -1,0 +1,128 @@
+"""What a column's values allow it to be, in any language."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import pairwise
+
+from fishcount.study.asking.names import words_in
+from fishcount.tables.files.sketch import Column, looks_like_date
+from fishcount.tables.record.problems import first_few
+from fishcount.tables.values import dates
+
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
+_YEAR = re.compile(r"X?(18|19|20)\d\d")
+_LONGEST_LABEL = 60
+_TWO_WEEKS = 14
+_MOST_NEGATIVE = 0.2
+"""A few negative numbers may be codes for no value, or fish that went back down."""
+
+
+def is_amount(column: Column) -> bool:
+    is_positive = column.is_number and (column.numbers < 0).mean() <= _MOST_NEGATIVE
+    return is_positive and not (column.is_year and column.numbers.std() < 30)
+
+
+def is_count(column: Column) -> bool:
+    return column.is_count and is_amount(column)
+
+
+def is_size(column: Column) -> bool:
+    """Whether it could be an effort or an area, which is filled in and above zero."""
+    return is_amount(column) and (column.numbers > 0).mean() > 0.5
+
+
+def is_label(column: Column) -> bool:
+    return not column.is_date and sum(map(len, column.values)) < _LONGEST_LABEL * len(column.values)
+
+
+def is_text(column: Column) -> bool:
+    return is_label(column) and not column.is_number
+
+
+def within(column: Column, lowest: float, highest: float) -> bool:
+    """Whether it holds whole numbers in this range."""
+    return column.is_count and lowest <= column.numbers.min() <= column.numbers.max() <= highest
+
+
+def is_date(column: Column) -> bool:
+    """Whether it holds dates: as written, or as a spreadsheet or 20240501 numbers them."""
+    if column.is_date or not column.is_number:
+        return column.is_date
+    low, high = column.numbers.min(), column.numbers.max()
+    return bool(15_000 < low <= high < 60_000 or 19_000_000 < low <= high < 21_000_000)
+
+
+def is_sum_of(column: Column, columns: Sequence[Column]) -> bool:
+    """Whether it is the total of the other columns."""
+    parts = [other.numbers.sum() for other in columns if other is not column]
+    return len(parts) > 1 and math.isclose(column.numbers.sum(), sum(parts), rel_tol=0.005)
+
+
+def days_in(column: Column) -> list[date]:
+    """The distinct days of a column of dates, in order. Those with no year are of one year."""
+    texts = {dates.without_time(text) for text in column.values}
+    texts = {dates.with_year(text, "2000") if dates.lacks_year(text) else text for text in texts}
+    order = dates.likeliest_order(texts) or min(dates.ORDERS, key=lambda o: months_in(texts, o))
+    return sorted(set(filter(None, (dates.parse_date(text, order) for text in texts))))
+
+
+def months_in(texts: Iterable[str], order: str) -> int:
+    """The months that dates cover. Read in the wrong order, a week of field work covers seven."""
+    return len({day.month for text in texts if (day := dates.parse_date(text, order))})
+
+
+def is_daily(column: Column) -> bool:
+    """Whether its dates, or days of the year, mostly follow one another for weeks on end."""
+    is_numbered = column.is_number and not is_date(column)
+    days = column.numbers.dropna().unique() if is_numbered else map(date.toordinal, days_in(column))
+    gaps = [later - day for day, later in pairwise(sorted(days))]
+    return len(gaps) >= _TWO_WEEKS and gaps.count(1) > 0.7 * len(gaps)
+
+
+def numbered_runs(columns: Iterable[Column]) -> dict[str, list[Column]]:
+    """Each run of headers such as pass1, pass2 or first, second, by the words that they share."""
+    runs: dict[tuple[str, ...], dict[int, Column]] = {}
+    for column in columns:
+        name = column.name
+        for number, word in enumerate(_ORDINALS, 1):
+            name = re.sub(rf"{word}(?!s)", str(number), name, flags=re.IGNORECASE)
+        for found in re.finditer(r"(\d+)(?:st|nd|rd|th)?", name):
+            runs.setdefault((name[: found.start()], name[found.end() :]), {})[int(found[1])] = (
+                column
+            )
+    whole = {}
+    for stem, run in runs.items():
+        first = min(run)
+        if first <= 1 and len(run) > 1 and sorted(run) == list(range(first, first + len(run))):
+            columns = [run[number] for number in sorted(run)]
+            if columns[0].is_number:
+                words = " ".join(words_in(" ".join(stem)))
+                whole[words if words not in whole else " ".join(stem)] = columns
+    return whole
+
+
+def years_across(columns: Iterable[Column]) -> list[Column]:
+    return _three_or_more([c for c in columns if _YEAR.fullmatch(c.name)])
+
+
+def dates_across(columns: Iterable[Column]) -> list[Column]:
+    return _three_or_more([c for c in columns if looks_like_date(c.name)])
+
+
+def _three_or_more(columns: list[Column]) -> list[Column]:
+    return columns if len(columns) >= 3 else []
+
+
+def described(column: Column, *, with_sum: bool = False) -> str:
+    """The header and first values, by which an owner knows the column."""
+    if with_sum and column.is_number:
+        first = ", ".join(column.cells.dropna().head(3))
+        return f"{column.name}: {first}, ... (sum {column.numbers.sum():,.10g})"
+    first = (value[:30] for value in column.values[:3])
+    return f"{column.name}: {first_few(first, 3, len(column.values))}"
+
+
+def headers(columns: Sequence[Column]) -> list[str]:
+    return [column.name for column in columns]
