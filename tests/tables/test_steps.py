@@ -228,3 +228,9 @@ def test_steps_work_before_and_after_wide(tmp_path):
         tmp_path, {"a.csv": text}, [SITE, DATE, COUNT, NEW], wide=wide, derive=steps, **keys
     )
     assert values(frame, "site", "new") == [["A", 0.75], ["A", 0], ["A", 0], ["A", 0.625]]
+
+
+def test_the_year_and_month_of_a_date(tmp_path):
+    text = "id,Date\n1,13/02/2023\n2,01/03/2024 9:00\n3,\n"
+    assert derived(tmp_path, text, {"year_of": "Date"}) == [2023, 2024, None]
+    assert derived(tmp_path, text, {"month_of": "Date"}) == [2, 3, None]

@@ -1,5 +1,7 @@
 """What a spreadsheet shows but does not store as a value."""
 
+import contextlib
+import datetime
 import io
 import zipfile
 
@@ -8,7 +10,9 @@ import pytest
 import xlwt
 from odf import opendocument, table
 
-from table_forms import COUNT, LENGTH, SITE, ods, read, reader_of, refusal, values, xlsx
+from fishcount.tables.files.workbooks import open_sheet
+from fishcount.tables.reader import DataError
+from table_forms import COUNT, DATE, LENGTH, SITE, ods, read, reader_of, refusal, values, xls, xlsx
 
 ROWS = [["species", "site", "count"], ["trout", "A", 4], [None, "B", 5], ["dace", "A", 6]]
 
@@ -135,3 +139,72 @@ def test_a_table_may_be_another_sheet_of_the_same_workbook(tmp_path):
     reader = reader_of(tmp_path, {"survey.xlsx": book}, sheet="Fish", join=join)
     assert values(reader.read([SITE, COUNT, LENGTH]), "count", "length") == [[3, 9]]
     assert [file.path for file in reader.ledger.files] == ["survey.xlsx", "survey.xlsx (Sites)"]
+
+
+def far_xls(row, column):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("A")
+    for r, cells in enumerate(DATED):
+        for c, value in enumerate(cells):
+            sheet.write(r, c, value, xlwt.easyxf(num_format_str="YYYY-MM-DD" if c == 2 else "0"))
+    sheet.write(row - 1, column - 1, "note")
+    return saved(book)
+
+
+def far_xlsx(row, column):
+    return edited_xlsx(DATED, lambda sheet: sheet.cell(row, column, "note"))
+
+
+def far_ods(row, column):
+    def add(rows):
+        sheet, last = rows[0].parentNode, table.TableRow()
+        sheet.addElement(table.TableRow(numberrowsrepeated=row - len(rows) - 1))
+        last.addElement(table.TableCell(numbercolumnsrepeated=column - 1))
+        last.addElement(table.TableCell(valuetype="string", stringvalue="note"))
+        sheet.addElement(last)
+
+    return edited_ods(DATED, add)
+
+
+DATED = [["site", "count", "date"], ["A", 4, datetime.date(2024, 6, 3)]]
+
+
+@pytest.mark.parametrize(
+    ("write", "row", "column"),
+    [
+        (far_xlsx, 1_048_576, 19),
+        (far_xlsx, 1_000, 16_384),
+        (far_xls, 65_536, 256),
+        (far_ods, 19_000, 1_024),
+    ],
+)
+def test_a_far_cell_keeps_its_line_and_costs_no_more_than_a_near_one(tmp_path, write, row, column):
+    content = write(row, column)
+    assert sum(len(cells) for _, cells in open_sheet(content, None)[1]()) < 20_000
+    frame, ledger = read(tmp_path, content, [SITE, COUNT, DATE], on_bad_rows="skip")
+    assert values(frame, "count", "date") == [[4, datetime.datetime(2024, 6, 3)]]
+    assert {problem.line for problem in ledger.skipped} == {row}
+
+
+@pytest.mark.parametrize("write", [far_xlsx, far_ods])
+def test_a_sheet_over_the_limit_is_refused_by_its_cells(tmp_path, write):
+    assert "61,440,000 cells" in str(refusal(tmp_path, write(60_000, 1_024)))
+
+
+@pytest.mark.parametrize("write", [xlsx, xls, ods])
+def test_no_damage_gives_a_traceback(tmp_path, write):
+    whole = write({"A": ROWS[:2]})
+    assert "damaged" in str(refusal(tmp_path, whole[:1000]))
+    for start in range(40, len(whole), len(whole) // 40):
+        with contextlib.suppress(DataError):
+            read(tmp_path, whole[:start] + b"\xfe" * 12 + whole[start + 12 :])
+
+
+def test_a_password_is_named(tmp_path):
+    locked_xlsx = b"\xd0\xcf\x11\xe0" + bytes(600) + "EncryptedPackage".encode("utf-16-le")
+    plain = xls({"A": ROWS})
+    locked_xls = plain.replace(b"\xe1\x00\x02\x00\xb0\x04", b"\x2f\x00\x02\x00\x00\x00")  # FILEPASS
+    with zipfile.ZipFile(locked_ods := io.BytesIO(), "w") as archive:
+        archive.writestr("META-INF/manifest.xml", "<manifest:encryption-data/>")
+    for content in (locked_xlsx, locked_xls, locked_ods.getvalue()):
+        assert "password" in str(refusal(tmp_path, content))

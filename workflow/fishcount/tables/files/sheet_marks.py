@@ -8,12 +8,16 @@ from xml.etree import ElementTree
 
 from fishcount.tables.values.cells import BARE_FORMULA
 
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_ODS_HINTS = (b'value-type="error"', b"rows-spanned", b"table:visibility", b"table:formula")
 _XLSX_FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!\s*</)')
 _XLSX_ERROR_OR_FORMULA = re.compile(rb't="e"|<(?:\w+:)?f[ >/]')
 _XLSX_HIDDEN = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
+_XLSX_DATA = re.compile(rb"(<((?:\w+:)?)sheetData\b[^>]*>)(.*)</\2sheetData>", re.DOTALL)
+_XLSX_CELL = re.compile(
+    rb'(<(?:\w+:)?c [^>]*?\br=")([A-Z]+)(\d+)("[^>]*(?<!/)>.*?</(?:\w+:)?c>)', re.DOTALL
+)
+_XLSX_UNPLACED = re.compile(rb'<(?:\w+:)?c(?:>| (?![^>]*\br="))')
 _PLACE = re.compile(r"([A-Z]+)(\d+)")
+_SMALL_SHEET = 100_000
 
 
 class Merged(NamedTuple):
@@ -74,33 +78,18 @@ def xlsx_marks(xml: bytes, never_calculated: bool) -> Marks:
     return marks
 
 
-def ods_marks(xml: bytes, name: str) -> Marks:
-    marks = Marks()
-    if not any(hint in xml for hint in _ODS_HINTS):
-        return marks
-    tables = ElementTree.fromstring(xml).iter(f"{_TABLE}table")
-    top = 0
-    for row in {t.get(f"{_TABLE}name"): t for t in tables}[name].iter(f"{_TABLE}table-row"):
-        column = 0
-        found: dict[int, str] = {}
-        for cell in row:
-            width = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-            if shown := _ods_shown(cell):
-                found |= dict.fromkeys(range(column, column + width), shown)
-            if (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
-                marks.merged += [Merged(column + n, range(top, top + span)) for n in range(width)]
-            column += width
-        rows = range(top, top := top + int(row.get(f"{_TABLE}number-rows-repeated", 1)))
-        if found:
-            marks.shown |= dict.fromkeys(rows, found)
-        if row.get(f"{_TABLE}visibility", "visible") != "visible":
-            marks.hidden.append(rows)
-    return marks
+def is_mostly_empty(xml: bytes, cells: int) -> bool:
+    """Whether a sheet that spans this many cells is better read by `xlsx_in_one_column`."""
+    # A filled cell takes some 30 bytes.
+    return cells > max(_SMALL_SHEET, len(xml) / 3) and not _XLSX_UNPLACED.search(xml)
 
 
-def _ods_shown(cell: ElementTree.Element) -> str:
-    kinds = [value for key, value in cell.attrib.items() if key.endswith("}value-type")]
-    if "error" in kinds:
-        return "".join(cell.itertext())
-    has_result = len(cell) or any(key.endswith("value") for key in cell.attrib)
-    return BARE_FORMULA if cell.get(f"{_TABLE}formula") and not has_result else ""
+def xlsx_in_one_column(xml: bytes) -> tuple[bytes, list[tuple[int, int]]]:
+    """The sheet with each filled cell in a row of its own, and the row and column it came from."""
+    data = _XLSX_DATA.search(xml)
+    assert data is not None
+    row, rows, places = b"%srow" % data[2], [], []
+    for number, cell in enumerate(_XLSX_CELL.finditer(data[3]), start=1):
+        places.append((int(cell[3]) - 1, _column_index(cell[2].decode())))
+        rows.append(b'<%s r="%d">%sA%d%s</%s>' % (row, number, cell[1], number, cell[4], row))
+    return xml[: data.end(1)] + b"".join(rows) + xml[data.end(3) :], places

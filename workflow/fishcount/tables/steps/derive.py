@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.tables.advice import vocabulary
@@ -152,6 +153,11 @@ def _date_of(inputs: Inputs, step: Derived) -> Cells:
     return values, codes
 
 
+def _part_of_date(inputs: Inputs, step: Derived) -> Cells:
+    days = pd.DatetimeIndex(inputs.dates(step.headers[0])[0])
+    return number_cells(np.asarray(days.year if step.year_of else days.month, dtype=float))
+
+
 _STEPS: dict[str, Callable[[Inputs, Derived], Cells]] = {
     "classes": _classes,
     "hours_between": _hours,
@@ -160,6 +166,8 @@ _STEPS: dict[str, Callable[[Inputs, Derived], Cells]] = {
     "filled": _filled,
     "recode": _recode,
     "date_of": _date_of,
+    "year_of": _part_of_date,
+    "month_of": _part_of_date,
 }
 
 
@@ -214,7 +222,7 @@ def _placed(column: Column, inputs: Inputs, sources: list[int]) -> Column:
 def _spent(table: Table, step: Derived, sources: list[int], replaced: int | None) -> set[int]:
     """The sources of which the new column says all that matters. A net's start also names it."""
     names = table.header.names
-    is_sum = step.step not in ("classes", "recode")
+    is_sum = step.step in ("hours_between", "product", "ratio", "filled")
     return {
         source
         for source in sources

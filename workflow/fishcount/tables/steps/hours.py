@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fishcount.core.caution import Caution
-from fishcount.tables.record.problems import DataError, UnreadableError, counted, quoted
+from fishcount.tables.record.problems import counted, quoted
 from fishcount.tables.steps.inputs import Inputs
-from fishcount.tables.values import clock, dates, parsing
+from fishcount.tables.values import clock
 from fishcount.tables.values.cells import is_missing_measurement
 
 _DAY = 24.0
@@ -65,16 +65,5 @@ def _moments(inputs: Inputs, headers: Sequence[str]) -> tuple[np.ndarray, np.nda
 
 def _days(inputs: Inputs, header: str, needed: bool) -> tuple[np.ndarray, np.ndarray]:
     """Each row's days since 1970, and which rows are meant to have a date."""
-    column = inputs.measurements(header)
-    days = column.mapped(
-        lambda text: dates.date_part(text) if needed or clock.has_date(text) else ""
-    )
-    try:
-        parsed = parsing.parse_dates(days, days, inputs.settings.date_order)
-    except UnreadableError as error:
-        path = next((origin.path for origin in column.origins), inputs.table.path)
-        raise DataError([error.problem(path, header)]) from error
-    for message, faulty in parsed.faults.items():
-        inputs.add_fault(faulty[days.codes], header, message)
-    numbers = (parsed.values - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
-    return numbers[days.codes], days.rows_where(bool) | needed
+    days, dated = inputs.dates(header, lambda text: needed or clock.has_date(text))
+    return (days - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"), dated | needed

@@ -1,5 +1,6 @@
 """The columns from which a new one is derived, and the account of what is wrong in them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from fishcount.tables.files.body import Column
 from fishcount.tables.files.table import Table
 from fishcount.tables.record.problems import DataError, UnreadableError, first_few, quoted
 from fishcount.tables.settings import DataSettings
-from fishcount.tables.values import numerals, parsing, units
+from fishcount.tables.values import numerals, parsing, units, yearless
 from fishcount.tables.values.cells import cell_text
 
 
@@ -56,6 +57,27 @@ class Inputs:
             self.add_fault(faulty[column.codes], header, message)
         return parsed.values[column.codes]
 
+    def dates(
+        self, header: str, is_meant: Callable[[str], bool] = bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's date or NaT, and which rows have a cell that `is_meant` to hold one."""
+        column = self.measurements(header).mapped(lambda text: text if is_meant(text) else "")
+        if yearless.any_in(column) and (
+            years := yearless.year_column(self.table.header, self.table.body, self.settings)
+        ):
+            column = yearless.with_years(column, years)
+        try:
+            parsed = parsing.parse_dates(column, column, self.settings.date_order)
+        except UnreadableError as error:
+            raise self._failure(error, header) from error
+        for message, faulty in parsed.faults.items():
+            self.add_fault(faulty[column.codes], header, message)
+        return parsed.values[column.codes], column.rows_where(bool)
+
+    def _failure(self, error: UnreadableError, header: str) -> DataError:
+        path = next((origin.path for origin in self.column(header).origins), self.table.path)
+        return DataError([error.problem(path, header)])
+
     def add_fault(self, rows: np.ndarray, header: str, message: str) -> None:
         """Record the rows that cannot be derived. A row keeps only the first reason found."""
         rows = rows & ~self.faulty
@@ -85,9 +107,7 @@ class Inputs:
             whole=False,
         )
         if mark is None:
-            error = parsing.undecided_mark(column, own.ambiguous[0])
-            path = next((origin.path for origin in column.origins), self.table.path)
-            raise DataError([error.problem(path, header)])
+            raise self._failure(parsing.undecided_mark(column, own.ambiguous[0]), header)
         return mark
 
 

@@ -8,7 +8,17 @@ from pydantic import Field, field_validator, model_validator
 from fishcount.core.strict import Strict
 from fishcount.tables.setting_types import Names, Text
 
-STEPS = ("classes", "hours_between", "product", "ratio", "filled", "recode", "date_of")
+STEPS = (
+    "classes",
+    "hours_between",
+    "product",
+    "ratio",
+    "filled",
+    "recode",
+    "date_of",
+    "year_of",
+    "month_of",
+)
 UNKNOWN_CLASS = "unknown"
 
 
@@ -54,6 +64,10 @@ class Derived(Strict):
         default=None,
         description="The headers of a year, a month and a day; or of a year and a day of the year.",
     )
+    year_of: str | None = Field(default=None, description="The header of a date; gives its year.")
+    month_of: str | None = Field(
+        default=None, description="The header of a date; gives its month, from 1 to 12."
+    )
 
     @property
     def step(self) -> str:
@@ -63,7 +77,14 @@ class Derived(Strict):
     def headers(self) -> list[str]:
         """The columns from which this one is made."""
         times = [name for names in self.hours_between or () for name in names]
-        given = [self.classes, self.recode, *times, *(self.product or self.ratio or ())]
+        given = [
+            self.classes,
+            self.recode,
+            self.year_of,
+            self.month_of,
+            *times,
+            *(self.product or self.ratio or ()),
+        ]
         given += self.filled or self.date_of or ()
         return [name for name in given if isinstance(name, str)]
 

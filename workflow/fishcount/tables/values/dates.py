@@ -44,12 +44,6 @@ def without_time(text: str) -> str:
     return _TIME.sub("", tidy(text).lower())
 
 
-def date_part(text: str) -> str:
-    """As `without_time`, and without the fraction of a day in a serial number."""
-    text = without_time(text)
-    return serial[1] if (serial := _SERIAL.fullmatch(text)) else text
-
-
 def time_part(text: str) -> str:
     """The time of day that follows a date in tidy, lower-case text, without its zone."""
     written = _TIME.search(text)
