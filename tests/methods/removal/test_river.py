@@ -56,7 +56,7 @@ def test_covariates_undo_the_crews_liking_for_cover(with_frame):
     as_random = with_frame({"area_m2": int(FRAME["area_m2"].sum())}).draws[RIVER]
     scaled_up = TRUTH[SITES] * FRAME["area_m2"].sum() / CATCHES["area_m2"].sum()
     assert np.median(as_random) == pytest.approx(scaled_up, rel=0.1)
-    assert np.median(as_random) > 1.15 * TRUTH[RIVER]
+    assert abs(np.median(found.draws[RIVER]) - TRUTH[RIVER]) < np.median(as_random) - TRUTH[RIVER]
 
 
 def test_a_frame_of_the_fished_sites_alone_adds_nothing(with_frame):
