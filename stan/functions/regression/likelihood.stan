@@ -1,26 +1,26 @@
-// Stan's neg_binomial_2_log, less a constant. Its costly gamma functions depend only on the count,
-// so they are found once for each count above zero that occurs, `value`, and not once for each row.
+// Both densities have a costly part that does not depend on the mean. It is found once for each
+// `value` in a tally of the responses above zero, and not once for each row.
+
+// Stan's neg_binomial_2_log, less a constant.
 real tallied_negative_binomial_lpdf(vector y, vector eta, real dispersion, vector value,
                                     vector frequency) {
-  vector[rows(y)] log_odds = eta - log(dispersion);
-  vector[rows(y)] log_rest = log1p_exp(log_odds);
-  return dot_product(y, log_odds - log_rest) - dispersion * sum(log_rest)
-         - dot_product(frequency, lbeta(value, dispersion));
+  vector[rows(y)] log_rest = log1p(exp(eta) / dispersion);
+  return dot_product(y, eta) - sum(y) * log(dispersion) - dot_product(y, log_rest)
+         - dispersion * sum(log_rest) - dot_product(frequency, lbeta(value, dispersion));
 }
 
-// The five families of the response. `eta` is on the scale of the link, and `scatter` is sigma, or
-// the negative binomial's coefficient of variation beyond chance.
-real response_lpdf(vector y, int is_gaussian, int is_lognormal, int is_poisson,
-                   int is_negative_binomial, vector eta, real scatter, array[] int count,
-                   array[] int trials, vector value, vector frequency) {
-  if (is_gaussian) {
-    return normal_lpdf(y | eta, scatter);
-  } else if (is_lognormal) {
-    return lognormal_lpdf(y | eta, scatter);
-  } else if (is_poisson) {
-    return poisson_log_lpmf(count | eta);
-  } else if (is_negative_binomial) {
-    return tallied_negative_binomial_lpdf(y | eta, inv_square(scatter), value, frequency);
+// A Poisson number of shoals, each of gamma weight: mean exp(eta), variance phi mean^power. The
+// series over the number of shoals is that of Dunn and Smyth (2005), less a constant.
+real tallied_tweedie_lpdf(vector y, vector eta, real phi, real power, vector value,
+                          vector frequency, vector shoals, vector log_step) {
+  real shape = (2 - power) / (power - 1);
+  vector[rows(shoals)] of_shoals = log_step - lgamma(shoals + 1) - lgamma(shape * shoals);
+  vector[rows(value)] z = shape * (log(value) - log(phi * (power - 1))) - log(phi * (2 - power));
+  vector[rows(value)] log_series;
+  for (v in 1:rows(value)) {
+    log_series[v] = log_sum_exp(z[v] * shoals + of_shoals);
   }
-  return binomial_logit_lpmf(count | trials, eta);
+  return dot_product(frequency, log_series)
+         - dot_product(y, exp((1 - power) * eta)) / (phi * (power - 1))
+         - sum(exp((2 - power) * eta)) / (phi * (2 - power));
 }

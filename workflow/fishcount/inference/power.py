@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 DECLINES = (0.1, 0.3, 0.5)
+RISES = (0.1, 0.3, 0.5)
 YEARS = (5, 10, 20)
 FALSE_ALARMS = 0.05
 MIN_YEARS = 5
@@ -41,7 +42,10 @@ class Variation:
 
 
 class PowerRow(TypedDict):
-    """A row of power.csv. `decline` is the share lost from the first year to the last."""
+    """A row of power.csv. `decline` is the share lost from the first year to the last.
+
+    A rise is a negative decline.
+    """
 
     years: int
     sites: float
@@ -65,6 +69,8 @@ class Outlook(TypedDict):
 def outlook(variation: Variation, sites: float, *, vary_effort: bool = True) -> Outlook:
     """Median power with today's `sites`, and with half and twice as many if `vary_effort`."""
     half = math.ceil(sites / 2) if sites > 1 else sites / 2
+    # A proportion cannot rise past 1.
+    rises = [-r for r in RISES if variation.link != "logit" or variation.level * (1 + r) < 1]
     rows: list[PowerRow] = [
         {
             "years": years,
@@ -72,9 +78,10 @@ def outlook(variation: Variation, sites: float, *, vary_effort: bool = True) -> 
             "decline": decline,
             "power": float(np.median(decline_power(variation, decline, years, effort))),
         }
+        for changes in (DECLINES, rises)
         for years in YEARS
         for effort in ((half, sites, 2 * sites) if vary_effort else (sites,))
-        for decline in DECLINES
+        for decline in changes
     ]
     example = decline_power(variation, EXAMPLE_DECLINE, EXAMPLE_YEARS, sites)
     longer = 2 * EXAMPLE_YEARS

@@ -1,14 +1,16 @@
 """The section "Would this programme notice a decline?", for any method with yearly surveys."""
 
+from dataclasses import replace
+from typing import Literal
+
 from fishcount.inference.power import (
-    DECLINES,
     EXAMPLE_DECLINE,
     EXAMPLE_YEARS,
     MIN_YEARS,
     YEARS,
     Outlook,
 )
-from fishcount.report.blocks import Section, Table
+from fishcount.report.blocks import Block, Section, Table
 from fishcount.report.numbers import chance, counted
 
 TITLE = "Would this programme notice a decline?"
@@ -26,25 +28,35 @@ def power_section(outlook: Outlook | None, *notes: str, unit: str = "site") -> S
     """
     if outlook is None:
         return Section(TITLE, notes or [TOO_FEW_YEARS])
-    power = {(row["years"], row["sites"], row["decline"]): row["power"] for row in outlook["rows"]}
-    efforts = sorted({row["sites"] for row in outlook["rows"]})
-    rows = [
-        [
-            f"{decline:.0%} in {years} years",
-            *(chance(power[years, sites, decline]) for sites in efforts),
-        ]
-        for decline in DECLINES
-        for years in YEARS
-    ]
-    header = ["Fall", *(_effort(sites, outlook["sites"], unit) for sites in efforts)]
     method = (
         "Each figure is for a new series of that many yearly surveys, with the scatter fitted "
         "here, and a two-sided test of the trend at 5%. A chance near 5% is no better than luck. "
         "The test is told how much one year carries over to the next. An analysis that must "
         "estimate this from the same few years notices less, so read the figures as the best case."
     )
-    table = Table("The chance of noticing a steady fall", header, rows, "power", note=method)
-    return Section(TITLE, [advice(outlook, unit), table, *notes])
+    blocks: list[Block] = [
+        advice(outlook, unit),
+        replace(_table(outlook, "Fall", unit), note=method),
+    ]
+    if (rises := _table(outlook, "Rise", unit)).rows:
+        blocks.append(replace(rises, folded=True))
+    return Section(TITLE, [*blocks, *notes])
+
+
+def _table(outlook: Outlook, direction: Literal["Fall", "Rise"], unit: str) -> Table:
+    power = {(row["years"], row["sites"], row["decline"]): row["power"] for row in outlook["rows"]}
+    efforts = sorted({sites for _, sites, _ in power})
+    declines = {decline for _, _, decline in power if (decline > 0) == (direction == "Fall")}
+    rows = [
+        [
+            f"{abs(decline):.0%} in {years} years",
+            *(chance(power[years, sites, decline]) for sites in efforts),
+        ]
+        for decline in sorted(declines, key=abs)
+        for years in YEARS
+    ]
+    header = [direction, *(_effort(sites, outlook["sites"], unit) for sites in efforts)]
+    return Table(f"The chance of noticing a steady {direction.lower()}", header, rows, "power")
 
 
 def advice(outlook: Outlook, unit: str = "site") -> str:

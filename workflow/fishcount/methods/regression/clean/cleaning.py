@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from fishcount.core.caution import Caution
+from fishcount.inference.design import covariate_columns
 from fishcount.methods.interface import Tables
-from fishcount.methods.regression.clean import models
+from fishcount.methods.regression.clean import models, sites
 from fishcount.methods.regression.clean.models import MAX_COUNT
 from fishcount.methods.regression.clean.reading import read_rows
 from fishcount.methods.regression.clean.years import is_yearly
-from fishcount.methods.regression.settings import KINDS, Settings
+from fishcount.methods.regression.settings import CHANCE_ALONE, KINDS, Settings
 from fishcount.report.numbers import counted
+from fishcount.study.covariate_checks import check_covariates
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.reader import Reader
 
@@ -25,27 +27,47 @@ _FAR = 10
 def clean(settings: Settings, reader: Reader) -> Tables:
     """The tables `observations`, `models` and `labels`.
 
-    `observations` has predictor, response and trials, and site and effort if they were read.
+    `observations` has predictor, response and trials, and any site, effort and covariates.
     """
     rows = read_rows(settings, reader)
     headers = {role: h for file in reader.ledger.files[::-1] for role, h in file.roles.items()}
     yearly = is_yearly(settings, headers["predictor"], rows, reader.ledger)
     chosen = models.choose(settings, rows, yearly, reader.ledger)
     kind = KINDS[chosen["family"][0]]
+    random_sites = sites.are_random(settings, reader, rows)
+    if "site" in rows:
+        by_chance_alone = chosen["family"].isin(CHANCE_ALONE).any()
+        if by_chance_alone or not (random_sites and sites.are_just_rows(rows["site"])):
+            reader.limit_groups(rows["site"].nunique(), "sites")
+    check_covariates(settings, reader, rows, "covariates")
     _warn_of_unread(reader, rows, headers.get("response", ""), kind, yearly)
     _warn_of_strays(reader, rows)
     _note_repeats(reader, rows, chosen["year_deviations"].any())
 
     kept = [name for name in ("predictor", "site", "response", "effort") if name in rows]
-    observations = rows[kept].assign(trials=rows.get("trials", 1.0))
+    observations = rows[kept + _varying_covariates(reader, rows)].assign(
+        trials=rows.get("trials", 1.0)
+    )
     if "effort" in rows and kind == "measurement":
         observations["response"] /= observations.pop("effort")
+    labels = _labels(settings, headers, kind, yearly)
     return {
         # A fixed order, so that sorting or splitting the files changes no fit.
         "observations": observations.sort_values(list(observations), ignore_index=True),
         "models": chosen,
-        "labels": pd.DataFrame([_labels(settings, headers, kind, yearly) | {"yearly": yearly}]),
+        "labels": pd.DataFrame([labels | {"yearly": yearly, "random_sites": random_sites}]),
     }
+
+
+def _varying_covariates(reader: Reader, rows: pd.DataFrame) -> list[str]:
+    read = covariate_columns(rows, "covariates")
+    varying = [name for name in read if rows[name].nunique() > 1]
+    reader.ledger.notes += [
+        f"The covariate '{name.partition(':')[2]}' is the same in every row, so it has no effect."
+        for name in read
+        if name not in varying
+    ]
+    return varying
 
 
 def _labels(settings: Settings, headers: dict[str, str], kind: str, yearly: bool) -> dict[str, str]:
@@ -73,7 +95,8 @@ def _warn_of_unread(
 ) -> None:
     is_rate = vocabulary.says(response, vocabulary.RATE)
     is_catch = not is_rate and (
-        kind == "count" or (kind == "measurement" and vocabulary.says(response, _CATCH))
+        kind in ("count", "catch weight")
+        or (kind == "measurement" and vocabulary.says(response, _CATCH))
     )
     reader.check_unread(
         rows,
@@ -101,7 +124,7 @@ def _warn_of_strays(reader: Reader, rows: pd.DataFrame) -> None:
     for role in ("predictor", "response"):
         values = np.unique(rows[role])
         # Sites and efforts may differ by any amount, and the model allows for that.
-        if len(values) < 5 or (role == "response" and ("site" in rows or "effort" in rows)):
+        if len(values) < 5 or (role == "response" and models.is_programme(rows)):
             continue
         low, high = values[1], values[-2]
         reach = _FAR * (high - low)
@@ -110,7 +133,11 @@ def _warn_of_strays(reader: Reader, rows: pd.DataFrame) -> None:
             rows,
             stray,
             role,
-            Caution("unusual_value", "is far from all the others, and pulls the curve hard."),
+            Caution(
+                "unusual_value",
+                "is far from all the others, and pulls the curve hard toward itself. "
+                "If it is a slip, correct it.",
+            ),
         )
 
 

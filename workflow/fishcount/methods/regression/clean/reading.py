@@ -8,10 +8,11 @@ from fishcount.methods.regression.clean.models import MAX_COUNT
 from fishcount.methods.regression.settings import Settings
 from fishcount.tables.columns.roles import Role, Tally
 from fishcount.tables.reader import Reader
+from fishcount.tables.values.cells import header_key
 
 _LARGEST = 1e30
 _USUAL_HEADERS = {"predictor": ("year",), "response": ("count", "catch")}
-_TALLY = Tally("response", event=("predictor", "site", "effort"), sets_apart=True)
+_TALLY = Tally("response", event=("predictor", "site", "effort", "covariates"), sets_apart=True)
 
 
 def read_rows(settings: Settings, reader: Reader) -> pd.DataFrame:
@@ -19,7 +20,11 @@ def read_rows(settings: Settings, reader: Reader) -> pd.DataFrame:
     has_trials = "binomial" in named or (not named and reader.has("trials"))
     if not has_trials and reader.has("trials"):
         reader.ledger.warnings.append(
-            Caution("trials_unused", "`trials` was not used: only a binomial model reads it.")
+            Caution(
+                "trials_unused",
+                "`trials` was not used: only a binomial model reads it.",
+                level="note",
+            )
         )
     if has_trials and ("effort" in settings.data.columns or reader.is_catch_list):
         raise FishcountError(
@@ -28,7 +33,8 @@ def read_rows(settings: Settings, reader: Reader) -> pd.DataFrame:
         )
     is_count = has_trials or bool(named & {"poisson", "negative_binomial"})
     roles = _roles(settings, reader, is_count, has_trials)
-    rows = reader.read(roles, other_roles=["trials", "site", "effort"], tally=_TALLY)
+    roles += _covariates(settings, reader)
+    rows = reader.read(roles, other_roles=["trials", "site", "effort", "covariates"], tally=_TALLY)
     if has_trials:
         too_many = rows["response"] > rows["trials"]
         rows = reader.reject(rows, too_many, "response", "there are more successes than trials.")
@@ -40,10 +46,20 @@ def read_rows(settings: Settings, reader: Reader) -> pd.DataFrame:
     if "lognormal" in named:
         message = "a lognormal response must be above zero. For such data, use another `family`."
         rows = reader.reject(rows, rows["response"] <= 0, "response", message)
+    if "tweedie" in named:
+        message = "a tweedie response cannot be negative. For such data, use `family: gaussian`."
+        rows = reader.reject(rows, rows["response"] < 0, "response", message)
     reader.check()
-    if "site" in rows:
-        reader.limit_groups(rows["site"].nunique(), "sites")
     return rows
+
+
+def _covariates(settings: Settings, reader: Reader) -> list[Role]:
+    named = {header_key(header) for header in settings.covariate_headers("covariates")}
+    for role in ("predictor", "response", "site"):
+        header = settings.data.columns.get(role, role)
+        if isinstance(header, str) and header_key(header) in named and reader.has(role):
+            raise FishcountError(f"'{header}' is the {role}, so take it out of `covariates`.")
+    return settings.covariate_roles("covariates")
 
 
 def _roles(settings: Settings, reader: Reader, is_count: bool, has_trials: bool) -> list[Role]:

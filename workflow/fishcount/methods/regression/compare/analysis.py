@@ -17,12 +17,14 @@ from fishcount.inference.summaries import (
     mix,
 )
 from fishcount.methods.interface import Analysis, Period, Row
+from fishcount.methods.regression.clean.sites import modelled
 from fishcount.methods.regression.compare import cautions, curves
 from fishcount.methods.regression.compare.checks import predictive_checks
 from fishcount.methods.regression.compare.curves import group_of
 from fishcount.methods.regression.compare.details import Bands, Chances, Details
 from fishcount.methods.regression.compare.programme import programme
-from fishcount.methods.regression.fit.fitting import extra_of, response_at
+from fishcount.methods.regression.compare.standardising import EFFECT, standardised
+from fishcount.methods.regression.fit.fitting import covariates_of, extra_of, response_at
 from fishcount.methods.regression.fit.planning import is_too_few
 from fishcount.methods.regression.settings import LOG_LINKED, Settings
 from fishcount.report.numbers import chance
@@ -40,7 +42,8 @@ _NOTES = {
 def analyse(
     settings: Settings, period: Period, fits: list[Fit], previous: Details | None
 ) -> Analysis[Details]:
-    observations, yearly = period.data["observations"], bool(period.data["labels"]["yearly"][0])
+    observations, yearly = modelled(period.data), bool(period.data["labels"]["yearly"][0])
+    fits = [curves.with_typical(fit) for fit in fits]
     rng = rng_for(settings.sampler.seed, "analysis")
     comparison = compare_fits(fits, settings.weighting)
     weights, distinct = comparison.weights, np.unique(observations["predictor"])
@@ -50,7 +53,9 @@ def analyse(
     draws = {fit.spec.model: _parameters(fit) | shared[fit.spec.model] for fit in fits}
     # A coefficient means something else under another degree or link, so only curves are mixed.
     models = ModelAverage(draws, weights, None if len(fits) == 1 else shared)
-    rows, mixed = models.estimates(_notes, _decline_rows), models.mixed
+    mixed, standard = models.mixed, standardised(fits, weights, observations, yearly)
+    mixed |= standard.draws if standard else {}
+    rows = models.estimates(_notes, _decline_rows) + (standard.raw if standard else [])
 
     best = max(fits, key=lambda fit: weights[fit.spec.model])
     checked = {fit.spec.model: predictive_checks(fit, rng, yearly) for fit in fits}
@@ -79,6 +84,8 @@ def analyse(
         cautions.about_the_data(observations, about["family"], about["by_year"]) + near_misses
     )
     warnings += cautions.about_the_curve(mixed)
+    if standard:
+        details["standardising"], warnings = standard.details, standard.warnings + warnings
     if (observations["response"] >= 0).all() and min(details["fitted"]["median"]) < 0:
         warnings.append(
             Caution(
@@ -93,7 +100,11 @@ def analyse(
 def _parameters(fit: Fit) -> Draws:
     posterior = fit.posterior
     draws = by_group("coefficient", fit.spec.coords["power"], posterior["coefficient"])
-    draws |= {Cell(n): posterior[n][..., 0] for n in ("sigma", "dispersion") if n in posterior}
+    scalars = ("sigma", "dispersion", "variance_power", "site_sd")
+    draws |= {Cell(n): posterior[n][..., 0] for n in scalars if n in posterior}
+    if "effect" in posterior:
+        covariates = covariates_of(fit.spec)
+        draws |= covariates.design.effects(covariates.own(posterior["effect"]), EFFECT)
     return draws | {Cell(n): posterior[n] for n in ("year_sd", "autocorrelation") if n in posterior}
 
 

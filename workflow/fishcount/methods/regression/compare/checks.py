@@ -6,6 +6,7 @@ from scipy import special
 from fishcount.inference.fit import Fit
 from fishcount.inference.predictive import Check, Statistic, predictive_check, some_draws
 from fishcount.inference.summaries import spread_evenly
+from fishcount.methods.regression.compare.covariate_checks import bend_checks
 from fishcount.methods.regression.compare.details import Residuals
 from fishcount.methods.regression.compare.site_checks import site_checks
 from fishcount.methods.regression.fit import deviations
@@ -35,9 +36,12 @@ def predictive_checks(
     if deviates := "deviation" in some:
         response = on_curve.shifted(some["deviation"][:, rows.place])
     replicated = response.draw(rng)
-    checks = _row_checks(model, response, rows.y, replicated, yearly and not deviates)
-    if fit.spec.data["S"] and extra_of(fit.spec)["degree"]:
-        checks += site_checks(fit, some, rows, response, replicated)
+    residuals = response.residual(rows.y)
+    checks = _row_checks(model, response, residuals, rows.y, replicated, yearly and not deviates)
+    if extra_of(fit.spec)["degree"]:
+        if "site_effect" in some and "site_sd" not in some:
+            checks += site_checks(fit, some, rows, response, replicated)
+        checks += bend_checks(fit, some, rows, response, replicated)
     scatter = checks[0]
     is_too_steady = scatter["surprising"] and scatter["observed"] < scatter["median"]
     if deviates:
@@ -51,15 +55,19 @@ def predictive_checks(
     shown = spread_evenly(np.arange(len(rows.y)), MAX_RESIDUALS)
     return checks, {
         "predictor": rows.predictor[shown].tolist(),
-        "median": np.median(response.residual(rows.y)[:, shown], axis=0).tolist(),
+        "median": np.median(residuals[:, shown], axis=0).tolist(),
     }
 
 
 def _row_checks(
-    model: str, response: Response, y: np.ndarray, replicated: np.ndarray, could_deviate: bool
+    model: str,
+    response: Response,
+    residuals: np.ndarray,
+    y: np.ndarray,
+    replicated: np.ndarray,
+    could_deviate: bool,
 ) -> list[Check]:
-    residuals, simulated = response.residual(y), response.residual(replicated)
-    family = response.family
+    simulated, family = response.residual(replicated), response.family
     checks = [
         predictive_check(
             model,
@@ -173,7 +181,8 @@ def _by_year(response: Response, y: np.ndarray, starts: np.ndarray) -> np.ndarra
     if KINDS[response.family] == "measurement":
         return total(response.residual(y)) / total(1.0)
     if response.family != "binomial":
-        return np.log((total(y) + 0.5) / (total(response.mean()) + 0.5))
+        little = 0.1 * response.mean().mean() if response.family == "tweedie" else 0.5
+        return np.log((total(y) + little) / (total(response.mean()) + little))
     seen, expected = (
         special.logit((total(hits) + 0.5) / (total(response.trials) + 1))
         for hits in (y, response.mean() * response.trials)

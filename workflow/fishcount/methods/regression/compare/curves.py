@@ -1,19 +1,21 @@
-"""A fit's curve, yearly index and trends, for the average of all the sites."""
+"""A fit's curve, yearly index and trends, for the average of all the sites and conditions."""
 
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from fishcount.inference.fit import Arrays, Fit, FitSpec
-from fishcount.inference.summaries import Cell, Draws, by_group
+from fishcount.inference.summaries import Cell, Draws, by_group, random_subset
 from fishcount.methods.regression.fit import deviations
 from fishcount.methods.regression.fit.families import Response
-from fishcount.methods.regression.fit.fitting import extra_of, response_at
+from fishcount.methods.regression.fit.fitting import all_rows, extra_of, response_at
 from fishcount.methods.regression.settings import LOG_LINKED
 
 RECENT_YEARS = 10
 _FEWEST_RECENT = 4
+_TYPICAL_ROWS, _TYPICAL_SITES = 1000, 20
 _FLOOR = 0.01
 """A gaussian curve that falls below this share of the mean response counts as being there."""
 
@@ -29,7 +31,7 @@ def fitted_at(spec: FitSpec, posterior: Arrays, values: np.ndarray) -> np.ndarra
     if "deviation" in posterior and response.family in LOG_LINKED:
         # Good years add more than bad ones take away.
         response = response.shifted(posterior["deviation"].var(axis=-1, keepdims=True) / 2)
-    return _mean_of_sites(response, posterior)
+    return _typical_mean(spec, posterior, response)
 
 
 def index_at(
@@ -40,19 +42,52 @@ def index_at(
     if "deviation" in posterior:
         places = np.searchsorted(spec.coords["year"], years)
         response = response.shifted(posterior["deviation"][..., places])
-    return _mean_of_sites(response, posterior)
+    return _typical_mean(spec, posterior, response)
 
 
-def _mean_of_sites(response: Response, posterior: Arrays) -> np.ndarray:
-    if "site_effect" not in posterior:
-        return response.mean()
-    effects = posterior["site_effect"].astype(float)
-    sites = effects.shape[-1]
-    if response.family == "binomial":
-        return sum(response.shifted(effects[..., [site]]).mean() for site in range(sites)) / sites
-    if response.family == "gaussian":
-        return response.shifted(effects.mean(axis=-1, keepdims=True)).mean()
-    return response.shifted(special.logsumexp(effects, -1, 1 / sites, keepdims=True)).mean()
+def with_typical(fit: Fit) -> Fit:
+    """The fit with `typical`, which `fitted_at` and `index_at` would otherwise find each time."""
+    return replace(fit, posterior=fit.posterior | {"typical": _typical(fit.spec, fit.posterior)})
+
+
+def _typical(spec: FitSpec, posterior: Arrays) -> np.ndarray:
+    """What sites and covariates add to the curve, in cases that are averaged along the last axis.
+
+    Every year is given the same sites, and the conditions of the whole survey. Only the logit link
+    needs more than one case; it has the covariates at their means.
+    """
+    family = extra_of(spec)["family"]
+    cases = np.zeros((*posterior["coefficient"].shape[:-1], 1))
+    if are_fixed := "site_effect" in posterior and "site_sd" not in posterior:
+        cases = posterior["site_effect"].astype(float)
+    elif "site_sd" in posterior and family in LOG_LINKED:
+        cases = posterior["site_sd"] ** 2 / 2
+    elif "site_sd" in posterior:
+        cases = posterior["site_sd"] * special.ndtri(
+            np.arange(0.5, _TYPICAL_SITES) / _TYPICAL_SITES
+        )
+    if "effect" in posterior and (rows := all_rows(spec)).covariates is not None:
+        effect, design = posterior["effect"][..., : rows.covariates.shape[1]], rows.covariates
+        if are_fixed:  # A site keeps what it always has, such as its depth.
+            of_sites = pd.DataFrame(design).groupby(rows.site).mean().to_numpy()
+            cases, design = cases + effect @ of_sites.T, design - of_sites[rows.site]
+        if family in LOG_LINKED:
+            some = design[random_subset(len(design), _TYPICAL_ROWS)]
+            cases = cases + _log_mean(effect @ (some - some.mean(axis=0)).T)
+    if family == "binomial":
+        return cases
+    return cases.mean(axis=-1, keepdims=True) if family == "gaussian" else _log_mean(cases)
+
+
+def _log_mean(logs: np.ndarray) -> np.ndarray:
+    top = logs.max(axis=-1, keepdims=True)
+    return top + np.log(np.exp(logs - top).mean(axis=-1, keepdims=True))
+
+
+def _typical_mean(spec: FitSpec, posterior: Arrays, response: Response) -> np.ndarray:
+    cases = posterior["typical"] if "typical" in posterior else _typical(spec, posterior)
+    count = cases.shape[-1]
+    return sum(response.shifted(cases[..., [case]]).mean() for case in range(count)) / count
 
 
 def recent_years(years: np.ndarray) -> np.ndarray:
@@ -96,12 +131,14 @@ def recent_trend(fit: Fit, years: np.ndarray, rng: np.random.Generator) -> np.nd
 def new_rows(
     spec: FitSpec, flat: Arrays, response: Response, rng: np.random.Generator
 ) -> np.ndarray:
-    """A new row for each draw and place on the curve, at any of the sites and in a new year."""
-    shape, linear = response.linear.shape, response.linear
+    """A new row for each draw and place on the curve, sampled like any of them, in a new year."""
+    linear = response.linear
+    like = all_rows(spec).only(rng.integers(spec.data["N"], size=len(linear)))
     if "site_effect" in flat:
-        linear = linear + np.take_along_axis(
-            flat["site_effect"], rng.integers(spec.data["S"], size=(shape[0], 1)), axis=1
-        )
+        linear = linear + np.take_along_axis(flat["site_effect"], like.site[:, None], axis=1)
+    if like.covariates is not None:
+        effect = flat["effect"][:, : like.covariates.shape[1]]
+        linear = linear + np.sum(effect * like.covariates, axis=1, keepdims=True)
     if "deviation" in flat:
         linear = linear + rng.normal(0, flat["year_sd"])[:, None]
     return replace(response, linear=linear).draw(rng)

@@ -2,6 +2,7 @@
 
 from typing import NotRequired, TypedDict
 
+from fishcount.inference.design import Profile
 from fishcount.inference.power import Outlook
 from fishcount.inference.predictive import Check
 from fishcount.inference.summaries import Interval
@@ -41,6 +42,14 @@ class Programme(TypedDict):
     notes: list[str]
 
 
+class Standardising(TypedDict):
+    link: str
+    effects: list[Profile]
+    influences: dict[str, list[float]]
+    """By covariate, what it added to each year's rows, on the scale of the link."""
+    confounded: list[str]
+
+
 class Details(Bands):
     best: str
     groups: list[str]
@@ -50,6 +59,7 @@ class Details(Bands):
     is_doubted: NotRequired[bool]
     """Only in format 2, where it stands for a `near_miss` caution."""
     recent: NotRequired[Recent]
+    standardising: NotRequired[Standardising]
     programme: NotRequired[Programme]
     checks: NotRequired[list[Check]]
     """Where results from before `Analysis.checks` keep theirs."""

@@ -9,6 +9,7 @@ from fishcount.inference.fit import Arrays, Fit, FitSpec
 from fishcount.inference.power import MIN_YEARS, Variation, outlook
 from fishcount.inference.predictive import some_draws
 from fishcount.inference.summaries import mix
+from fishcount.methods.regression.clean.sites import DRAWN
 from fishcount.methods.regression.compare.curves import index_at
 from fishcount.methods.regression.compare.details import Programme
 from fishcount.methods.regression.fit.families import Response
@@ -34,10 +35,13 @@ def programme(fits: list[Fit], weights: dict[str, float], rows: pd.DataFrame) ->
     if family == "gaussian" and rows["response"].min() < 0:
         return _none("The response can be negative, so a fall in per cent has no meaning.")
     today = rows[rows["predictor"].isin(years[-_TODAY:])]
-    visits = today.drop_duplicates(["predictor", "site"]) if "site" in rows else today
+    place = next((name for name in ("site", DRAWN) if name in rows), None)
+    visits = today.drop_duplicates(["predictor", place]) if place else today
+    # A site that is not visited again brings its own level into that year's error.
+    once = rows.groupby(place)["predictor"].transform("nunique") == 1 if place else np.zeros(1)
     sites, is_replicated = round(len(visits) / _TODAY), rows_share_years(rows)
     parts = {
-        fit.spec.model: _parts(fit, years[-_TODAY:], sites)
+        fit.spec.model: _parts(fit, years[-_TODAY:], sites, float(once.mean()))
         for fit in deviating
         if extra_of(fit.spec)["family"] == family
     }
@@ -66,7 +70,7 @@ def programme(fits: list[Fit], weights: dict[str, float], rows: pd.DataFrame) ->
     vary_effort = is_replicated or KINDS[family] != "measurement"
     return {
         "outlook": outlook(variation, sites, vary_effort=vary_effort),
-        "unit": "" if sites == 1 else "site" if "site" in rows else "sample",
+        "unit": "" if sites == 1 else "site" if place else "sample",
         "notes": notes,
     }
 
@@ -75,7 +79,7 @@ def _none(*notes: str) -> Programme:
     return {"outlook": None, "unit": "", "notes": list(notes)}
 
 
-def _parts(fit: Fit, years: np.ndarray, sites: int) -> np.ndarray:
+def _parts(fit: Fit, years: np.ndarray, sites: int, share_new: float) -> np.ndarray:
     """For each draw: process sd, autocorrelation, a site's sampling and counting sd, and level."""
     some = some_draws(fit, _DRAWS)
     response = _today(fit.spec, some, years)
@@ -90,7 +94,8 @@ def _parts(fit: Fit, years: np.ndarray, sites: int) -> np.ndarray:
     if response.family == "binomial":
         counting = total
     level = index_at(fit.spec, some, years).mean(axis=1)
-    sds = np.sqrt([total - counting, counting])
+    between_sites = share_new * some["site_sd"][:, 0] ** 2 if "site_sd" in some else 0
+    sds = np.sqrt([total - counting + between_sites, counting])
     return np.column_stack([some["year_sd"], some["autocorrelation"], *sds, level])
 
 

@@ -10,7 +10,7 @@ from fishcount.methods.regression.fit.geometry import indicators
 
 SITES = "differences between the sites' own trends"
 RICHEST = "trend at the richest sites against the rest"
-_TOLERATED = 0.7
+TOLERATED = 0.7
 """In standard errors of the trend. With many rows, even a departure too small to matter shows."""
 
 
@@ -24,23 +24,21 @@ def site_checks(
     sites = indicators(rows.site, fit.spec.data["S"])
     middle = rows.predictor @ sites / np.maximum(sites.sum(axis=0), 1)
     leverage = (rows.predictor - middle[rows.site]) / extra_of(fit.spec)["scale"]
-    error = _slope_error(fit, some, rows)
+    error = slope_error(fit, some, rows)
 
-    def per_error(pull: np.ndarray, information: np.ndarray) -> np.ndarray:
-        return pull / np.maximum(information @ leverage**2, 1e-100) / error
+    information, mean = response.information(), response.mean()
+    # By draw, the pull on the slope that would move it by one standard error.
+    by_score, by_size = (np.maximum(w @ leverage**2, 1e-100) * error for w in (information, mean))
 
-    def disagreement(y: np.ndarray) -> np.ndarray:
+    def departures(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How far the sites' slopes disagree, and how far it would move if each counted by size."""
         pulls = (response.score(y) * leverage) @ sites
-        return per_error(np.linalg.norm(pulls, axis=1), response.information())
-
-    def total_slope(y: np.ndarray) -> np.ndarray:
-        """How far the slope would move if each site counted by its size."""
-        by_size = per_error((y - response.mean()) @ leverage, response.mean())
         # What all the sites share is taken out, or its noise would hide how they differ.
-        return by_size - per_error(response.score(y) @ leverage, response.information())
+        total = (y - mean) @ leverage / by_size - pulls.sum(axis=1) / by_score
+        return np.linalg.norm(pulls, axis=1) / by_score, total
 
-    observed, by_chance = disagreement(rows.y), disagreement(replicated)
-    beyond = np.sqrt(np.maximum(observed**2 - _TOLERATED**2, 0))
+    (observed, total), (by_chance, total_by_chance) = departures(rows.y), departures(replicated)
+    beyond = np.sqrt(np.maximum(observed**2 - TOLERATED**2, 0))
     checks = [
         predictive_check(
             fit.spec.model,
@@ -53,8 +51,7 @@ def site_checks(
             "sites with `by`.",
         )
     ]
-    if response.family in ("negative_binomial", "lognormal"):
-        observed = total_slope(rows.y)
+    if response.family in ("negative_binomial", "lognormal", "tweedie"):
         sentence = (
             "The richest sites are doing {} than the rest, so the trend of the sites' total is "
             "{} than the one given, which is a typical site's."
@@ -63,8 +60,8 @@ def site_checks(
             predictive_check(
                 fit.spec.model,
                 RICHEST,
-                observed - observed.clip(-_TOLERATED, _TOLERATED),
-                total_slope(replicated),
+                total - total.clip(-TOLERATED, TOLERATED),
+                total_by_chance,
                 if_above=sentence.format("better", "higher"),
                 if_below=sentence.format("worse", "lower"),
             )
@@ -72,7 +69,7 @@ def site_checks(
     return checks
 
 
-def _slope_error(fit: Fit, some: Arrays, rows: Scored) -> float:
+def slope_error(fit: Fit, some: Arrays, rows: Scored) -> float:
     """The standard error of the trend, per standardised unit of the predictor."""
     ends = rows.predictor[[0, -1]]
     rise = np.diff(response_at(fit.spec, some, ends).linear)

@@ -1,12 +1,14 @@
 """A fit's draws as the distribution of the response, and its pointwise likelihood."""
 
-from typing import NamedTuple, TypedDict, cast
+from dataclasses import replace
+from typing import Any, NamedTuple, NotRequired, TypedDict, cast
 
 import numpy as np
 
 from fishcount.inference.fit import Arrays, FitSpec
 from fishcount.inference.summaries import random_subset
 from fishcount.methods.regression.fit import deviations
+from fishcount.methods.regression.fit.covariates import Covariates, matrix_in
 from fishcount.methods.regression.fit.families import Response
 from fishcount.methods.regression.settings import KINDS, Family
 
@@ -14,7 +16,7 @@ MAX_SCORED_ROWS = 1000
 """Models are scored and checked on at most this many rows, to bound memory."""
 MAX_ROWS_BY_YEAR = 3000
 """The same where a score is kept for each year, not each row."""
-_NEWTON_STEPS = 3
+_NEWTON_STEPS, _SHORT_STEP = 10, 0.05
 
 
 class Extra(TypedDict):
@@ -25,6 +27,7 @@ class Extra(TypedDict):
     scale: float
     by_year: bool
     """Whether the study's models are scored on whole years."""
+    covariates: NotRequired[dict[str, Any]]
 
 
 class Scored(NamedTuple):
@@ -38,13 +41,19 @@ class Scored(NamedTuple):
     """From 0, and all 0 where sites are not told apart."""
     place: np.ndarray
     """Of the predictor among its distinct values."""
+    covariates: np.ndarray | None = None
+    """Their design matrix."""
 
     def only(self, rows: np.ndarray) -> "Scored":
-        return Scored(*(column[rows] for column in self))
+        return Scored(*(None if column is None else column[rows] for column in self))
 
 
 def extra_of(spec: FitSpec) -> Extra:
     return cast(Extra, spec.extra)
+
+
+def covariates_of(spec: FitSpec) -> Covariates:
+    return Covariates.restore(extra_of(spec).get("covariates"))
 
 
 def powers(predictor: np.ndarray, centre: float, scale: float, degree: int) -> np.ndarray:
@@ -57,16 +66,31 @@ def response_at(
     """The distribution of the response on the curve. The last axis is the predictor's."""
     about = extra_of(spec)
     design = powers(predictor, about["centre"], about["scale"], about["degree"])
+    linear = posterior["coefficient"] @ design.T
+    if (covariates := covariates_of(spec)).shifts:
+        linear += covariates.shift(posterior["effect"], np.unique(about["predictor"]), predictor)
     spread = posterior.get("sigma", posterior.get("dispersion", 1.0))
-    return Response(about["family"], posterior["coefficient"] @ design.T, spread, trials)
+    if about["family"] != "tweedie":
+        return Response(about["family"], linear, spread, trials)
+    power = posterior["variance_power"]
+    return Response("tweedie", linear, spread**2 / np.mean(spec.data["y"]) ** power, power=power)
 
 
 def response_of(spec: FitSpec, posterior: Arrays, rows: Scored) -> Response:
-    """The distribution of these rows at their sites and efforts, without year deviations."""
-    sites = posterior["site_effect"][..., rows.site] if "site_effect" in posterior else 0.0
+    """The distribution of these rows as they were sampled, without year deviations."""
     return response_at(spec, posterior, rows.predictor, rows.trials).shifted(
-        rows.log_effort + sites
+        rows.log_effort + _effects(posterior, rows)
     )
+
+
+def _effects(posterior: Arrays, rows: Scored) -> np.ndarray:
+    """What the rows' sites and covariates add."""
+    added = np.zeros(len(rows.y))
+    if "site_effect" in posterior:
+        added = added + posterior["site_effect"][..., rows.site]
+    if rows.covariates is not None:
+        added = added + posterior["effect"][..., : rows.covariates.shape[1]] @ rows.covariates.T
+    return added
 
 
 def all_rows(spec: FitSpec) -> Scored:
@@ -74,7 +98,8 @@ def all_rows(spec: FitSpec) -> Scored:
     site = np.array(data["site"]) - 1 if data["S"] else np.zeros(data["N"], dtype=int)
     place = np.unique(predictor, return_inverse=True)[1]
     y, trials, log_effort = (np.array(data[name]) for name in ("y", "trials", "log_effort"))
-    return Scored(predictor, y, trials, log_effort, site, place)
+    design = covariates_of(spec).own(matrix_in(data)) if data.get("K") else None
+    return Scored(predictor, y, trials, log_effort, site, place, design)
 
 
 def scored(spec: FitSpec) -> Scored:
@@ -91,37 +116,64 @@ def log_likelihood(spec: FitSpec, posterior: Arrays) -> np.ndarray:
     """The log likelihood of each row, or of each year if any model has year deviations."""
     rows = scored(spec)
     if not extra_of(spec)["by_year"]:
-        return response_of(spec, posterior, rows).log_likelihood(rows.y)
-    if "site_effect" in posterior:
-        # Every model has the same sites. Their noise would only spoil the importance sampling.
-        posterior = posterior | {"site_effect": posterior["site_effect"].mean(axis=(0, 1))}
-    if deviates := "deviation" in posterior:
+        response = response_of(spec, posterior, rows)
+        return response.log_kernel(rows.y) + response.log_constant(rows.y, np.arange(len(rows.y)))
+    places, first, year = np.unique(rows.place, return_index=True, return_inverse=True)
+    on_curve = response_at(spec, posterior, rows.predictor[first])
+    level = expected = on_curve.linear
+    precision = np.full(level.shape, np.inf)
+    if "deviation" in posterior:
         mean, precision = deviations.given_neighbours(posterior, np.array(spec.data["gap"]))
+        expected, precision = level + mean[..., places], precision[..., places]
+        level = level + posterior["deviation"][..., places]
     scores = []
-    for place in np.unique(rows.place):
-        year, one = rows.only(rows.place == place), np.s_[..., place : place + 1]
-        response = response_of(spec, posterior, year)
-        if deviates:
-            start = posterior["deviation"][one]
-            scores.append(_over_deviation(response, year.y, start, mean[one], precision[one]))
-        else:
-            scores.append(response.log_likelihood(year.y).sum(axis=-1))
-    return np.stack(scores, axis=-1)
+    for t in range(len(places)):
+        own, one = rows.only(year == t), np.s_[..., t : t + 1]
+        held, shared, optimism = _held_effects(posterior, own, "covariates" in spec.extra)
+        response = replace(on_curve, linear=own.log_effort + held, trials=own.trials)
+        centre = np.mean(level[one] + shared)
+        score = _over_level(response, own.y, centre, expected[one] + shared, precision[one])
+        weight = response.shifted(centre).information() if optimism.any() else np.zeros(1)
+        scores.append(score - np.sum(weight * optimism, axis=-1).mean())
+    return np.stack(scores, axis=-1) + on_curve.log_constant(rows.y, year)
 
 
-def _over_deviation(
-    response: Response, y: np.ndarray, start: np.ndarray, mean: np.ndarray, precision: np.ndarray
-) -> np.ndarray:
-    """A year's log likelihood with its own deviation integrated out, by Laplace's method.
+def _held_effects(
+    posterior: Arrays, rows: Scored, models_differ: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A year's effects of sites and covariates at their means, as their noise would spoil PSIS.
 
-    Otherwise the year would help to predict itself.
+    Also what they add to the whole year, by draw; and each row's variance around that. Weighted by
+    the rows' information, it is what a fit gains from having seen them. In a study without
+    covariates both are left at zero, since every model has the same sites.
     """
-    is_measured = KINDS[response.family] == "measurement"
-    mode = start.astype(float)
-    for _ in range(1 if is_measured else _NEWTON_STEPS):
+    used = {name: posterior[name] for name in ("site_effect", "effect") if name in posterior}
+    if not (used and models_differ):
+        means = {name: draws.mean(axis=(0, 1)) for name, draws in used.items()}
+        return _effects(means, rows), np.zeros(1), np.zeros(1)
+    effects = _effects(used, rows)
+    shared = effects.mean(axis=-1, keepdims=True)
+    return (effects - shared).mean(axis=(0, 1)), shared, (effects - shared).var(axis=(0, 1))
+
+
+def _over_level(
+    response: Response, y: np.ndarray, start: float, mean: np.ndarray, precision: np.ndarray
+) -> np.ndarray:
+    """A year's log likelihood with its own level integrated out, by Laplace's method.
+
+    Otherwise the year would help to predict itself. All draws begin at one `start`, which is cheap,
+    and most often near enough.
+    """
+    if np.isinf(precision).all():
+        return response.shifted(mean).log_kernel(y).sum(axis=-1)
+    is_quadratic = KINDS[response.family] == "measurement"
+    mode: np.ndarray | float = start
+    for left in reversed(range(_NEWTON_STEPS)):
         there = response.shifted(mode)
         curvature = there.curvature(y).sum(axis=-1, keepdims=True) + precision
-        slope = there.score(y).sum(axis=-1, keepdims=True) - precision * (mode - mean)
-        mode += slope / curvature if is_measured else np.clip(slope / curvature, -1, 1)
-    cost = precision * (mode - mean) ** 2 + np.log(curvature / precision)
-    return response.shifted(mode).log_likelihood(y).sum(axis=-1) - cost[..., 0] / 2
+        step = (there.score(y).sum(axis=-1, keepdims=True) - precision * (mode - mean)) / curvature
+        if is_quadratic or not left or np.sqrt(np.mean(step**2)) < _SHORT_STEP:
+            break
+        mode = mode + step.clip(-1, 1)
+    cost = precision * (mode - mean) ** 2 - curvature * step**2 + np.log(curvature / precision)
+    return there.log_kernel(y).sum(axis=-1) - cost[..., 0] / 2

@@ -7,12 +7,20 @@ from scipy.sparse import csgraph
 
 from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError, TooFewFishError
+from fishcount.inference.design import covariate_columns
 from fishcount.inference.fit import FitSpec, Tuning
 from fishcount.methods.interface import Period, Plan, Tables
+from fishcount.methods.regression.clean.sites import modelled
+from fishcount.methods.regression.fit.covariates import ROLE, Covariates
 from fishcount.methods.regression.fit.fitting import Extra
 from fishcount.methods.regression.fit.geometry import on_link_scale
-from fishcount.methods.regression.fit.stan_data import curve_design, stan_data
-from fishcount.methods.regression.settings import KINDS, Family, Settings
+from fishcount.methods.regression.fit.stan_data import (
+    curve_design,
+    prior_scale,
+    sites_with_effects,
+    stan_data,
+)
+from fishcount.methods.regression.settings import CHANCE_ALONE, KINDS, Family, Settings
 from fishcount.report.numbers import counted, listed
 from fishcount.study.years import year_span
 
@@ -20,11 +28,13 @@ FEWEST_FISH = 10
 _TUNING = Tuning(warmup=500)
 _CAREFUL_TUNING = Tuning(warmup=500, adapt_delta=0.95)
 """For a small study of years, whose variances may lie anywhere from near zero to large."""
-_SMALL_STUDY = 500
+_QUICK_TUNING = Tuning(warmup=200, adapt_delta=0.8)
+"""For a large study, whose rough fit leaves warm-up little to learn."""
+_SMALL_STUDY, _LARGE_STUDY = 500, 1000
 
 
 def plan(settings: Settings, data: Tables) -> Plan:
-    rows, models = data["observations"], data["models"]
+    rows, models = modelled(data), data["models"]
     if settings.by and is_too_few(rows, models["family"][0]):
         raise TooFewFishError(
             f"Too few fish for a trend: {counted(rows['response'].sum(), 'fish', 'fish')} in "
@@ -38,17 +48,21 @@ def plan(settings: Settings, data: Tables) -> Plan:
         raise too_thin(
             "No site has rows at two values of the predictor, so a trend cannot be told from "
             "differences between sites. Check that a site keeps its name. If new sites are drawn "
-            "at random each time, remove `site` from `columns`."
+            "at random each time, set `site_levels: random`."
         )
     by_year = bool(models["year_deviations"].any())
     fits, left_out = [], []
     for name, family, degree, deviates in models.itertuples(index=False):
         if reason := _why_not(rows, family, degree):
-            left_out.append(
-                Caution("model_not_fitted", f"The model {name} was not fitted: {reason}")
-            )
-        else:
-            fits.append(_spec(name, rows, family, int(degree), bool(deviates), by_year))
+            text = f"The model {name} was not fitted: {reason}"
+            left_out.append(Caution("model_not_fitted", text, level="note"))
+            continue
+        covariates = None
+        if covariate_columns(rows, ROLE):
+            precision = _row_precision(rows, family) if data["labels"]["yearly"][0] else None
+            only = settings.models[name].covariates
+            covariates = Covariates.learn(rows, settings.covariates, only, precision)
+        fits.append(_spec(name, rows, family, int(degree), bool(deviates), by_year, covariates))
     if not fits:
         raise too_thin("\n".join(left_out))
     return Plan([Period(fits, data)], left_out + (_breaks(rows) if by_year else []))
@@ -67,6 +81,8 @@ def _why_not(rows: pd.DataFrame, family: Family, degree: int) -> str:
             f"degree {degree} needs {needed} rows with {degree + 1} different predictor "
             f"values, and the data have {counted(len(rows), 'row')} with {distinct}."
         )
+    if family == "tweedie" and rows["response"].nunique() < 2:
+        return "every response is the same, so there is no scatter to estimate."
     if KINDS[family] == "measurement":
         linked = on_link_scale(rows, family)
         both = pd.DataFrame(np.c_[curve_design(rows, degree), linked], rows.index)
@@ -75,6 +91,14 @@ def _why_not(rows: pd.DataFrame, family: Family, degree: int) -> str:
         if np.std(y - design @ np.linalg.lstsq(design, y)[0]) <= 1e-10 * np.abs(linked).max():
             return "the response lies exactly on its curve, so there is no scatter to estimate."
     return ""
+
+
+def _row_precision(rows: pd.DataFrame, family: Family) -> float:
+    """Roughly how well a row measures its site and year, in units of an effect's prior."""
+    left = pd.Series(on_link_scale(rows, family), rows.index) - np.log(rows.get("effort", 1))
+    for name in rows.columns.intersection(["site", "predictor"]):
+        left -= left.groupby(rows[name]).transform("mean")
+    return prior_scale(rows, family)[1] ** 2 / max(left.var(), 1e-100)
 
 
 def _breaks(rows: pd.DataFrame) -> list[Caution]:
@@ -92,28 +116,38 @@ def _breaks(rows: pd.DataFrame) -> list[Caution]:
     return [
         Caution(
             "no_shared_sites",
-            f"These periods have no site in common: {listed(named)}. A change from one to the "
-            "next cannot be seen, so the trend comes from within them, and the index across a "
-            "break is the model's guess. If sites were only renamed, give each one name.",
+            f"These periods have no site in common: {listed(named)}. The trend comes from within "
+            "them, and the index across a break is a guess. If sites were renamed, give each "
+            "one name.",
         )
     ]
 
 
 def _spec(
-    name: str, rows: pd.DataFrame, family: Family, degree: int, deviates: bool, by_year: bool
+    name: str,
+    rows: pd.DataFrame,
+    family: Family,
+    degree: int,
+    deviates: bool,
+    by_year: bool,
+    covariates: Covariates | None,
 ) -> FitSpec:
-    predictor = rows["predictor"]
+    predictor, data = rows["predictor"], stan_data(rows, family, degree, deviates, covariates)
     dims: dict[str, list[str]] = {"coefficient": ["power"]}
     coords: dict[str, list[int] | list[str]] = {"power": list(range(degree + 1))}
-    if family not in ("poisson", "binomial"):
+    if family not in CHANCE_ALONE:
         dims["dispersion" if family == "negative_binomial" else "sigma"] = ["scalar"]
+    if family == "tweedie":
+        dims["variance_power"] = ["scalar"]
     if by_year:
         coords["year"] = np.unique(predictor).astype(int).tolist()
     if deviates:
         dims |= {"deviation": ["year"], "year_sd": [], "autocorrelation": []}
-    data = stan_data(rows, family, degree, deviates)
     if data["S"]:
-        dims["site_effect"], coords["site"] = ["site"], sorted(set(rows["site"]))
+        dims["site_effect"] = ["site"]
+        coords["site"] = sorted(set(sites_with_effects(rows, family)))
+    if data["sites_are_random"]:
+        dims["site_sd"] = ["scalar"]
     extra: Extra = {
         "family": family,
         "degree": degree,
@@ -122,6 +156,14 @@ def _spec(
         "scale": float(predictor.std()),
         "by_year": by_year,
     }
+    if covariates:
+        extra["covariates"] = covariates.stored()
+        if covariates.columns:
+            dims["effect"], coords["column"] = ["column"], covariates.columns
+        if covariates.design.pools:
+            dims["pool_sd"], coords["pooled"] = ["pooled"], covariates.design.pools
     program = "regression_years" if deviates else "regression"
     tuning = _CAREFUL_TUNING if deviates and len(rows) < _SMALL_STUDY else _TUNING
+    if len(rows) >= _LARGE_STUDY and not data["sites_are_random"]:
+        tuning = _QUICK_TUNING
     return FitSpec(name, program, data, dims, dict(coords), tuning=tuning, extra=extra)

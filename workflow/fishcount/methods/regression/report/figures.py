@@ -25,7 +25,8 @@ _HEADROOM = 2
 
 def shows_index(view: View) -> bool:
     """Whether the years' levels stand for the rows, which would hide them."""
-    return view.has_index and (view.sites > 1 or rows_share_years(view.rows))
+    is_adjusted = view.sites > 1 or "standardising" in view.details
+    return view.has_index and (is_adjusted or rows_share_years(view.rows))
 
 
 def curve(results: Results[Settings, Details], details: Details) -> Panel:
@@ -48,11 +49,14 @@ def index(view: View) -> Panel:
     details, levels = view.details, view.series("index")
     years = [float(group) for group in details["groups"]]
     size = 4.5 if len(years) <= 15 else 3
-    style.draw_intervals(axes, years, levels, color=style.INK, markersize=size, label="Year, 95%")
+    is_standardised = "standardising" in details
+    name = "Standardised, 95%" if is_standardised else "Year, 95%"
+    style.draw_intervals(axes, years, levels, color=style.INK, markersize=size, label=name)
     axes.plot(details["grid"], details["fitted"]["median"], color=style.BLUE, label="Trend")
     _draw_band(axes, details["grid"], details["fitted"], 0.2, "Trend, 95%")
     means = _yearly_means(view)
-    axes.plot(means.index, means, "x", color=style.ORANGE, markersize=size, label="Plain mean")
+    marks, name = ("x:", "Raw index") if is_standardised else ("x", "Plain mean")
+    axes.plot(means.index, means, marks, color=style.ORANGE, markersize=size, label=name)
     _draw_truth(axes, view)
     _response_axes(axes, view)
     if view.observed.min() >= 0:

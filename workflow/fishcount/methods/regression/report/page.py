@@ -5,12 +5,12 @@ from fishcount.methods.regression.compare.analysis import MAX_FITTED
 from fishcount.methods.regression.compare.details import Details
 from fishcount.methods.regression.fit.fitting import MAX_ROWS_BY_YEAR, MAX_SCORED_ROWS
 from fishcount.methods.regression.fit.stan_data import rows_share_years
-from fishcount.methods.regression.report import figures, wording
-from fishcount.methods.regression.report.view import Fitted, View, shown
+from fishcount.methods.regression.report import figures, standardising, wording
+from fishcount.methods.regression.report.view import View, shown
 from fishcount.methods.regression.settings import Settings
 from fishcount.report.blocks import Block, Figure, Page, Section, Table
 from fishcount.report.changes import trend_span
-from fishcount.report.numbers import bracketed, chance, counted, estimate, whole
+from fishcount.report.numbers import bracketed, chance, counted, estimate, listed, number, whole
 from fishcount.report.power import power_section
 from fishcount.report.sections import fit_section
 from fishcount.study.results import Results
@@ -24,8 +24,17 @@ _FAMILIES = {
     "negative_binomial": " on the log scale, with counts that may vary more than by chance "
     "(negative_binomial).",
     "binomial": " on the logit scale, with independent trials (binomial).",
+    "tweedie": " on the log scale, with catches that are zero or a weight (tweedie).",
 }
-_PARAMETERS = ("coefficient", "sigma", "dispersion", "year_sd", "autocorrelation")
+_PARAMETERS = (
+    "coefficient",
+    "sigma",
+    "dispersion",
+    "variance_power",
+    "site_sd",
+    "year_sd",
+    "autocorrelation",
+)
 
 
 def build(results: Results[Settings, Details]) -> Page:
@@ -35,6 +44,8 @@ def build(results: Results[Settings, Details]) -> Page:
     sections = [_estimates(view), _fit(view)]
     if found := view.details.get("programme"):
         sections.insert(1, power_section(found["outlook"], *found["notes"], unit=found["unit"]))
+    if standard := view.details.get("standardising"):
+        sections.insert(0, standardising.section(view, standard))
     return Page(
         headline=wording.headline(view),
         key_figures=wording.key_figures(view),
@@ -42,13 +53,14 @@ def build(results: Results[Settings, Details]) -> Page:
         sections=sections,
         left_out="year" if view.has_index else "row",
         comparison_notes=([note] if len(view.rows) > most else []),
-        model_descriptions={name: _description(view, model) for name, model in view.models.items()},
+        model_descriptions={name: _description(view, name) for name in view.models},
         assumption=wording.assumption(view),
         summary=wording.summary(view),
     )
 
 
-def _description(view: View, model: Fitted) -> str:
+def _description(view: View, name: str) -> str:
+    model = view.models[name]
     degree = model.degree
     shape = _SHAPES[degree] if degree < len(_SHAPES) else f"A polynomial of degree {degree}"
     text = (
@@ -56,6 +68,11 @@ def _description(view: View, model: Fitted) -> str:
         + _FAMILIES[model.family]
         + (" Each site has its own level." if view.sites > 1 else "")
     )
+    if view.has_random_sites:
+        text += " The sites are a random sample."
+    if read := view.settings.covariate_headers("covariates"):
+        own = view.settings.models[name].covariates
+        text += f" Covariates: {listed(read if own is None else own or ['none'])}."
     if model.year_deviations:
         return f"{text} Good and bad years depart from the curve, and may carry over."
     return text + (" Years are independent." if view.yearly else "")
@@ -79,7 +96,13 @@ def _answer(view: View) -> list[Block]:
         if rows > figures.MAX_POINTS:
             caption += f" Only {figures.MAX_POINTS:,} of the rows are drawn."
         panel = figures.curve(view.results, view.details)
+    if standard := view.details.get("standardising"):
+        caption += (
+            f" The model holds the mix of {standardising.held_fixed(standard)} the same throughout."
+        )
     blocks: list[Block] = [Figure("curve", caption, [panel])]
+    if standard and (comparison := standardising.against_the_raw_index(view, standard)):
+        blocks.append(comparison)
     falling, rising = view.details["at_end"]["falling"], view.details["at_end"]["rising"]
     if falling >= _LIKELY > view.decline() or rising >= _LIKELY > view.details["rise"]:
         blocks.append(
@@ -137,6 +160,8 @@ def _levels(view: View) -> Table:
         ]
         if any(relative := view.series("relative_index")):
             columns["Relative to the first year"] = ["1", *map(estimate, relative[1:])]
+    if any(raw := view.series("raw_index")):
+        columns["Raw index"] = [_plain(view, row["mean"]) if row else "" for row in raw]
     columns[curve] = [bracketed(*view.level(row)) for row in view.series("fitted")]
     if view.sites > 1:
         surveyed = view.rows.groupby("predictor")["site"].nunique()
@@ -145,6 +170,10 @@ def _levels(view: View) -> Table:
         caption += f", at {MAX_FITTED} of the predictor's {distinct:,} values"
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     return Table(caption, list(columns), rows, "estimates", folded=len(rows) > 12)
+
+
+def _plain(view: View, level: float) -> str:
+    return f"{level:.1%}" if view.is_share else number(level)
 
 
 def _fit(view: View) -> Section:

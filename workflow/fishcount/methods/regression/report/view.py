@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishcount.core.names import AVERAGE
 from fishcount.inference.summaries import Estimate
+from fishcount.methods.regression.clean.sites import DRAWN, modelled
 from fishcount.methods.regression.compare.details import Details
 from fishcount.methods.regression.fit.planning import is_too_few
 from fishcount.methods.regression.settings import Family, Settings
@@ -22,9 +23,13 @@ class Fitted(NamedTuple):
 
 
 class View(StudyView[Settings, Details]):
-    @property
+    @cached_property
     def rows(self) -> pd.DataFrame:
-        return self.results.data["observations"]
+        return modelled(self.results.data)
+
+    @property
+    def has_random_sites(self) -> bool:
+        return DRAWN in self.rows
 
     @cached_property
     def _labels(self) -> pd.Series:
@@ -85,7 +90,8 @@ class View(StudyView[Settings, Details]):
     def per_site(self) -> str:
         """What to add to the response's name, where a level is a count at the mean site."""
         is_count = self.best.family in ("poisson", "negative_binomial")
-        return " per site" if self.sites > 1 and is_count and "effort" not in self.rows else ""
+        has_sites = self.sites > 1 or self.has_random_sites
+        return " per site" if has_sites and is_count and "effort" not in self.rows else ""
 
     @property
     def has_slope(self) -> bool:

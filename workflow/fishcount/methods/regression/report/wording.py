@@ -3,10 +3,11 @@
 from fishcount.methods.regression.compare.details import Chances
 from fishcount.methods.regression.report import phrases
 from fishcount.methods.regression.report.phrases import Subject
+from fishcount.methods.regression.report.standardising import held_fixed
 from fishcount.methods.regression.report.view import View
 from fishcount.report.blocks import KeyFigure, Summary
 from fishcount.report.changes import NO_CHANGE, RECENT_TREND, TREND, Bar, Change, trend_span
-from fishcount.report.numbers import chance, counted, with_interval
+from fishcount.report.numbers import chance, counted, listed, with_interval
 from fishcount.report.sections import key_figure
 
 
@@ -40,9 +41,18 @@ def headline(view: View) -> str:
         level = with_interval(*phrases.level(view, view.last))
         return f"{subject.then('averages', 'average')} {level}. No trend was fitted."
     if not view.yearly:
-        return _along_the_predictor(view, subject)
+        return " ".join([_along_the_predictor(view, subject), *_allowed_for(view)])
     over_the_years = _clear_trend if overall_change(view) else _no_clear_trend
-    return " ".join([*over_the_years(view, subject), *_last_ten_years(view, subject)])
+    sentences = [*over_the_years(view, subject), *_last_ten_years(view, subject)]
+    return " ".join(sentences + _allowed_for(view))
+
+
+def _allowed_for(view: View) -> list[str]:
+    if not (found := view.details.get("standardising")):
+        return []
+    if found["confounded"]:
+        return [f"A change in the fish cannot be told from that in {listed(found['confounded'])}."]
+    return [f"This allows for {held_fixed(found)}."]
 
 
 def _along_the_predictor(view: View, subject: Subject) -> str:
@@ -158,7 +168,7 @@ def assumption(view: View) -> str:
             f"independent rows, and nothing else changing along with {view.predictor}. If rows are "
             "related the interval is too narrow, and any other cause is credited to the predictor."
         )
-    if view.best.family in ("poisson", "negative_binomial"):
+    if view.best.family in ("poisson", "negative_binomial", "tweedie"):
         steady = "a unit of effort finding" if "effort" in view.rows else "the survey finding"
         text = (
             f"{steady} the same share of the population every year. "
@@ -169,6 +179,10 @@ def assumption(view: View) -> str:
         text = (
             "the same way of sampling and measuring every year. A change in it looks like a trend."
         )
+    if "standardising" in view.details:
+        text += " Only the covariates named are allowed for, each with one effect in all years."
+    if view.has_random_sites:
+        text += " Each year's sites are taken as a random sample of the same water."
     if view.has_slope and overall_change(view):
         text += (
             " The data cannot tell a lasting trend from a population that wanders at random, so "
