@@ -45,6 +45,7 @@ def test_a_certain_detection_is_one():
 @pytest.mark.parametrize(("sites", "efforts"), [(1, {0.5, 1, 2}), (7, {4, 7, 14})])
 def test_the_table_halves_and_doubles_the_effort(sites, efforts):
     rows = outlook(Variation(np.linspace(0.1, 0.3, 4000), 0.4), sites)["rows"]
-    assert len(rows) == 27
+    assert len(rows) == 54
+    assert {row["decline"] for row in rows} == {0.1, 0.3, 0.5, -0.1, -0.3, -0.5}
     assert list(rows[0]) == ["years", "sites", "decline", "power"]
     assert {row["sites"] for row in rows} == efforts

@@ -151,10 +151,10 @@ def test_a_rare_species_ends_with_its_catch():
     assert "3 fish in 40 rows" in str(parts["eel"])
 
 
-def test_sites_that_are_never_revisited_give_no_trend():
+def test_sites_that_are_never_revisited_give_no_trend_if_they_are_fixed():
     rows = survey()
     with pytest.raises(FishcountError, match="No site has rows at two values"):
-        planned(rows.assign(site=rows["site"] + rows["year"].astype(str)))
+        planned(rows.assign(site=rows["site"] + rows["year"].astype(str)), site_levels="fixed")
 
 
 def test_a_change_of_all_the_sites_is_warned_of_but_panels_that_take_turns_are_not():

@@ -129,7 +129,7 @@ def test_the_report_gives_per_cent_a_year_and_the_power():
     assert [row["year"] for row in page.build(results).summary.estimates] == list(range(2010, 2025))
     power = results.table("power")
     assert list(power)[:4] == ["years", "sites", "decline", "power"]
-    assert len(power) == 27
+    assert len(power) == 54
 
 
 def test_many_rows_do_not_hand_the_weight_to_a_model_that_ignores_years():
