@@ -66,6 +66,20 @@ def test_a_map_gives_each_part_and_river_its_own_goal(part, expected):
     assert {group for (group, _), chance in found.items() if chance} == expected
 
 
+@pytest.mark.parametrize(
+    ("goal", "judged"),
+    [
+        (100, {"coho/total", "chum/total"}),
+        ({"coho": 100, "wild": 50}, {"coho/total", "coho/wild", "chum/wild"}),
+        ({"chum/total": 100}, {"chum/total"}),
+    ],
+)
+def test_a_goal_is_for_the_total_of_parts_that_are_added_up(goal, judged):
+    keys = {"by": ["species", "origin"], "add_up": "origin", "escapement_goal": goal}
+    parts = [f"{species}/{origin}" for species in ("coho", "chum") for origin in ("wild", "total")]
+    assert {part for part in parts if status(rivers(total=90), part, **keys)} == judged
+
+
 def test_draws_under_the_lowest_class_have_a_class_of_their_own():
     found = status(rivers(A=100), status={"of": "spawners", "classes": {"good": 100}})
     assert found == {("below good", 2024): 0.5, ("good", 2024): 0.5}

@@ -118,14 +118,14 @@ def test_a_stock_with_mostly_no_fish_is_too_thin(where):
     ("rows", "message", "runs"),
     [
         (changed(ONE, "year < 2013", AGES, 0), "zeros before the first fish.*2010 to 2012", 12),
-        (changed(ONE, "year < 2012", "age5", 0), "much of the run is missing: 2010 to 2011", 13),
-        (changed(ONE, "year == 2018", "age5", np.nan), "much of the run is missing: 2018", 14),
+        (changed(ONE, "year < 2012", "age5", 0), "lack of the runs of 2010 to 2011", 13),
+        (changed(ONE, "year == 2018", "age5", np.nan), "lack of the runs of 2018", 14),
         (changed(ONE, "year == 2018", AGES, 0), "no fish were taken as not counted: 2018", 14),
         (ONE[~ONE["year"].isin([2015, 2016])], "gaps: 2015 to 2016", 13),
         (changed(ONE, "year == 2018", "age4", 1e9), "20 times above or below.*2018", 15),
         (WIDE.query("river == 'River 1' or year < 2020"), "no forecast for River 2", 25),
         (changed(ONE, "year == 2024", "age5", 0), "no fish for the first time: 2024", 15),
-        (ONE.assign(escapement=9e5, catch=2e5), "forecasts the sample", 15),
+        (ONE.assign(escapement=9e5, catch=2e5), "only a sample", 15),
         (changed(ONE.assign(returns=9e4), "year < 2021", AGES, np.nan), "from the runs alone", 15),
     ],
 )

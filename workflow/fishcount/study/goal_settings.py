@@ -7,6 +7,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BeforeValidator, Field, field_validator
 
 from fishcount.core.strict import Strict
+from fishcount.study.total_settings import TOTAL
 
 Goal = float | tuple[float, float]
 """The least number of fish that is wanted, or the two ends of a range."""
@@ -83,6 +84,18 @@ def within_part(given: T | dict[str, T] | None, part: str) -> T | dict[str, T] |
     for key in sorted(given, key=lambda key: key.count("/")):
         found["/".join(piece for piece in key.split("/") if piece not in own)] = given[key]
     return found
+
+
+def without_totals(given: T | dict[str, T] | None) -> T | dict[str, T] | None:
+    if not isinstance(given, dict):
+        return given
+    return {key: own for key, own in given.items() if TOTAL not in key.split("/")}
+
+
+def only_naming(given: T | dict[str, T] | None, values: set[str]) -> dict[str, T] | None:
+    """The entries of a map whose keys hold all of these values."""
+    entries = given.items() if isinstance(given, dict) else ()
+    return {key: own for key, own in entries if values <= set(key.split("/"))} or None
 
 
 def ends_of(goal: Goal | dict[str, Goal] | None) -> tuple[float, ...]:

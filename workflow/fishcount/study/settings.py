@@ -8,9 +8,10 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from fishcount.core.names import AVERAGE
 from fishcount.core.strict import Strict
-from fishcount.study.goal_settings import Goals, Statuses, within_part
-from fishcount.study.total_settings import Additive, check_add_up
+from fishcount.study.goal_settings import Goals, Statuses, only_naming, within_part, without_totals
+from fishcount.study.total_settings import TOTAL, Additive, check_add_up
 from fishcount.tables.settings import DataSettings
+from fishcount.tables.values.cells import header_key
 
 NAME_PATTERN = r"\w[\w-]{0,59}"
 
@@ -184,8 +185,15 @@ class StudySettings(Strict):
         return []
 
     def for_part(self, part: str) -> Self:
-        """These settings with one part's own goal and classes."""
-        own = {key: within_part(getattr(self, key), part) for key in ("status", "escapement_goal")}
+        """These settings with one part's own goal and classes.
+
+        With `add_up`, a goal is for the total, unless it names one of the parts that are added.
+        """
+        status, goal = self.status, self.escapement_goal
+        values = dict(zip(map(header_key, self.by), part.split("/"), strict=False))
+        if summed := {values.get(header_key(name), TOTAL) for name in self.add_up} - {TOTAL}:
+            status, goal = without_totals(status), only_naming(without_totals(goal), summed)
+        own = {"status": within_part(status, part), "escapement_goal": within_part(goal, part)}
         return self.model_copy(update=own)
 
 

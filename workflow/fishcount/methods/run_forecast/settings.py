@@ -1,5 +1,6 @@
 """Settings of the run_forecast method."""
 
+from collections.abc import Mapping
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
@@ -10,6 +11,7 @@ from fishcount.study.settings import Name, StudySettings
 TOTAL, ALL, PUBLISHED = "total", "all", "published"
 LAST_GENERATION = "last_generation"
 COVARIATE_LAG = 1
+_Lag = Annotated[int, Field(ge=0, le=10)]
 
 Predictor = Literal[
     "siblings",
@@ -21,6 +23,8 @@ Predictor = Literal[
     "cycle_line",
     "siblings_elsewhere",
     "last_year_elsewhere",
+    "spawners",
+    "crowding",
 ]
 
 
@@ -47,6 +51,17 @@ class Model(Strict):
         default=1, gt=0, le=1000, description="Its weight in the average before any score."
     )
     covariates: bool = Field(default=False, description="Whether the covariates are predictors.")
+    subsets: int = Field(
+        default=0,
+        ge=0,
+        le=8,
+        description="Above 0, the model is of the whole run, and averages over the subsets of up "
+        "to this many covariates.",
+    )
+
+    @property
+    def needs_covariates(self) -> bool:
+        return self.covariates or self.subsets > 0
 
 
 _MODELS = ("sibling", "brood", "recent", "ocean", "cycle", "combined")
@@ -65,6 +80,7 @@ _SLOPES: dict[Predictor, tuple[float, ...]] = {
 _DISCOUNTS = (0.93, 0.93, 0.85, 0.88, 0.97, 0.95)
 _OFFSETS = (0.03, 0.05, 0.6, 0.6, 0.03, 0.6)
 _PRIOR_WEIGHTS = (2, 2, 1, 1, 2, 4)
+_STOCK_RECRUIT: dict[Predictor, float] = {"spawners": 0.7, "crowding": -0.1, "siblings": 0.2}
 
 
 def _default_models() -> dict[str, Model]:
@@ -77,7 +93,11 @@ def _default_models() -> dict[str, Model]:
         )
         for column, name in enumerate(_MODELS)
     }
-    return models | {"covariates": models["combined"].model_copy(update={"covariates": True})}
+    return models | {
+        "covariates": models["combined"].model_copy(update={"covariates": True}),
+        "subsets": Model(slopes={"last_run": 0.2}, discount=0.98, prior_weight=14, subsets=5),
+        "stock_recruit": Model(slopes=_STOCK_RECRUIT, discount=0.9, prior_weight=8),
+    }
 
 
 class Settings(StudySettings):
@@ -92,7 +112,8 @@ class Settings(StudySettings):
     models: dict[Name, Model] = Field(
         default_factory=_default_models,
         description="Model name to its options. Default: `sibling` (with ages), "
-        "`brood`, `recent`, `ocean`, `cycle`, `combined` and `covariates` (with any).",
+        "`brood`, `recent`, `ocean`, `cycle`, `combined`, `covariates` and "
+        "`subsets` (with covariates), and `stock_recruit` (with `escapement`).",
     )
     weighting: Literal["hindcast", "equal"] = Field(  # type: ignore[assignment]
         default="hindcast",
@@ -125,11 +146,15 @@ class Settings(StudySettings):
         description="Years in the stock's cycle. Default: the commonest age, or with no ages the "
         "lag from 2 to 6 years at which earlier runs were most alike.",
     )
-    covariate_lags: dict[str, Annotated[int, Field(ge=0, le=10)]] = Field(
+    covariate_lags: _Lag | dict[str, _Lag] = Field(
         default={},
-        description="Covariate to the years by which it precedes the run. Default: 1. Use 0 only "
-        "for a value that is known before the season.",
+        description="The years by which the covariates precede the run: one number, or a map by "
+        "covariate. Default: 1. Use 0 only for a value that is known before the season.",
     )
     unit: str = Field(
         default="", description="What the returns count, for the report, such as `thousand fish`."
     )
+
+
+def lag_of(covariate: str, lags: int | Mapping[str, int] | None) -> int:
+    return lags if isinstance(lags, int) else (lags or {}).get(covariate, COVARIATE_LAG)

@@ -3,16 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from fishcount.core.caution import Caution
+from fishcount.core.caution import Caution, Level
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.run_forecast.clean.history import MAX_SILENCE, MIN_YEARS, History, year_step
-from fishcount.methods.run_forecast.settings import COVARIATE_LAG, TOTAL, Settings
+from fishcount.methods.run_forecast.settings import TOTAL, Settings, lag_of
 from fishcount.report.numbers import counted, listed, number
 from fishcount.study.slips import far_from_the_rest
 from fishcount.study.years import year_spans
 from fishcount.tables.record.ledger import Ledger
 
 MAX_GAP = 15
+ONE_GENERATION, _MEMORY = 7, 30
+"""The years for which a run is a predictor, and for which it still weighs in the slopes."""
 _UNUSUAL_MULTIPLE = 20
 _LARGE_SHARE = 0.2
 
@@ -70,7 +72,7 @@ def _warn_of_gaps(ledger: Ledger, history: History) -> None:
         "The record has gaps: {}. The year after a gap is forecast from usual values in place of "
         "the missing ones, with a wider interval."
     )
-    warn_of_years(ledger, _by_place(history, gaps), "gaps", text)
+    warn_of_years(ledger, _by_place(history, gaps), "gaps", text, matters=ONE_GENERATION)
 
 
 def _warn_of_slips(ledger: Ledger, history: History) -> None:
@@ -79,7 +81,7 @@ def _warn_of_slips(ledger: Ledger, history: History) -> None:
         f"A run is over {_UNUSUAL_MULTIPLE} times above or below all its river's others: {{}}. "
         "It was used as it is; if it is a slip, correct it."
     )
-    warn_of_years(ledger, _by_place(history, unusual), "unusual_value", text)
+    warn_of_years(ledger, _by_place(history, unusual), "unusual_value", text, matters=_MEMORY)
 
     is_zero = history.returns == 0
     vanished = is_zero[-2] & ~is_zero[:-2].any(axis=0) & (history.usual_shares[-3] > _LARGE_SHARE)
@@ -93,7 +95,7 @@ def _warn_of_slips(ledger: Ledger, history: History) -> None:
 
 
 def _note_missing_covariates(ledger: Ledger, settings: Settings, history: History) -> None:
-    year = history.years[-1]
+    year, absent = history.years[-1], []
     for name, values in history.covariates.items():
         missing = _by_place(history, np.isnan(values) & history.is_forecast)
         if missing.any():
@@ -101,14 +103,38 @@ def _note_missing_covariates(ledger: Ledger, settings: Settings, history: Histor
                 f"The usual {name} stands in for the forecasts of: {named(missing)}."
             )
         if np.isnan(values[-1, history.is_forecast[-1]]).any():
-            needed = year - settings.covariate_lags.get(name, COVARIATE_LAG)
-            ledger.warnings.append(
-                Caution(
-                    "missing_covariate",
-                    f"There is no {name} for {needed}, so the forecast of {year} takes its usual "
-                    "value. Add it, in a row with empty returns if need be.",
-                )
+            absent.append(f"{name} for {year - lag_of(name, settings.covariate_lags)}")
+    if absent:
+        ledger.warnings.append(
+            Caution(
+                "missing_covariate",
+                f"The forecast of {year} is less sure than past ones, since there is no "
+                f"{listed(absent, 4)}. Add the values, in a row with empty returns if need be.",
             )
+        )
+
+
+def warn_of_unused_values(
+    ledger: Ledger, settings: Settings, runs: pd.DataFrame, year: int
+) -> None:
+    """Of covariates that are already known for the forecast year, as those lagged by hand are."""
+    lags, covariates = settings.covariate_lags, runs.filter(regex="^covariates:")
+    known = covariates[runs["year"] == year].dropna(axis=1, how="all").columns
+    unused = [name for name in known.str.removeprefix("covariates:") if lag_of(name, lags)]
+    by_default = [name for name in unused if isinstance(lags, dict) and name not in lags]
+    if not (names := by_default or unused):
+        return
+    each = ", ".join(f"{name}: 0" for name in names)
+    ledger.warnings.append(
+        Caution(
+            "covariate_unused",
+            f"The forecast ignores the {year} value of {listed(names, 4)}, since each run is "
+            "forecast from an earlier row. If a row holds what was known before its own season, "
+            "the forecast is worse than it need be: set "
+            f"`covariate_lags: {0 if len(names) == covariates.shape[1] else f'{{{each}}}'}`.",
+            level="warning" if by_default else "note",
+        )
+    )
 
 
 def _by_place(history: History, mask: np.ndarray) -> pd.Series:
@@ -116,10 +142,17 @@ def _by_place(history: History, mask: np.ndarray) -> pd.Series:
     return pd.Series(mask.ravel(), index)
 
 
-def warn_of_years(ledger: Ledger, mask: pd.Series, code: str, text: str) -> None:
-    """Warn if any year is masked. Their names take the place of `{}` in the text."""
+def warn_of_years(
+    ledger: Ledger, mask: pd.Series, code: str, text: str, matters: float = np.inf
+) -> None:
+    """Warn if any year is masked. Their names take the place of `{}` in the text.
+
+    It is only a note if none of them is among the last `matters` years.
+    """
     if mask.any():
-        ledger.warnings.append(Caution(code, text.format(named(mask))))
+        years = mask.index.get_level_values("year")
+        level: Level = "warning" if years.max() - years[mask].max() <= matters else "note"
+        ledger.warnings.append(Caution(code, text.format(named(mask)), level=level))
 
 
 def note_years(ledger: Ledger, mask: pd.Series, text: str) -> None:

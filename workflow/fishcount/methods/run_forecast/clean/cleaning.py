@@ -9,7 +9,14 @@ from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.interface import Tables
 from fishcount.methods.run_forecast.clean import layouts
-from fishcount.methods.run_forecast.clean.cautions import named, note_years, screen, warn_of_years
+from fishcount.methods.run_forecast.clean.cautions import (
+    ONE_GENERATION,
+    named,
+    note_years,
+    screen,
+    warn_of_unused_values,
+    warn_of_years,
+)
 from fishcount.methods.run_forecast.clean.history import MIN_YEARS, History, year_step
 from fishcount.methods.run_forecast.clean.layouts import PUBLISHED_FORECAST, Records
 from fishcount.methods.run_forecast.settings import Settings
@@ -23,8 +30,8 @@ MAIN_SHARE = 0.1
 def clean(settings: Settings, reader: Reader) -> Tables:
     """The table `runs`, and `returns` if there are ages. What is unknown is NaN.
 
-    `runs` has river, year, run, published_forecast and `covariates:<name>`. `returns` has river,
-    year, age and returns.
+    `runs` has river, year, run, published_forecast, `covariates:<name>` and perhaps escapement.
+    `returns` has river, year, age and returns.
     """
     records = layouts.read(settings, reader)
     _check_settings(settings, records)
@@ -54,11 +61,13 @@ def clean(settings: Settings, reader: Reader) -> Tables:
             Caution(
                 "too_few_ages",
                 f"Fewer than {MIN_YEARS} years have ages, so the forecast is from the runs alone.",
+                level="note",
             )
         )
         del data["returns"]
         history = History.of(data, settings.covariate_lags)
     screen(reader.ledger, settings, history)
+    warn_of_unused_values(reader.ledger, settings, data["runs"], history.years[-1])
     return data
 
 
@@ -73,7 +82,8 @@ def _check_settings(settings: Settings, records: Records) -> None:
     if settings.ages_by == "brood_year" and records.ages is None:
         raise FishcountError("`ages_by: brood_year` needs ages, to tell when the fish returned.")
     names = [name.partition(":")[2] for name in records.years if name.startswith("covariates:")]
-    if unknown := [name for name in settings.covariate_lags if name not in names]:
+    lags = settings.covariate_lags if isinstance(settings.covariate_lags, dict) else {}
+    if unknown := [name for name in lags if name not in names]:
         raise FishcountError(
             f"`covariate_lags` has '{unknown[0]}', which is not among the `covariates` in "
             f"`columns` ({listed(names) or 'none'})."
@@ -172,8 +182,11 @@ def _without_zeros(reader: Reader, runs: pd.Series, partial: pd.Series) -> pd.Se
     zeros = runs == 0
     text = "Years of zeros before the first fish were taken as no record, and left out: {}."
     warn_of_years(reader.ledger, zeros & ~begun, "leading_zeros", text)
-    text = "Years were left out because an age that usually makes much of the run is missing: {}."
-    warn_of_years(reader.ledger, partial, "missing_main_age", text)
+    text = (
+        "The forecast is less sure for lack of the runs of {}, where an age that usually makes "
+        "much of the run is empty. Fill it in, with 0 if none returned."
+    )
+    warn_of_years(reader.ledger, partial, "missing_main_age", text, matters=ONE_GENERATION)
     years = runs.index.get_level_values("year")
     if year_step(years[has_fish].unique().to_numpy()) == 2:
         reader.ledger.notes.append("Fish return every second year, so the others are passed over.")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishcount.methods.interface import Tables
-from fishcount.methods.run_forecast.settings import COVARIATE_LAG, TOTAL
+from fishcount.methods.run_forecast.settings import TOTAL, lag_of
 from fishcount.study.ages import Age, read_age
 
 MIN_YEARS = 6
@@ -18,6 +18,8 @@ MAX_SILENCE = 2
 _MEMORY = 0.95
 _CORRELATION_MEMORY = 0.97
 _ANY_AGE = Age(0)
+_LONGEST_GENERATION = 10
+ESCAPEMENT = "escapement"
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,11 @@ class History:
     published: np.ndarray
     covariates: dict[str, np.ndarray]
     """Each lies at the year whose run it predicts."""
+    escapement: np.ndarray | None = None
+    """(year, river, lag): the spawners of so many steps before. They may precede the first run."""
 
     @classmethod
-    def of(cls, data: Tables, covariate_lags: Mapping[str, int] | None = None) -> "History":
+    def of(cls, data: Tables, covariate_lags: int | Mapping[str, int] | None = None) -> "History":
         table = data["runs"]
         counted = np.unique(table["year"][table["run"].notna()]).astype(int)
         step = year_step(counted)
@@ -58,9 +62,15 @@ class History:
             returns = wide[[labels[age] for age in ages]].reindex(grid).to_numpy(float)
             returns = returns.reshape(*runs.shape, len(ages))
         names = [name.partition(":")[2] for name in table if name.startswith("covariates:")]
-        lags = dict.fromkeys(names, COVARIATE_LAG) | dict(covariate_lags or {})
-        covariates = {name: column(f"covariates:{name}", lags[name]) for name in names}
-        return cls(years, rivers, ages, runs, returns, published, covariates)
+        covariates = {n: column(f"covariates:{n}", lag_of(n, covariate_lags)) for n in names}
+        escapement = None
+        if ESCAPEMENT in table and (table[ESCAPEMENT] > 0).any():
+            lags = range(max(_LONGEST_GENERATION, ages[-1].total) + 1)
+            escapement = np.stack([column(ESCAPEMENT, lag * step) for lag in lags], axis=-1)
+        return cls(years, rivers, ages, runs, returns, published, covariates, escapement)
+
+    def without_ages(self) -> "History":
+        return replace(self, ages=[_ANY_AGE], returns=self.runs[..., None])
 
     def by_ocean_age(self) -> "History":
         """European classes added up by their winters at sea, each named as if it were 1.x."""

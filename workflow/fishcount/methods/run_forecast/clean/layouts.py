@@ -6,6 +6,7 @@ import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
+from fishcount.methods.run_forecast.clean.history import ESCAPEMENT
 from fishcount.methods.run_forecast.settings import ALL, TOTAL, Settings
 from fishcount.report.numbers import listed
 from fishcount.study.ages import (
@@ -23,7 +24,7 @@ from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
 
 MAX_FISH = 1e12
-MAX_RIVERS, MAX_CLASSES, MAX_COVARIATES = 200, 40, 10
+MAX_RIVERS, MAX_CLASSES, MAX_COVARIATES = 200, 40, 30
 PUBLISHED_FORECAST = "published_forecast"
 _EUROPEAN = ("freshwater_age", "ocean_age")
 _AGE_ROLES = ("age", "ages", *_EUROPEAN)
@@ -34,8 +35,8 @@ _BESIDE_A_SAMPLE = frozenset({"catch", "harvest", "sample", "sampled", "aged"})
 @dataclass(frozen=True)
 class Records:
     years: pd.DataFrame
-    """By `river` and `year`: `returns` where a total was given, `published_forecast` and
-    `covariates:<name>`."""
+    """By `river` and `year`: `returns` where a total was given, `published_forecast`,
+    `covariates:<name>`, and `escapement` if it is named."""
     ages: pd.DataFrame | None
     """By `river` and `year`, a column for each `Age`. NaN is an empty cell or an absent row."""
 
@@ -64,7 +65,9 @@ def _read_rows(reader: Reader, own: list[Role]) -> pd.DataFrame:
         replace(_RETURNS, name=PUBLISHED_FORECAST, required=False),
         Role("covariates", "number", required=False, missing="keep", many=True),
     ]
-    rows = reader.read(roles, other_roles=_AGE_ROLES)
+    if ESCAPEMENT in reader.settings.columns:
+        roles.append(replace(_RETURNS, name=ESCAPEMENT))
+    rows = reader.read(roles, other_roles=(*_AGE_ROLES, ESCAPEMENT))
     rows = rows.assign(year=rows["year"].astype(int))
     if not rows["river"].fillna("").astype(bool).any():
         return rows.assign(river=TOTAL)
@@ -84,12 +87,19 @@ def _finish(reader: Reader, rows: pd.DataFrame, key: list[str], amounts: list[st
     reader.limit_groups(len(_covariates(rows)), "covariates", MAX_COVARIATES)
     reader.check()
     site = cures["site"] if (rows["river"] == TOTAL).all() else ""
-    reader.check_unread(rows, amounts=[*amounts, *_covariates(rows)], time="year", site=site)
+    reader.check_unread(
+        rows, amounts=[*amounts, *_covariates(rows)], time="year", site=site, new_roles=[ESCAPEMENT]
+    )
     return rows
 
 
 def _covariates(rows: pd.DataFrame) -> list[str]:
     return [name for name in rows.columns if name.startswith("covariates:")]
+
+
+def _yearly(rows: pd.DataFrame) -> list[str]:
+    """The predictors that have one value for a river and year."""
+    return [*_covariates(rows), *([ESCAPEMENT] if ESCAPEMENT in rows else [])]
 
 
 def _read_years(settings: Settings, reader: Reader) -> Records:
@@ -117,7 +127,7 @@ def _read_years(settings: Settings, reader: Reader) -> Records:
     if ages and rows["returns"].isna().all() and settings.ages_by == "return_year":
         _warn_of_an_age_sample(settings, reader)
     rows = rows.set_index(["river", "year"]).sort_index()
-    years = rows[["returns", PUBLISHED_FORECAST, *_covariates(rows)]]
+    years = rows[["returns", PUBLISHED_FORECAST, *_yearly(rows)]]
     return Records(years, rows[list(ages)].rename(columns=ages) if ages else None)
 
 
@@ -157,7 +167,7 @@ def _read_ages(reader: Reader, age_roles: list[Role]) -> Records:
     )
     rows = reader.reject(rows, (rows["age_class"] == "") & (rows["returns"] > 0), names[0], message)
     rows = rows.assign(age=rows["age_class"])
-    for name in _covariates(rows):
+    for name in _yearly(rows):
         rows = _refuse_differing(reader, rows, name)
     is_by_age = _is_by_age(rows)
     if not is_by_age:
@@ -165,7 +175,7 @@ def _read_ages(reader: Reader, age_roles: list[Role]) -> Records:
     rows = _finish(reader, rows, ["river", "year", "age"], ["returns"])
 
     by_year = rows.groupby(["river", "year"])
-    years = by_year[[PUBLISHED_FORECAST, *_covariates(rows)]].first().assign(returns=float("nan"))
+    years = by_year[[PUBLISHED_FORECAST, *_yearly(rows)]].first().assign(returns=float("nan"))
     if is_by_age:
         reader.ledger.notes.append("The published forecasts differ by age, and were added up.")
         years[PUBLISHED_FORECAST] = by_year[PUBLISHED_FORECAST].sum(min_count=1)

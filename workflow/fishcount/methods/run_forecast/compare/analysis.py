@@ -52,15 +52,15 @@ def analyse(
     if len(coming) == 1 and history.has_rivers:
         coming.append(coming[0]._replace(group=TOTAL))
     rivers = np.flatnonzero(history.is_forecast[last]).tolist()
+    has_ages = history.has_ages and bool(ensemble.members)
     ages = {
-        river: np.flatnonzero(history.is_seen[last, river] & history.has_ages).tolist()
-        for river in rivers
+        river: np.flatnonzero(history.is_seen[last, river] & has_ages).tolist() for river in rivers
     }
     outlooks = {target.group: _outlook(target) for target in coming}
     named = [group for group in outlooks if group != TOTAL]
     details: Details = {
         "year": year,
-        "models": list(ensemble.members),
+        "models": ensemble.models,
         "predictors": list(ensemble.predictors),
         "rivers": sorted(named, key=lambda river: -outlooks[river]["high"]),
         "outlooks": outlooks,
@@ -72,6 +72,14 @@ def analyse(
         for river in rivers
         for model, weight in ensemble.weights_at(last, river).items()
     ]
+    effects: list[Row] = [
+        {"model": model, "group": history.rivers[river], "covariate": name}
+        | {"chance": float(effect.chance), "effect": float(effect.mean)}
+        for model, own in ensemble.averaged.items()
+        for river in rivers
+        for name, effect in own.effects.get(river, {}).items()
+    ]
+    tables = {"weights": weights, "hindcast": hindcasts, "covariates": effects}
     return Analysis(
         estimates=[
             *(row for target in coming for row in _run_rows(target, year)),
@@ -80,7 +88,7 @@ def analyse(
         ],
         warnings=checks.cautions(ensemble),
         details=details,
-        tables={"weights": weights, **({"hindcast": hindcasts} if hindcasts else {})},
+        tables={name: rows for name, rows in tables.items() if rows},
         checks=checks.checks(ensemble),
         draws={Cell("run", t.group, year): even_draws(t.forecasts[AVERAGE]) for t in coming},
     )

@@ -1,11 +1,11 @@
 """The models mixed by their earlier scores, and the rivers added up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from scipy import stats
-from scipy.special import ndtr, ndtri, softmax, stdtr, stdtrit
+from scipy.special import expit, ndtr, ndtri, softmax, stdtr, stdtrit
 
 from fishcount.core.names import AVERAGE
 from fishcount.errors import FishcountError
@@ -16,16 +16,18 @@ from fishcount.methods.run_forecast.clean.history import (
     fading_sum,
     lagged,
 )
-from fishcount.methods.run_forecast.fit import members
+from fishcount.methods.run_forecast.fit import members, subsets
 from fishcount.methods.run_forecast.fit.drift import StudentT
 from fishcount.methods.run_forecast.fit.members import Member, as_forecast, paired_normals
-from fishcount.methods.run_forecast.fit.predictors import generations, views
+from fishcount.methods.run_forecast.fit.predictors import View, generations, views
 from fishcount.methods.run_forecast.fit.rules import simple_rules
-from fishcount.methods.run_forecast.settings import Predictor, Settings
+from fishcount.methods.run_forecast.settings import Model, Predictor, Settings
 
 SCORE_MEMORY = 0.95
 OWN_SCORE, SCORE_ELSEWHERE = 0.25, 0.35
 """What a river's own scores count for, and the mean of the other rivers'."""
+CHALLENGE_SCORE = 0.5
+"""What a model of subsets' lead over the mixture of the others counts for."""
 RIVER_CORRELATION, RIVER_CORRELATION_YEARS = 0.35, 4
 """The prior for the errors of two rivers in one year, and its worth."""
 DRAWS = 4000
@@ -40,6 +42,7 @@ class Ensemble:
 
     history: History
     members: dict[str, Member]
+    """The models that forecast each age."""
     rules: dict[str, StudentT]
     cycles: np.ndarray
     """(year, river): the steps in a generation."""
@@ -49,41 +52,52 @@ class Ensemble:
     """(mixed, year, river)"""
     predictors: list[Predictor]
     seed: int
+    averaged: dict[str, subsets.Averaged] = field(default_factory=dict)
+    """The models of the whole run, which average over subsets of the covariates."""
 
     @classmethod
     def of(cls, history: History, settings: Settings) -> "Ensemble":
         splits = views(history, settings)
-        _, known, covariates = splits[0]
-        fitted = {
-            name: members.fit(splits, model, settings.sampler.seed)
-            for name, model in settings.models.items()
-            if (covariates if model.covariates else not model.slopes or known.keys() & model.slopes)
-        }
-        if not fitted:
+        models = {name: m for name, m in settings.models.items() if _can_fit(m, splits[0])}
+        if not models:
             raise FishcountError(
                 "Every one of the `models` needs ages or covariates that these data lack. Leave "
                 "`models` out, or give one the predictor `last_year`."
             )
+        seed = settings.sampler.seed
+        fitted = {name: members.fit(splits, m, seed) for name, m in models.items() if not m.subsets}
+        averaged = _over_subsets(history, settings, models, fitted)
+        whole = {name: own.run for name, own in averaged.items()}
         cycles = generations(history, settings.generation)
         rules = simple_rules(history.runs, cycles)
         mixed = {name: member.run for name, member in fitted.items()}
         if settings.weighting == "equal":
+            mixed |= whole
             weights = np.full((len(mixed), *history.runs.shape), 1 / len(mixed))
         else:
-            prior = np.array([settings.models[name].prior_weight for name in fitted])
+            if not fitted:  # there are no others to challenge
+                mixed, whole = whole, {}
+            prior = np.array([models[name].prior_weight for name in mixed])
+            odds = {name: models[name].prior_weight / prior.sum() for name in whole}
             if share := settings.simple_rule_weight:
                 mixed |= rules
                 prior = np.append(
                     prior / prior.sum() * (1 - share), [share / len(rules)] * len(rules)
                 )
             weights = _weights(history, list(mixed.values()), prior)
-        return cls(
-            history, fitted, rules, cycles, mixed, weights, list(known), settings.sampler.seed
-        )
+            for name, run in whole.items():
+                weights = _challenged(history, list(mixed.values()), weights, run, odds[name])
+                mixed[name] = run
+        known = list(splits[0].signals)
+        return cls(history, fitted, rules, cycles, mixed, weights, known, seed, averaged)
+
+    @property
+    def models(self) -> list[str]:
+        return [name for name in self.mixed if name not in self.rules]
 
     def runs(self, year: int, river: int) -> dict[str, Forecast]:
         """The forecast of each model, the average and each rule."""
-        names = [*self.members, AVERAGE, *self.rules]
+        names = [*self.models, AVERAGE, *self.rules]
         return {name: self.run(name, year, river) for name in names}
 
     def totals(self, year: int) -> dict[str, Forecast]:
@@ -91,7 +105,7 @@ class Ensemble:
         rivers = self.history.is_forecast[year]
         sums = self.history.runs[: year + 1, rivers].sum(axis=1, keepdims=True)
         cycle = np.bincount(self.cycles[year, rivers]).argmax()
-        found = {name: self.total(name, year) for name in [*self.members, AVERAGE]}
+        found = {name: self.total(name, year) for name in [*self.models, AVERAGE]}
         for name, rule in simple_rules(sums, np.full(sums.shape, cycle)).items():
             if np.isfinite(rule.scale[year, 0]):
                 found[name] = as_forecast(rule, (year, 0))
@@ -119,7 +133,7 @@ class Ensemble:
             totals += quantiles(self.run(model, year, river), shared + np.sqrt(1 - share) * own)
         # A log-t through the draws' median and 90% range has a density in the tails too.
         low, centre, high = np.log(np.quantile(totals, [0.05, 0.5, 0.95]))
-        freedom = next(iter(self.members.values())).run.freedom[year, rivers].mean()
+        freedom = next(iter(self.mixed.values())).freedom[year, rivers].mean()
         scale = (high - low) / 2 / stdtrit(freedom, 0.95)
         return as_forecast(StudentT(centre, scale, freedom), ())
 
@@ -137,6 +151,27 @@ class Ensemble:
         return fading_correlation(self.surprises, alike, RIVER_CORRELATION, RIVER_CORRELATION_YEARS)
 
 
+def _can_fit(model: Model, view: View) -> bool:
+    if model.needs_covariates:
+        return bool(view.covariates)
+    if "spawners" in model.slopes:
+        return "spawners" in view.signals
+    return not model.slopes or bool(view.signals.keys() & model.slopes)
+
+
+def _over_subsets(
+    history: History, settings: Settings, models: dict[str, Model], fitted: dict[str, Member]
+) -> dict[str, subsets.Averaged]:
+    """The forecasts of the models that average over subsets of the covariates."""
+    chosen = {name: model for name, model in models.items() if model.subsets}
+    if not chosen:
+        return {}
+    plain = [own.run.centre for name, own in fitted.items() if not models[name].covariates]
+    from_ages = np.mean(plain, axis=0) if history.has_ages and plain else None
+    (totals,) = views(history.without_ages(), settings)
+    return {name: subsets.fit(totals, model, from_ages) for name, model in chosen.items()}
+
+
 def quantiles(forecast: Forecast, normals: np.ndarray) -> np.ndarray:
     """The forecast's quantiles at the probabilities of these standard normal values."""
     reach = 5 * forecast.log_sd
@@ -149,9 +184,27 @@ def even_draws(forecast: Forecast) -> np.ndarray:
     return quantiles(forecast, ndtri((np.arange(DRAWS) + 0.5) / DRAWS))
 
 
-def _weights(history: History, forecasts: list[StudentT], prior: np.ndarray) -> np.ndarray:
+def _log_scores(history: History, forecasts: list[StudentT]) -> np.ndarray:
     centre, scale, freedom = np.stack(forecasts, axis=1)
-    scores = stats.t.logpdf(np.log(history.runs), freedom, centre, scale)
+    return stats.t.logpdf(np.log(history.runs), freedom, centre, scale)
+
+
+def _challenged(
+    history: History, mixed: list[StudentT], weights: np.ndarray, new: StudentT, odds: float
+) -> np.ndarray:
+    """The weights with one more forecast, which competes with the mixture of all the others.
+
+    The others mostly repeat each other, so as one among them it could never outweigh them.
+    """
+    scores = _log_scores(history, [*mixed, new])
+    lead = scores[-1] - np.log((weights * np.exp(scores[:-1])).sum(axis=0))
+    merit = CHALLENGE_SCORE * np.nan_to_num(lagged(fading_sum(lead, SCORE_MEMORY), 1))
+    share = expit(np.log(odds) + merit)
+    return np.concatenate([weights * (1 - share), [share]])
+
+
+def _weights(history: History, forecasts: list[StudentT], prior: np.ndarray) -> np.ndarray:
+    scores = _log_scores(history, forecasts)
     # The rules can begin before there are ages, and only years that all forecast compare them.
     scores[:, np.isnan(scores).any(axis=0)] = np.nan
     own = np.nan_to_num([lagged(fading_sum(each, SCORE_MEMORY), 1) for each in scores])

@@ -28,6 +28,8 @@ PRECISIONS: dict[Predictor, float] = {
     "cycle_line": 5,
     "siblings_elsewhere": 5,
     "last_year_elsewhere": 20,
+    "spawners": 5,
+    "crowding": 10,
 }
 """A slope's prior standard deviation is that of the errors over the root of this."""
 COVARIATE_PRECISION = 5

@@ -14,6 +14,7 @@ LEAST_SHARE = 0.001
 _OFFSET = 0.015
 _MEMORY = 0.9
 _LINE_MEMORY = 0.7
+_MOST_CROWDED = 4
 _CYCLES = range(2, 7)
 
 
@@ -60,6 +61,8 @@ def _signals(history: History, cycle: np.ndarray, parents: np.ndarray) -> dict[P
         "parents": _before(log_runs, parents),
         "cycle_line": _cycle_line(own, cycle),
     }
+    if history.escapement is not None:
+        found |= _stock_recruit(history.escapement, np.broadcast_to(parents, log_runs.shape))
     if len(history.rivers) > 1:
         found["last_year_elsewhere"] = _elsewhere(own)
     if history.has_ages:
@@ -72,6 +75,15 @@ def _signals(history: History, cycle: np.ndarray, parents: np.ndarray) -> dict[P
         if len(history.rivers) > 1:
             found["siblings_elsewhere"] = _elsewhere(siblings)
     return found
+
+
+def _stock_recruit(escapement: np.ndarray, parents: np.ndarray) -> dict[Predictor, Signal]:
+    """The two terms of a Ricker curve: the parents' log number, and that number over its usual."""
+    spawners = np.take_along_axis(escapement, parents.clip(max=escapement.shape[-1] - 1), axis=-1)
+    usual = fading_mean(spawners, 1.0)
+    usual = np.where(usual > 0, usual, np.nan)
+    logs, crowding = np.log(spawners + _OFFSET * usual), (spawners / usual).clip(max=_MOST_CROWDED)
+    return {"spawners": _or_usual(logs, logs), "crowding": _or_usual(crowding, crowding)}
 
 
 def _covariates(history: History) -> list[Signal]:

@@ -15,7 +15,9 @@ from fishcount.methods.run_forecast.settings import (
 )
 from fishcount.report import forecast_record
 from fishcount.report.blocks import Block, KeyFigure, Page, Section, Summary, Table
+from fishcount.report.changes import yearly_percent
 from fishcount.report.numbers import (
+    chance,
     counted,
     estimate,
     listed,
@@ -37,6 +39,8 @@ PREDICTORS: dict[Predictor, str] = {
     "cycle_line": "earlier generations of its cycle line",
     "siblings_elsewhere": "the brood's returns to other rivers",
     "last_year_elsewhere": "other rivers last year",
+    "spawners": "the parents that spawned",
+    "crowding": "their crowding",
 }
 _MINOR_SHARE = 0.01
 
@@ -63,7 +67,7 @@ def build(results: Results[Settings, Details]) -> Page:
         sections.append(record.section())
     if analysis.checks:
         sections.append(fit_section(analysis.checks, _CHECKS))
-    sections.append(_models_section(results, details))
+    sections += [_covariates_section(results, details), _models_section(results, details)]
 
     unit, published = results.settings.unit, results.estimate("run", TOTAL, year, PUBLISHED)
     return Page(
@@ -76,7 +80,7 @@ def build(results: Results[Settings, Details]) -> Page:
             *_past_error(record),
             *([KeyFigure("Published forecast", point(published))] if published else []),
         ],
-        assumption=_WITH_AGES if has_ages else _WITHOUT_AGES,
+        assumption=_assumption(results, has_ages),
         summary=Summary(
             f"Forecast run ({unit})" if unit else "Forecast run", [total], when=f"{year} forecast"
         ),
@@ -95,6 +99,16 @@ _WITHOUT_AGES = (
     "the next run resembling earlier ones. Without ages nothing here sees the fish now at sea, so "
     "a sudden change in survival shows only after it has arrived."
 )
+_WITH_COVARIATES = (
+    "the covariates bearing on the run as they have before, and each being known before its "
+    "season. Such links often fade, and one that was chosen in hindsight flatters the past errors."
+)
+
+
+def _assumption(results: Results[Settings, Details], has_ages: bool) -> str:
+    if has_ages:
+        return _WITH_AGES
+    return _WITH_COVARIATES if "covariates" in results.rows else _WITHOUT_AGES
 
 
 def _likely(details: Details, group: str) -> tuple[float, float]:
@@ -173,6 +187,25 @@ def _ages_section(results: Results[Settings, Details], details: Details) -> Sect
     return Section("By age", [table, note])
 
 
+def _covariates_section(results: Results[Settings, Details], details: Details) -> Section:
+    found = sorted(results.rows.get("covariates", []), key=lambda r: (r["group"], -r["chance"]))
+    rows = [
+        [row["group"], row["covariate"], chance(row["chance"]), yearly_percent(row["effect"])]
+        for row in found
+        if row["model"] == found[0]["model"]
+    ]
+    skip = 0 if len(details["rivers"]) > 1 else 1
+    header = ["River", "Covariate", "Chance that it helps", "Change in the run"][skip:]
+    note = (
+        "The change is for a value one standard deviation higher, and allows for the chance that "
+        "there is no effect. Covariates that move together share their chance. None of this shows "
+        "a cause."
+    )
+    caption, cells = f"In the forecast of {details['year']}", [row[skip:] for row in rows]
+    table = Table(caption, header, cells, "covariates", folded=len(rows) > 15, note=note)
+    return Section("Which covariates matter?", [table] if rows else [])
+
+
 def _models_section(results: Results[Settings, Details], details: Details) -> Section:
     models, weights = details["models"], results.table("weights")
     shares = weights.pivot(index="group", columns="model", values="weight")
@@ -202,5 +235,9 @@ def _models_section(results: Results[Settings, Details], details: Details) -> Se
 
 def _describe(model: Model, details: Details) -> str:
     used = [PREDICTORS[name] for name in model.slopes if name in details["predictors"]]
-    used += ["the covariates"] if model.covariates else []
+    if model.subsets:
+        used += ["the other models' forecast"] if any(details["ages"].values()) else []
+        used += [f"the likelier sets of up to {model.subsets} covariates"]
+    elif model.covariates:
+        used += ["the covariates"]
     return f"{listed(used, 10) or 'the recent level alone'}; discount {model.discount:g}"
