@@ -77,6 +77,13 @@ def estimate_row(model: str, cell: Cell, note: str = "", **values: Any) -> Estim
     return cast(Estimate, row | {"model": model, "note": note})
 
 
+def scaled(row: Estimate, factor: float) -> Estimate:
+    """The row in another unit."""
+    own: Mapping[str, Any] = row
+    numbers = {key: factor * own[key] for key in ("mean", "sd", *QUANTILES) if own[key] is not None}
+    return cast(Estimate, {**row, **numbers})
+
+
 def summarise(model: str, draws: Draws, notes: Mapping[Cell, str] | None = None) -> list[Estimate]:
     """Rows of estimates.csv. R-hat and ESS are given for draws that still have their chains."""
     convergence = _convergence(draws)

@@ -48,7 +48,9 @@ def render_overview(
 ) -> Report:
     """The page that lists a study's parts. `pages` has the address of each part's own."""
     name = results.labels.name
-    totals = {k: render_total(own, answers).answer for k, own in totals_of(results).items()}
+    totals = {
+        k: render_total(own, results.parts, answers).answer for k, own in totals_of(results).items()
+    }
     answers = {**totals, **answers}
     report = _render(
         results,
@@ -83,7 +85,7 @@ def _render(
         own = {label: answer for label, answer in answers.items() if label not in totals}
         page = Page(
             headline=_headline(results, own),
-            answer=[_table(results, answers, pages), *_figure(answers, own), apart],
+            answer=[_table(results, answers, pages), *_figure(answers), apart],
             sections=[_in_words(results, answers, pages), _unfitted(results), *shared],
         )
         return lead_with_totals(page, results, answers)
@@ -208,7 +210,7 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
     )
 
 
-def _figure(answers: Mapping[str, Answer], fitted: Mapping[str, Answer]) -> list[Block]:
+def _figure(answers: Mapping[str, Answer]) -> list[Block]:
     known = {label: answer for label, answer in answers.items() if answer["estimates"]}
     if any(len(_years(answer)) > 1 for answer in answers.values()):
         known = {label: answer for label, answer in answers.items() if _years(answer)}
@@ -219,7 +221,7 @@ def _figure(answers: Mapping[str, Answer], fitted: Mapping[str, Answer]) -> list
             caption += " A cross is a year that was fished and caught none."
         left_out = len(known) - len(panels)
     elif known:
-        measure = (_measures(fitted) or _measures(known))[0]
+        measure = _measures(known)[0]
         alike = [label for label in known if known[label]["measure"] == measure][:_MOST_DOTS]
         panels = [_dots({label: known[label]["estimates"][-1] for label in alike}, measure)]
         caption, left_out = "The estimates, with 95% intervals.", len(known) - len(alike)

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from fishcount.core.names import AVERAGE
-from fishcount.inference.summaries import Estimate
+from fishcount.inference.summaries import Estimate, scaled
 from fishcount.report.answer import Answer
 from fishcount.report.blocks import Block, Page, Section, Summary, Table
 from fishcount.report.changes import NONE_FOUND, Change
 from fishcount.report.html import Report, render_page
 from fishcount.report.numbers import counted, estimate, listed, point, span, with_interval
+from fishcount.report.standing import page_factor
 from fishcount.report.status import with_status
 from fishcount.study.goals import WHOLE
 from fishcount.study.results import Results
@@ -21,11 +22,13 @@ _MOST_ROWS_OPEN = 15
 _UNIDENTIFIED = "Not identified"
 
 
-def render_total(total: Results, answers: Mapping[str, Answer]) -> Report:
-    """`answers` are those of the parts, whose pages may withhold what their draws would give."""
+def render_total(
+    total: Results, parts: Mapping[str, Results], answers: Mapping[str, Answer]
+) -> Report:
+    """`answers` are those of the `parts`, whose pages may withhold what their draws would give."""
     total = replace(total, settings=total.settings.for_part(total.part))
     own = {label: answers[label] for label in total.summed if label in answers}
-    report = render_page(total, lambda _: _page(total, own), total.name)
+    report = render_page(total, lambda _: _page(total, parts, own), total.name)
     trusted = all(answer["trusted"] for answer in own.values())
     return replace(report, answer={**report.answer, "trusted": trusted})
 
@@ -63,7 +66,7 @@ def _lead(total: Results) -> tuple[Additive, list[Estimate]]:
     return lead, [row for row in known if row["group"] == known[-1]["group"]]
 
 
-def _page(total: Results, answers: Mapping[str, Answer]) -> Page:
+def _page(total: Results, parts: Mapping[str, Results], answers: Mapping[str, Answer]) -> Page:
     lead, rows = _lead(total)
     last = rows[-1]
     when = f" in {last['year']}" if last["year"] else ""
@@ -79,10 +82,27 @@ def _page(total: Results, answers: Mapping[str, Answer]) -> Page:
         headline = f"{what}: at least {figure}; a part could not be estimated."
     else:
         headline = f"{what}: {'about' if total.is_trusted else 'possibly about'} {figure}."
+    measure, rows = _as_the_parts(total, parts, answers) or (lead.measure, rows)
     shown = [] if withheld else [row for row in rows if not _withheld(answers, row)]
     state = "a lower limit" if shown and LOWER_LIMIT in last["note"] else ""
-    page = Page(headline, [], [], summary=Summary(lead.measure, shown, state))
+    page = Page(headline, [], [], summary=Summary(measure, shown, state))
     return with_status(page, total)
+
+
+def _as_the_parts(
+    total: Results, parts: Mapping[str, Results], answers: Mapping[str, Answer]
+) -> tuple[str, list[Estimate]] | None:
+    """The total in the measure and unit in which the overview shows its parts."""
+    label = next((label for label, answer in answers.items() if answer["estimates"]), None)
+    if label is None:
+        return None
+    shown = answers[label]["estimates"][-1]
+    factor, cell = page_factor(parts[label], shown), (shown["quantity"], shown["group"])
+    rows = [row for row in total.rows["estimates"] if (row["quantity"], row["group"]) == cell]
+    if not factor or not rows:
+        return None
+    rows.sort(key=lambda row: row["year"] or 0)
+    return answers[label]["measure"], [scaled(row, factor) for row in rows]
 
 
 def _withheld(answers: Mapping[str, Answer], row: Estimate) -> list[str]:

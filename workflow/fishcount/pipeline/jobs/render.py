@@ -24,7 +24,7 @@ def render_report(
         }
         return render_overview(results, answers, {}, provenance or {})
     if results.summed:
-        return render_total(results, {})
+        return render_total(results, {}, {})
     build = methods.load(results.settings.method, "page").build
     own = replace(results, settings=results.settings.for_part(results.part))
     return render_study(own, build, provenance or {}, place or results.name)

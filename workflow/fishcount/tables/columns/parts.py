@@ -102,7 +102,11 @@ class _Found:
     def labelled(self) -> dict[str, dict[str, str]]:
         parts: dict[str, dict[str, str]] = {}
         for values in sorted(
-            self.parts, key=lambda part: ([natural_key(v.casefold()) for v in part], part)
+            self.parts,
+            key=lambda part: (
+                [natural_key(v.casefold().removeprefix("under ")) for v in part],
+                part,
+            ),
         ):
             label = "/".join(values)
             while label in parts:  # 'a/b' with 'c', and 'a' with 'b/c'

@@ -34,6 +34,7 @@ class Selection:
         self._matched: dict[str, set[str]] = {header: set() for header in self.wanted}
         self._unplaced: list[tuple[str, list[int], str]] = []
         self._notes: list[str] = []
+        self._unfilled: list[tuple[str, str]] = []
         self._files: list[str] = []
         self._kept = 0
 
@@ -54,6 +55,8 @@ class Selection:
             else:
                 hits = self._listed(header, column, mark)
                 slipped = slipped_lines(body, self.wanted[header], mark)
+                if _heads_blocks(column):
+                    self._unfilled.append((path, header))
             masks[header] = hits | (column.lines == 0) | np.isin(body.lines, slipped)
         for header, rows in unplaced.items():
             others = (mask for name, mask in masks.items() if name != header)
@@ -115,6 +118,13 @@ class Selection:
         ]
         for note in self._notes:
             findings.note(note)
+        for path, header in self._unfilled:
+            text = (
+                f"{path}: {quoted(header)} seems to be written only on each block's first row, "
+                "so `where` left out the rows below it. To keep them, add "
+                f"`fill_down: [{header}]` under `data`."
+            )
+            findings.warn(Caution("where_on_first_rows", text, lowers_trust=True))
         if self._files and not self._kept and (misses or not may_be_empty):
             unplaced = [f"Rows were {message}" for _, _, message in self._unplaced]
             reason = " ".join(misses + unplaced) or "no row meets all of its conditions at once."
@@ -125,6 +135,14 @@ class Selection:
                 findings.warn(Caution("where_matches_nothing", f"In `where`, {miss}"))
             for path, lines, message in self._unplaced:
                 findings.warn_of_lines(path, lines, Caution("where_unplaced", message))
+
+
+def _heads_blocks(column: Column) -> bool:
+    """Whether a column starts with a value, is mostly empty, and never repeats the value above."""
+    filled = column.rows_where(str.strip)
+    if not len(filled) or not filled[0] or filled.mean() > 0.5:
+        return False
+    return bool(np.diff(column.codes[filled].astype(int)).all())
 
 
 def all_of(masks: Iterable[np.ndarray], size: int) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishcount.core.caution import Caution
-from fishcount.tables.advice import file_cautions
+from fishcount.tables.advice import file_cautions, value_cautions
 from fishcount.tables.columns.matching import Match, Slot
 from fishcount.tables.columns.parsed_cells import ParsedCells
 from fishcount.tables.columns.row_faults import unusable_rows
@@ -40,6 +40,8 @@ class TypedFile:
         self.findings.keep(cells.path, int(kept.sum()))
         file_cautions.warn_of_shape(cells, cells.lines[~bad])
         file_cautions.warn_of_garbled_labels(cells)
+        value_cautions.warn_of_year_first(cells)
+        value_cautions.point_out_durations(cells)
         file_cautions.warn_of_merged_counts(cells, cells.lines[kept])
 
         columns = {name: _sum(cells, slots, kept) for name, slots in cells.terms.items()}

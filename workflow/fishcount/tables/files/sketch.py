@@ -1,6 +1,5 @@
 """A first look at a file that no config describes yet: its columns, and what they seem to hold."""
 
-import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from fishcount.core.names import FIRST_YEAR, LAST_YEAR
 from fishcount.tables.columns.totals import labels_in
@@ -173,13 +171,9 @@ def sketches(path: Path, name: str) -> list[Sketch]:
 def _sheet_names(path: Path) -> list[str]:
     content = file_bytes(path)
     try:
-        book = workbooks.is_workbook(content) and CalamineWorkbook.from_filelike(
-            io.BytesIO(content)
-        )
-    except CalamineError:
+        return workbooks.visible_sheets(content) if workbooks.is_workbook(content) else []
+    except UnreadableError:
         return []  # reading it says why
-    sheets = book.sheets_metadata if book else []
-    return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
 
 def _sketch(path: Path, name: str, sheet: str | None) -> Sketch:

@@ -23,6 +23,9 @@ from fishcount.tables.values.cells import (
 )
 
 _NUMBERED_ROLES = vocabulary.YEAR | {"pass", "occasion", "predictor", "month", "day", "age"}
+_PLACES = vocabulary.WATER | vocabulary.SITE
+_MEASURED = vocabulary.ASIDE | vocabulary.EFFORT
+_MEASURED |= {"id", "area", "width", "index", "trials", "time", "level", "height", "km", "cfs"}
 _NUMBERED = re.compile(r"(\D*?)(\d+(?:\.\d+)?)(\D*)")
 _NUMBER = re.compile(r"\s*[-+]?[\d.,]*\d")
 _SAY_WHICH = "List them under `wide`, as `columns: [FIRST, SECOND]`."
@@ -58,7 +61,7 @@ def columns_across(table: Table, settings: DataSettings, taken: Collection[str])
     elif vocabulary.says(role, _NUMBERED_ROLES):
         across = _numbered(free, role, table.header.line)
     else:
-        across = {i: n for i, n in free.items() if _holds_fish(n, table.body.columns[i])}
+        across = {i: n for i, n in free.items() if _holds_fish(n, table.body.columns[i], role)}
     if listed:
         return free | across
     if not across:
@@ -86,16 +89,20 @@ def _numbered(free: dict[int, str], role: str, line: int) -> dict[int, str]:
     return runs[0] if runs else {}
 
 
-def _holds_fish(name: str, column: Column) -> bool:
-    beside = vocabulary.ASIDE | vocabulary.EFFORT | vocabulary.FISH | vocabulary.EVENT
-    beside |= _NUMBERED_ROLES | {"id", "area", "width", "index", "trials", "time"}
+def _holds_fish(name: str, column: Column, role: str) -> bool:
     words = vocabulary.words_of(name)
-    # 'Long Lake' and 'Site 3' are places; 'Water temp', 'Year' and 'Total' are not.
-    is_place = vocabulary.says(name, vocabulary.WATER | vocabulary.SITE) and (
-        header_key(name) not in beside and not words & {"id", "temp", "temperature", "length"}
-    )
-    is_other = words & vocabulary.TOTAL or (words & beside and not is_place)
+    is_beside = words & (_MEASURED | vocabulary.FISH | vocabulary.EVENT | _NUMBERED_ROLES)
+    is_other = words & vocabulary.TOTAL or (is_beside and not _is_place(name, role))
     return not is_other and _is_numeric(column)
+
+
+def _is_place(name: str, role: str) -> bool:
+    """'Long Lake', 'Wind River' and 'Site 3' are places; 'River flow' and 'Lake ID' are not."""
+    if header_key(name) in _PLACES:  # 'Lake' is one of the places, unless it numbers the rows.
+        return header_key(name) in vocabulary.WATER - {role} and vocabulary.says(role, _PLACES)
+    is_measure = vocabulary.says(re.split(r"[\W_]+", name.partition("(")[0].strip())[-1], _MEASURED)
+    has_size = vocabulary.says(name, frozenset({"id", "temp", "temperature", "length"}))
+    return vocabulary.says(name, _PLACES) and not is_measure and not has_size
 
 
 def _is_numeric(column: Column) -> bool:

@@ -7,7 +7,11 @@ from fishcount.tables.record.problems import UnreadableError, quoted
 from fishcount.tables.values import dates
 from fishcount.tables.values.cells import StoredDate
 
-_SHORT_WITH_HYPHENS = re.compile(r"(\d\d)-\d\d?-(\d\d)")
+YEAR_FIRST = (
+    "these dates seem to have the year first. If so, add `date_order: ymd` under `data`; if not, "
+    "`date_order: dmy` or `date_order: mdy`."
+)
+_SHORT = re.compile(r"(\d\d)([-/.])\d\d?\2(\d\d)")
 _ISO_OR_SERIAL = re.compile(r"\d{4}-\d\d-\d\d|\d{5}")
 _MONTHS = 12
 
@@ -23,7 +27,8 @@ def order_of(column: Column, whole_column: Column, declared: str | None) -> str:
         _refuse_swapped(every, whole_column)
     if declared:
         return declared
-    _refuse_year_first(every, whole_column)
+    if example := seems_year_first(whole_column, marks="-"):
+        raise _error(YEAR_FIRST, whole_column, example)
     only, ambiguous = dates.order_evidence(typed)
     if len(only) > 1:
         day_first, month_first = typed[only["dmy"]], typed[only["mdy"]]
@@ -54,20 +59,15 @@ def _as_typed(column: Column) -> dict[str, str]:
     return typed
 
 
-def _refuse_year_first(typed: dict[str, str], column: Column) -> None:
-    """Stop at 23-06-10, 23-06-11 and so on, which are more likely one season than many years."""
-    unclear = [text for text in typed if dates.needs_order(text)]
-    parts = [_SHORT_WITH_HYPHENS.fullmatch(text) for text in unclear]
-    if not unclear or not all(parts) or not all(dates.parse_date(t, "ymd") for t in unclear):
-        return
-    first, last = ({part[place] for part in parts if part} for place in (1, 2))
-    if len(first) < len(last) or not any(map(dates.is_date, unclear)):
-        raise _error(
-            "these dates seem to have the year first. If so, add `date_order: ymd` under `data`; "
-            "if not, `date_order: dmy` or `date_order: mdy`.",
-            column,
-            typed[unclear[0]],
-        )
+def seems_year_first(column: Column, marks: str = "-/.") -> str | None:
+    """The first of dates such as 23-06-10 and 23-06-11, which are likelier one year than many."""
+    unclear = {t: cell for t, cell in _as_typed(column).items() if dates.needs_order(t)}
+    parts = [part for text in unclear if (part := _SHORT.fullmatch(text)) and part[2] in marks]
+    if len(parts) < len(unclear) or not all(dates.parse_date(text, "ymd") for text in unclear):
+        return None
+    first, last = ({part[place] for part in parts} for place in (1, 3))
+    is_likelier = len(first) < len(last) or not any(map(dates.is_date, unclear))
+    return next(iter(unclear.values()), None) if is_likelier else None
 
 
 def _refuse_swapped(typed: dict[str, str], column: Column) -> None:

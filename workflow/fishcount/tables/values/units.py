@@ -65,16 +65,17 @@ def strip_own(values: list[str], role: str) -> list[str]:
     return list(map(strip, values)) if unit else values
 
 
+def kind_of(role: Role) -> str:
+    return role.unit or (HOURS if role.name in ("effort", "efforts") else "")
+
+
 def in_own_unit(values: list[str], role: Role, stated: str = "") -> list[str]:
     """The cells with shares and durations as plain numbers, where the role is such a thing.
 
     `stated` comes from a row of units. If it is not the role's own it is put on each number, to be
     converted or refused as if it had been typed there.
     """
-    kind, own = (
-        role.unit or (HOURS if role.name in ("effort", "efforts") else ""),
-        unit_of(role.name),
-    )
+    kind, own = kind_of(role), unit_of(role.name)
     stated = _key(stated).strip("()[]").replace("percent", "%")
     if (kind == SHARE and stated == "%") or (own and stated in _KNOWN - _SPELLINGS[own]):
         values = [f"{text} {stated}" if text.strip()[-1:].isdigit() else text for text in values]

@@ -1,13 +1,12 @@
 """Numbers of fish from a fit of a closed population."""
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 from scipy.special import expit
 
 from fishcount.inference.fit import Arrays
-from fishcount.inference.summaries import QUANTILES, Cell, Draws, Estimate, by_group
+from fishcount.inference.summaries import Cell, Draws, by_group, scaled
 from fishcount.methods.interface import Analysis
 from fishcount.methods.mark_recapture.clean.closed.samples import TOTAL, Samples
 from fishcount.methods.mark_recapture.compare.details import Details
@@ -15,7 +14,6 @@ from fishcount.methods.mark_recapture.fit.closed import likelihood
 from fishcount.methods.mark_recapture.settings import MarkLoss
 
 _LARGEST_RATE = 1e15
-_IN_FISH = ("mean", "sd", *QUANTILES)
 
 
 def population(samples: Samples, posterior: Arrays, rng: np.random.Generator) -> np.ndarray:
@@ -70,18 +68,13 @@ def quantities(
 
 def with_density(analysis: Analysis[Details], hectares: float) -> Analysis[Details]:
     """The analysis with each abundance once more, per hectare."""
-    rows = []
-    for row in analysis.estimates:
-        if row["quantity"] == "abundance":
-            own = {
-                key: value / hectares
-                for key, value in row.items()
-                if key in _IN_FISH and isinstance(value, float | int)
-            }
-            rows.append(cast(Estimate, {**row, **own, "quantity": "density"}))
+    fish = [row for row in analysis.estimates if row["quantity"] == "abundance"]
+    rows = [scaled(row, 1 / hectares) for row in fish]
+    for row in rows:
+        row["quantity"] = "density"
     draws = {
-        cell._replace(quantity="density"): fish / hectares
-        for cell, fish in analysis.draws.items()
+        cell._replace(quantity="density"): own / hectares
+        for cell, own in analysis.draws.items()
         if cell.quantity == "abundance"
     }
     return replace(analysis, estimates=[*analysis.estimates, *rows], draws=analysis.draws | draws)
