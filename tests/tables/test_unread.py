@@ -6,7 +6,7 @@ import pytest
 
 from fishcount.tables.advice.cautions import likely_codes
 from fishcount.tables.columns.roles import Role
-from fishcount.tables.reader import DataError, Reader
+from fishcount.tables.reader import Catches, DataError, Reader
 from fishcount.tables.settings import DataSettings
 from table_forms import COUNT, SITE, reader_of, refusal
 
@@ -37,8 +37,10 @@ def survey(seed=0, per_year=4):
 
 def warnings_for(frame, roles=(YEAR, COUNT), **settings):
     reader = Reader.from_frames({"data": frame}, DataSettings(files="data", **settings))
+    rows = reader.read(roles)
     reader.check_unread(
-        reader.read(roles),
+        rows,
+        catches=Catches(rows["count"]),
         key=["year"],
         amounts=["count"],
         time="year",
@@ -60,11 +62,11 @@ def test_ordinary_columns_seldom_bring_a_warning():
         ({"Species": ["trout", "char"] * 24}, "`by: [Species]`"),
         ({"LifeStage": ["fry", "parr"] * 24}, "`where: {LifeStage: fry}`"),
         ({"Hours": np.arange(1, 49)}, "`columns: {effort: Hours}`"),
-        ({"SiteID": np.arange(48) % 4 + np.arange(48) // 16}, "join or leave"),
+        ({"SiteID": np.arange(48) % 4 + np.arange(48) // 16}, "`columns: {site: SiteID}`"),
         ({"SiteID": np.arange(48) % 4}, "`columns: {site: SiteID}`"),
         ({"Vassdrag": list("abcd") * 12, "count": [9, 11, 90, 95] * 12}, "`by: [Vassdrag]`"),
         ({"length_km": np.arange(1, 49)}, "`columns: {effort: length_km}`"),
-        ({"Gear": ["boat"] * 36 + ["fyke"] * 12}, "changes over the years"),
+        ({"Gear": ["boat"] * 36 + ["fyke"] * 12}, "changes between years"),
         ({"Sec1": 1200, "Sec2": 600}, "`columns: {effort: [Sec1, Sec2]}`"),
         ({"Trials": np.arange(48)}, "`columns: {trials: Trials}`"),
         ({"count": [20, 999, 31, 0] * 12}, "`missing: [999]`"),

@@ -54,7 +54,8 @@ MOVED = {
     ),
     "methods.mark_recapture.histories": "methods.mark_recapture.clean.histories",
     "methods.mark_recapture.history_rows": "methods.mark_recapture.clean.history_rows",
-    "methods.mark_recapture.layouts": "methods.mark_recapture.clean.layouts",
+    "methods.mark_recapture.layouts": "methods.mark_recapture.clean.layouts "
+    "methods.mark_recapture.clean.populations",
     "methods.mark_recapture.mark_file": "methods.mark_recapture.clean.mark_file",
     "methods.mark_recapture.occasions": "methods.mark_recapture.clean.occasions",
     "methods.mark_recapture.page": (

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from fishcount.core.caution import Caution
 from fishcount.tables.advice import cautions, ignored, row_slips, unread
+from fishcount.tables.advice.catches import Catches
 from fishcount.tables.columns import combining
 from fishcount.tables.columns.chosen import Chosen
 from fishcount.tables.columns.matching import OneOf, entry_problems
@@ -26,7 +27,7 @@ from fishcount.tables.record.rows_kept import RowsKept
 from fishcount.tables.settings import DataSettings
 from fishcount.tables.values.cells import cell_text, header_key
 
-__all__ = ["MAX_GROUPS", "DataError", "Reader"]
+__all__ = ["MAX_GROUPS", "Catches", "DataError", "Reader"]
 
 _STRAY_REPEATS = 0.2
 
@@ -261,6 +262,10 @@ class Reader:
         """The columns that no role reads and that vary among these rows, but for `ignore`."""
         return ignored.heeded(unread.unread_columns(frame, self._read), self.settings)
 
+    def also_in_other_parts(self, frame: pd.DataFrame, role: str) -> dict[str, list[str]]:
+        """For each header of `by`, the role's values in these rows that another part has too."""
+        return unread.also_in_other_parts(frame, role, self._read, self.part)
+
     def check_unread(
         self,
         frame: pd.DataFrame,
@@ -274,6 +279,7 @@ class Reader:
         zeros: bool = False,
         new_roles: Sequence[str] = (),
         lowers_trust: bool = False,
+        catches: Catches | None = None,
     ) -> None:
         """Warn of what was not read but could change the answer.
 
@@ -285,18 +291,20 @@ class Reader:
         zeros: whether absent rows would be zeros, and the method reads a catch list.
         new_roles: roles that are read only when `columns` names them.
         lowers_trust: whether any of these limits the headline to "possibly".
+        catches: what the unread columns are tried on, to see which explain them.
         """
         if frame.empty:
             return
         new = [role for role in new_roles if role not in self.settings.columns]
         expected = cautions.Expected(
-            key, amounts, time, effort, effort_within, site, new, self._sets_apart
+            key, amounts, time, effort, effort_within, site, new, self._sets_apart, catches
         )
         warnings = cautions.unread_warnings(frame, self._read, expected, self.settings)
         if zeros and amounts and not self.is_catch_list:
             warnings += cautions.lost_zeros(frame, amounts[0], self._read)
         for warning in warnings:
-            self._findings.warn(warning.lowering_trust() if lowers_trust else warning)
+            limits = lowers_trust and warning.level == "warning" and warning.code != "unread_group"
+            self._findings.warn(warning.lowering_trust() if limits else warning)
         for name in amounts:
             for code in cautions.likely_codes(frame[name]):
                 message = (

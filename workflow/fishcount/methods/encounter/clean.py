@@ -12,7 +12,7 @@ from fishcount.study.slips import far_above, far_below
 from fishcount.study.years import YEAR, warn_of_strays
 from fishcount.tables.advice.cautions import likely_codes
 from fishcount.tables.columns.roles import Role, Tally
-from fishcount.tables.reader import Reader
+from fishcount.tables.reader import Catches, Reader
 
 MAX_SEGMENTS = 1000
 _SIZES = ("distance_m", "effort")
@@ -97,6 +97,12 @@ def _read(settings: Settings, reader: Reader, size: str | None) -> pd.DataFrame:
         effort=None if size else "columns: {effort: HEADER}",
         site="columns: {segment: HEADER}",
         zeros=True,
+        catches=Catches(
+            rows["count"],
+            rows["segment"],
+            rows[size] if size else None,
+            takes_seasons=bool(rows["month"].isna().all()),
+        ),
     )
     if by_season and rows["season"].isna().any():
         reader.ledger.notes.append(

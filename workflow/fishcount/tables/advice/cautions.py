@@ -1,13 +1,17 @@
 """The one check of what a study leaves unread, and of codes that pass for numbers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.tables.advice import ignored, vocabulary
+from fishcount.tables.advice.catches import Sample
+from fishcount.tables.advice.division import dividing
+from fishcount.tables.advice.expected import Expected, Found
+from fishcount.tables.advice.influence import explaining
 from fishcount.tables.advice.unread import (
     NAMES_A_GROUP,
     Unread,
@@ -24,33 +28,18 @@ from fishcount.tables.settings import DataSettings
 from fishcount.tables.values import dates
 from fishcount.tables.values.cells import header_key
 
+__all__ = ["Expected", "Found", "likely_codes", "lost_zeros", "unread_warnings"]
+
 _CODES = (99, 999, 9999, 99999, 999999, 99.9, 999.9, 99.99, 888, 8888)
 _NEGATIVE_CODES = (-1, -9, -9.9, -88, *(-code for code in _CODES))
 _EFFORT_VARIES = 0.1
 """A coefficient of variation; less changes no answer by much."""
-_REVISITED = 1.5
-_SAME_SITES = 0.9
+_FEWEST_CATCHES = 6
 _LEVELS_DIFFER = 1.5
-_GEAR_SHIFTS = 0.2
 _CLEARLY = 3
 """Standard errors."""
 _ROWS_OF_ONE = 10
 _FEW_EVENTS = 0.02
-
-
-@dataclass(frozen=True)
-class Expected:
-    """See `Reader.check_unread`."""
-
-    key: Sequence[str] = ()
-    amounts: Sequence[str] = ()
-    time: str | None = None
-    effort: str | None = None
-    effort_within: Sequence[str] = ()
-    site: str | None = None
-    new_roles: Sequence[str] = ()
-    sets_apart: bool = False
-    """Each row is a unit of effort, so several stations or nets in a day are no repeats."""
 
 
 def unread_warnings(
@@ -67,61 +56,17 @@ def unread_warnings(
         if len(column.labels) > 1 or vocabulary.names_effort(column.name)
     ]
     columns = ignored.heeded(columns, settings) if settings else columns
+    checks = [partial(check, rows) for check in (_repeats, _species, _effort, _new_roles)]
+    sample = Sample(rows, expected.catches, expected.time) if expected.catches and columns else None
+    if sample and np.count_nonzero(sample.fish) >= _FEWEST_CATCHES:
+        checks.insert(2, partial(explaining, sample))
+        checks.append(partial(dividing, sample))
     warnings, named = [], set[str]()
-    for check in (_changing_sites, _changing_gear, _repeats, _species, _effort, _new_roles):
-        for about, warning in check(rows, [c for c in columns if c.name not in named], expected):
+    for check in checks:
+        for about, warning in check([c for c in columns if c.name not in named], expected):
             named |= {column.name for column in about}
             warnings.append(warning)
     return warnings
-
-
-Found = Iterator[tuple[Sequence[Unread], Caution]]
-
-
-def _changing_sites(rows: pd.DataFrame, columns: list[Unread], expected: Expected) -> Found:
-    if not (expected.site and expected.time):
-        return
-    years = _years(rows[expected.time])
-    places = [c for c in columns if c.names(vocabulary.SITE | vocabulary.WATER)]
-    for column in sorted(places, key=lambda column: -len(column.labels)):
-        visits = group_codes([years, column.codes], len(rows)).max() + 1
-        # Sites that are seldom met twice are a fresh sample every year, which is fair.
-        revisited = visits >= _REVISITED * len(column.labels)
-        if revisited and visits < _SAME_SITES * len(column.labels) * (years.max() + 1):
-            warning = Caution(
-                "unread_sites",
-                f"{quoted(column.name)} was not read, but not every site is there each time, so "
-                "sites that join or leave can pass for a change in the fish. Add "
-                f"`{expected.site.replace('HEADER', column.name)}` under `data`.",
-            )
-            yield places, warning
-            return
-
-
-def _years(time: pd.Series) -> np.ndarray:
-    return pd.factorize(time.dt.year if time.dtype.kind == "M" else time)[0]
-
-
-def _changing_gear(rows: pd.DataFrame, columns: list[Unread], expected: Expected) -> Found:
-    for column in columns:
-        if not expected.time or not column.names(vocabulary.GEAR):
-            continue
-        known = column.codes >= 0
-        uses = pd.crosstab(_years(rows[expected.time])[known], column.codes[known]).to_numpy()
-        # Each gear's share of the rows before and after each year, to see a drift or a switch.
-        before = uses.cumsum(axis=0)[:-1]
-        after, usual = uses.sum(axis=0) - before, uses.sum(axis=0) / uses.sum()
-        sizes = [side.sum(axis=1, keepdims=True) for side in (before, after)]
-        shift = np.abs(before / sizes[0] - after / sizes[1])
-        error = np.sqrt(usual * (1 - usual) * (1 / sizes[0] + 1 / sizes[1]))
-        if ((shift > _GEAR_SHIFTS) & (shift > _CLEARLY * error)).any():
-            warning = Caution(
-                "unread_gear",
-                f"{quoted(column.name)} was not read, but its mix ({first_few(column.labels, 3)}) "
-                "changes over the years, which can pass for a change in the fish. "
-                + cure([column], {}),
-            )
-            yield [column], warning
 
 
 def _repeats(rows: pd.DataFrame, columns: list[Unread], expected: Expected) -> Found:
@@ -137,7 +82,8 @@ def _repeats(rows: pd.DataFrame, columns: list[Unread], expected: Expected) -> F
         mend = cure(found, {"site": expected.site} if expected.site else {})
         warning = Caution(
             "unread_repeats",
-            f"Rows that differ in {names} were taken as repeats, as that is not read. {mend}",
+            f"Rows that differ in {names} were taken as repeat samples of the same fish, which can "
+            f"make or hide a change. {mend}",
         )
         yield found, warning
 

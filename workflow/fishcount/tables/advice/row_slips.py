@@ -63,7 +63,7 @@ def _blank_zeros(sheet: Sheet) -> Iterator[Caution]:
     terms = pd.DataFrame([*map(numbers_in, columns)]).T if blank.any() else pd.DataFrame()
     counts = terms.sum(axis=1, min_count=1).to_numpy()
     if sheet.pass_slot:  # A later pass is left empty when it was not fished.
-        blank &= numbers_in(sheet.column(sheet.pass_slot)) == 1
+        blank &= sheet.passes == 1
     if blank.any() and signs.blanks_may_be_zeros(counts[blank | ~np.isnan(counts)]):
         headers = [sheet.header(slot) for slot in catches]
         yield Caution(
@@ -134,7 +134,7 @@ def _misplaced_pass(sheet: Sheet) -> Iterator[Caution]:
     """A pass that one visit lacks and another has twice, or has alone."""
     if not (sheet.is_catch_list and sheet.catches and sheet.pass_slot):
         return
-    passes = numbers_in(sheet.column(sheet.pass_slot))
+    passes = sheet.passes
     visits = sheet.groups(slot for slot in sheet.identity if slot != sheet.pass_slot)
     rows = pd.crosstab(visits, passes)
     if rows.empty or (rows == 1).sum().sum() < _MOSTLY_ONE_ROW * (rows > 0).sum().sum():
@@ -185,7 +185,7 @@ def _serial(sheet: Sheet) -> Iterator[Caution]:
 
 def _skipped_word(sheet: Sheet) -> Iterator[Caution]:
     def is_no_value(text: str) -> bool:
-        codes = map(label_key, sheet.settings.missing)
+        codes = map(label_key, sheet.settings.missing_everywhere)
         return is_missing_measurement(text) or label_key(text) in codes
 
     for slot in sheet.counts if sheet.settings.on_bad_rows == "skip" else ():

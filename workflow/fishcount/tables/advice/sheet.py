@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from fishcount.tables.columns.chosen import Chosen
 from fishcount.tables.columns.matching import Slot
@@ -49,9 +50,16 @@ class Sheet:
 
     @cached_property
     def pass_slot(self) -> Slot | None:
-        split = self.tally.split if self.tally else ()
-        numbered = (s for s in self.identity if s.role.name in split and s.role.kind == "integer")
-        return next(numbered, None)
+        return next((slot for slot in self.identity if slot.role.name == "pass"), None)
+
+    @cached_property
+    def passes(self) -> np.ndarray:
+        """Each row's pass, from 2 or 'Pass 2'. NaN where there is none."""
+        if self.pass_slot is None:
+            return np.full(len(self.rows), np.nan)
+        column = self.column(self.pass_slot)
+        numbers = pd.Series(column.values).str.extract(r"([0-9]+)", expand=False)
+        return numbers.to_numpy(float, na_value=np.nan)[column.codes]
 
     def column(self, slot: Slot) -> Column:
         return self.file.table.body.columns[self.file.match.used[slot]].take(self.rows)

@@ -26,7 +26,7 @@ def nests(inner: ArrayLike, outer: ArrayLike) -> bool:
 def is_serial(numbers: ArrayLike, events: ArrayLike) -> bool:
     """Whether the numbers run on by one within each event, in any order of the rows."""
     values = pd.Series(np.asarray(numbers, dtype=float))
-    runs = values.where(values > 0).groupby(np.asarray(events))
+    runs = values.where((values > 0) & (values % 1 == 0)).groupby(np.asarray(events))
     runs = runs.agg(["count", "nunique", "min", "max"])
     runs = runs[runs["count"] >= _SHORTEST_SERIES]
     # A few numbers may be missing, as those of rows that were struck out.
@@ -65,10 +65,11 @@ def template_rows(filled: ArrayLike) -> np.ndarray:
         return none
     lacking = left_empty(cells, sizes <= least)
     rows = ~cells[:, lacking].any(axis=1)
-    if lacking.sum() == 1:  # Scattered gaps in one column are fish that were not measured.
-        blocks = np.diff(rows.astype(int), prepend=0).clip(0).sum()
-        return rows if rows.sum() >= _BLOCK_OF_ROWS * blocks else none
-    return rows if lacking.any() else none
+    # Unused rows lie together. Scattered gaps are fish that were not measured, or had no remark.
+    blocks = np.diff(rows.astype(int), prepend=0).clip(0).sum()
+    shortest = _BLOCK_OF_ROWS if lacking.sum() == 1 else 2
+    in_blocks = min(rows.sum(), (~rows).sum()) >= shortest * blocks
+    return rows if lacking.any() and in_blocks else none
 
 
 def left_empty(filled: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -1,21 +1,26 @@
 """The columns that no role reads, beside the rows that a method holds."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from fishcount.core.caution import Caution
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.columns.chosen import Chosen
-from fishcount.tables.files.body import group_codes
+from fishcount.tables.files.body import Column, group_codes
+from fishcount.tables.record.problems import first_few, quoted
 from fishcount.tables.values import numerals
 from fishcount.tables.values.cells import is_missing_name, label_key, label_spelling
 
 NAMES_A_GROUP = vocabulary.KIND_OF_FISH | vocabulary.WATER | vocabulary.SITE | vocabulary.YEAR
 _SOME_REPEATS, _NEARLY_ALL_REPEATS = 0.2, 0.9
 _MOST_GROUPS = 60
+_DATED = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_ENOUGH_ROWS = 20_000
 
 
 @dataclass
@@ -24,6 +29,10 @@ class Unread:
     labels: list[str]
     codes: np.ndarray
     """Into `labels`, for each of the method's rows; -1 for an empty cell."""
+    is_of_events: bool = True
+    """False if it differs among the rows of a catch list that were added up."""
+    is_chosen: bool = False
+    """Whether `where` lists the values to keep."""
 
     @cached_property
     def numbers(self) -> np.ndarray:
@@ -53,6 +62,7 @@ def unread_columns(
         if (file := files.get(str(path))) is None:
             continue
         own = rows_in(file, rows["_line"].to_numpy()[places])
+        added_up = _added_up(file) if "_rows" in rows else None
         for index, name in file.unread().items():
             # What was said of one fish does not hold for the event to which it was added.
             if "_rows" in rows and vocabulary.describes_fish(name):
@@ -60,7 +70,10 @@ def unread_columns(
             if label_key(name) not in found:
                 found[label_key(name)] = Unread(name, [], np.full(len(rows), -1, np.int32)), {}
             unread, seen = found[label_key(name)]
-            column = file.table.body.columns[index].take(own)
+            column = file.table.body.columns[index]
+            unread.is_of_events &= added_up is None or _is_constant(column, added_up)
+            unread.is_chosen |= label_key(name) in map(label_key, file.filters)
+            column = column.take(own)
             codes = []
             for text in column.values:
                 code = -1 if is_missing_name(text) else seen.setdefault(label_key(text), len(seen))
@@ -69,6 +82,21 @@ def unread_columns(
                 codes.append(code)
             unread.codes[places] = np.array(codes, dtype=int)[column.codes]
     return [unread for unread, _ in found.values() if len(unread.labels) >= fewest]
+
+
+def _added_up(file: Chosen) -> np.ndarray | None:
+    """For the first rows of a catch list, a code that is equal for those added together."""
+    if file.events is None:
+        return None
+    columns = file.table.body.columns
+    apart = [columns[i].codes for slot, i in file.match.used.items() if not slot.role.takes_sum]
+    size = min(len(file.table), _ENOUGH_ROWS)
+    return group_codes((codes[:size] for codes in (file.events, *apart)), size)
+
+
+def _is_constant(column: Column, groups: np.ndarray) -> bool:
+    distinct = group_codes([groups, column.codes[: len(groups)]], len(groups))
+    return bool(distinct.max(initial=0) <= 1.1 * groups.max(initial=0))
 
 
 def groups_of(rows: pd.DataFrame, key: Sequence[str]) -> np.ndarray:
@@ -128,6 +156,17 @@ def cure(columns: Sequence[Unread], own_lines: Mapping[str, str]) -> str:
     )
 
 
+def one_population(column: Unread, sign: str, lowers_trust: bool = False) -> Caution:
+    """The warning of a column that divides the study. `sign` says what shows that it does."""
+    return Caution(
+        "unread_group",
+        f"The fish of every {quoted(column.name)} ({first_few(column.labels, 3)}) were taken as "
+        f"one population, though {sign}. For an answer for each, add `by: [{column.name}]` to the "
+        f"study; if they are one, add `ignore: [{column.name}]` under `data`.",
+        lowers_trust=lowers_trust,
+    )
+
+
 def explain_repeats(
     rows: pd.DataFrame,
     key: Sequence[str],
@@ -153,3 +192,22 @@ def explain_repeats(
 
 def _divides(groups: np.ndarray, column: Unread) -> bool:
     return group_codes([groups, column.codes], len(groups)).max() == len(groups) - 1
+
+
+def also_in_other_parts(
+    rows: pd.DataFrame, role: str, files: Mapping[str, Chosen], by: Iterable[str]
+) -> dict[str, list[str]]:
+    """For each header of `by`, the values that a role has both in `rows` and in another part."""
+    own, elsewhere = {}, {header: set[str]() for header in by}
+    for path, file in files.items():
+        lines = rows["_line"][rows["_file"] == path].to_numpy()
+        for column in (file.table.body.columns[index] for index in file.columns_of([role])):
+            own |= {label_key(text): text for text in column.take(rows_in(file, lines)).values}
+            for header, found in elsewhere.items():
+                part = file.table.column(header)
+                # The same fish is met in several years, and then rightly in several parts.
+                if part and not all(_DATED.search(text) or not text for text in part.values):
+                    others = file.rows([header]) & ~file.rows() & ~part.rows_where(is_missing_name)
+                    found.update(map(label_key, column.take(others).values))
+    shared = {header: sorted(own.keys() & found) for header, found in elsewhere.items()}
+    return {header: [own[key] for key in keys] for header, keys in shared.items() if keys}

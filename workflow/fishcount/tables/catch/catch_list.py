@@ -70,7 +70,7 @@ class CatchList:
 
     def fish_rows(self, file: Chosen, findings: Findings) -> pd.DataFrame:
         table, path, settings = file.table, file.table.path, self._store.settings
-        groups = self.events.groups[path]
+        groups = file.events = self.events.groups[path]
         empty = self._store.remember(("no fish", table), lambda: rows_without_fish(table, settings))
         selected = file.rows()
         fish = selected & ~empty

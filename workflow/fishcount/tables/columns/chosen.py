@@ -24,6 +24,8 @@ class Chosen:
         self.table = table
         self.match = match
         self.filters = list(dict.fromkeys([*where, *by]))
+        self.events: np.ndarray | None = None
+        """In a catch list, a code for each row's event."""
         # Hundreds of parts may each hold these for a million rows.
         self._where = {name: np.packbits(rows) for name, rows in where.items()}
         self._by = {name: np.packbits(rows) for name, rows in by.items()}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
-from fishcount.methods.mark_recapture.clean import layouts, lost_tags
+from fishcount.methods.mark_recapture.clean import layouts, lost_tags, populations
 from fishcount.methods.mark_recapture.clean.histories import Histories
 from fishcount.methods.mark_recapture.clean.history_rows import Captures
 from fishcount.methods.mark_recapture.clean.occasions import number_occasions, read_by_occasion
@@ -100,11 +100,12 @@ def read_tags(settings: Settings, reader: Reader) -> Captures:
     rows = reader.reject(rows, _matches(rows["tag"], _UNREADABLE) & ~unread, "tag", message)
     reader.check()
     occasions, place = number_occasions(settings, reader, rows)
-    if not reader.is_catch_list:
-        layouts.warn_of_pooling(reader, rows, 0 * place if settings.is_closed else place)
     tags = _tag_keys(reader, rows["tag"].mask(unread), place)
     rows = rows.assign(place=place, tag=tags)[rows["count"] > 0]
     _warn_of_shared_tags(reader, rows)
+    one_year = rows["place"].to_numpy() * (not settings.is_closed)
+    populations.warn_of_pooling(reader, rows, one_year, populations.of_tags(rows["tag"]))
+    populations.warn_of_tags_in_other_parts(reader, rows)
     reader.check_unread(rows.dropna(subset="tag"), key=["tag", "place"], amounts=[])
     kinds = [column for column in rows if column == "stratum" or column.startswith(_CLASS)]
     rows = lost_tags.identify(settings, reader, rows, unread[rows.index], kinds)

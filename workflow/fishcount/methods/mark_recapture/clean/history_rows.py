@@ -8,7 +8,7 @@ import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
-from fishcount.methods.mark_recapture.clean import layouts
+from fishcount.methods.mark_recapture.clean import layouts, populations
 from fishcount.methods.mark_recapture.clean.histories import Histories, as_flags
 from fishcount.methods.mark_recapture.clean.layouts import MAX_FISH, MAX_OCCASIONS, Layout
 from fishcount.methods.mark_recapture.clean.mark_file import (
@@ -19,6 +19,7 @@ from fishcount.methods.mark_recapture.clean.mark_file import (
 from fishcount.methods.mark_recapture.clean.occasions import Occasions
 from fishcount.methods.mark_recapture.settings import Settings
 from fishcount.report.numbers import listed
+from fishcount.tables.advice.ignored import is_ignored
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader
 
@@ -56,6 +57,8 @@ def read_histories(settings: Settings, reader: Reader, layout: Layout) -> Captur
     if settings.live_dead:
         seen, names = _live_digits(reader, seen), layouts.numbered(len(names) // 2)
         is_seen = seen.any(axis=1)
+    one_year = np.zeros(len(rows)) if settings.is_closed else None
+    populations.warn_of_pooling(reader, rows, one_year, populations.of_histories(seen))
     strata, stratum = layouts.number_strata(reader, rows)
     histories = Histories(seen[is_seen], frequency[is_seen], stratum[is_seen])
     texts = histories.to_frame()["history"]
@@ -76,6 +79,7 @@ def _read_fish(settings: Settings, reader: Reader, role: Role) -> pd.DataFrame:
     """Rows that each stand for `frequency` fish."""
     counts_fish = reader.has("frequency")
     lookalikes = [name for name in _LIKE_FREQUENCY if reader.has(name)]
+    lookalikes = [name for name in lookalikes if not is_ignored(name, reader.settings)]
     roles = [role, _FREQUENCY, *([layouts.STRATUM] if settings.is_closed else [])]
     rows = reader.read(roles, other_roles=layouts.ROLES)
     # Rows for single fish repeat one another, and rows for totals do not.
@@ -99,7 +103,6 @@ def _read_fish(settings: Settings, reader: Reader, role: Role) -> pd.DataFrame:
         )
     rows = rows.assign(frequency=rows["frequency"].fillna(1))
     reader.check_unread(rows, key=key, amounts=(["frequency"] if counts_fish else []))
-    layouts.warn_of_pooling(reader, rows, np.zeros(len(rows)) if settings.is_closed else None)
     return rows
 
 

@@ -6,17 +6,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.mark_recapture.settings import Settings
 from fishcount.report.numbers import listed
-from fishcount.tables.advice import vocabulary
-from fishcount.tables.advice.unread import cure
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import DataError, Reader
 from fishcount.tables.record.findings import SKIP_ADVICE
 from fishcount.tables.record.ledger import Problem
-from fishcount.tables.values.cells import header_key
 
 MAX_OCCASIONS = 200
 MAX_FISH = 10**9
@@ -120,28 +116,6 @@ def _natural(name: str) -> list[tuple[float, str]]:
     """A sort key by which 90-99 mm comes before 100-109 mm."""
     parts = re.findall(r"(\d+(?:\.\d+)?)|(\D+)", name.casefold())
     return [(float(digits) if digits else np.inf, text) for digits, text in parts]
-
-
-def warn_of_pooling(reader: Reader, rows: pd.DataFrame, one_year: np.ndarray | None) -> None:
-    """Warn of unread columns that show the rows to be of several populations.
-
-    Rows with the same number in `one_year` should be of one year. It is None if any may differ.
-    """
-    settled = set(map(header_key, reader.settings.where))
-    for column in reader.unread_columns(rows):
-        filled = column.codes >= 0
-        is_mixed = column.names(vocabulary.WATER)
-        if one_year is not None and column.names(vocabulary.YEAR):
-            is_mixed = pd.Series(column.codes[filled]).groupby(one_year[filled]).nunique().max() > 1
-        if is_mixed and header_key(column.name) not in settled:
-            reader.ledger.warnings.append(
-                Caution(
-                    "unread_group",
-                    f"'{column.name}' ({listed(column.labels, 4)}) was not read, so its fish were "
-                    f"taken as one population. {cure([column], {})} If they are one, list them all "
-                    "in `where`.",
-                )
-            )
 
 
 def check_every_row(reader: Reader, why: str) -> None:

@@ -12,7 +12,7 @@ from fishcount.report.numbers import counted, listed
 from fishcount.study.seasons import DAY_OF_YEAR
 from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role, Tally
-from fishcount.tables.reader import Reader
+from fishcount.tables.reader import Catches, Reader
 
 MAX_YEARS = 200
 _ROUNDING = 0.01
@@ -35,7 +35,9 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     if is_trap:
         rows = releases.with_lags(reader, rows)
     reader.check()
-    reader.check_unread(rows, amounts=["count"], time="year")
+    totals = rows.groupby("year")["count"].transform("sum").mask(rows["year"].duplicated())
+    catches = Catches(totals.where(totals > 0), labels_only=True)
+    reader.check_unread(rows, amounts=["count"], time="year", catches=catches)
     rows = _in_counted_years(reader, rows)
 
     by_step = rows.groupby(STEP)

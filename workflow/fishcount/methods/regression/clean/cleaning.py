@@ -16,7 +16,7 @@ from fishcount.methods.regression.settings import CHANCE_ALONE, KINDS, Settings
 from fishcount.report.numbers import counted
 from fishcount.study.covariate_checks import check_covariates
 from fishcount.tables.advice import vocabulary
-from fishcount.tables.reader import Reader
+from fishcount.tables.reader import Catches, Reader
 
 __all__ = ["MAX_COUNT", "clean"]
 
@@ -98,6 +98,7 @@ def _warn_of_unread(
         kind in ("count", "catch weight")
         or (kind == "measurement" and vocabulary.says(response, _CATCH))
     )
+    per = rows.get("effort", rows.get("trials"))
     reader.check_unread(
         rows,
         key=[name for name in ("predictor", "site") if name in rows],
@@ -108,6 +109,9 @@ def _warn_of_unread(
         zeros=kind == "count",
         new_roles=["site"] if is_rate or kind == "proportion" else ["site", "effort"],
         lowers_trust=True,
+        catches=Catches(rows["response"], rows.get("site"), per, takes_covariates=True)
+        if yearly
+        else None,
     )
     if is_rate and "effort" in rows:
         reader.ledger.warnings.append(

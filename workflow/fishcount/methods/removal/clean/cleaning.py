@@ -19,7 +19,7 @@ from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.report.numbers import listed
 from fishcount.study.slips import far_from_median
 from fishcount.study.years import reject_misordered, warn_of_strays
-from fishcount.tables.reader import Reader
+from fishcount.tables.reader import Catches, Reader
 from fishcount.tables.values.cells import natural_key
 
 __all__ = ["MAX_CATCH", "MAX_FISHED_SITES", "MAX_PASSES", "MAX_SITES_TIMES_MODELS", "clean"]
@@ -104,6 +104,8 @@ def clean(settings: Settings, reader: Reader) -> Tables:
 def _check_unread(reader: Reader, read: Rows) -> None:
     rows = read.frame
     effort = "effort" if read.is_long else "efforts"
+    totals = rows[read.catches].sum(axis=1, min_count=1).groupby(rows["visit"])
+    fish = totals.transform("sum", min_count=1).mask(rows["visit"].duplicated())
     reader.check_unread(
         rows,
         key=key_of(rows),
@@ -114,6 +116,7 @@ def _check_unread(reader: Reader, read: Rows) -> None:
         site=None if reader.has("site") else "columns: {site: HEADER}",
         zeros="year" in rows,
         new_roles=[name for name in LATER_ROLES if name not in rows and _would_matter(name, rows)],
+        catches=Catches(fish, rows["place"], rows["area_m2"], takes_covariates=True),
     )
 
 

@@ -12,7 +12,7 @@ from fishcount.report.numbers import counted, listed
 from fishcount.study.seasons import DAY_OF_YEAR, with_dates
 from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role
-from fishcount.tables.reader import Reader
+from fishcount.tables.reader import Catches, Reader
 
 MAX_CURVES = 2000
 _DAILY_SURVEYS = 14
@@ -54,6 +54,7 @@ def clean(settings: Settings, reader: Reader) -> Tables:
         time="year",
         site=None if reader.has("river") else "columns: {river: HEADER}",
         new_roles=[role.name for role in run_values.ROLES],
+        catches=Catches(rows["count"], rows["river"] + "/" + rows["reach"], day=rows["day"]),
     )
     reader.limit_groups(rows.groupby(["river", "year"]).ngroups, "river-years", MAX_CURVES)
     seasons.warn_of_stray_dates(reader, rows)

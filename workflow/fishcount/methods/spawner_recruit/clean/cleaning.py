@@ -28,7 +28,7 @@ from fishcount.methods.spawner_recruit.settings import Settings
 from fishcount.report.numbers import listed, whole
 from fishcount.study.ages import MAX_AGE
 from fishcount.tables.columns.roles import Role
-from fishcount.tables.reader import Reader
+from fishcount.tables.reader import Catches, Reader
 
 __all__ = ["MAX_AGE", "MAX_COVARIATES", "MAX_CV", "MAX_FISH", "MAX_GAP", "clean"]
 
@@ -101,7 +101,9 @@ def _read(settings: Settings, reader: Reader, ages: AgeColumns, harvest: str) ->
     reader.check_unread(
         rows,
         amounts=["escapement", harvest, *covariates],
+        time="year",
         new_roles=["recruits", "harvest_rate"],
+        catches=Catches(rows["escapement"], labels_only=True),
     )
     return rows
 

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from fishcount.methods.mark_recapture.clean import layouts
+from fishcount.methods.mark_recapture.clean import layouts, populations
 from fishcount.methods.mark_recapture.clean.closed.samples import Samples
 from fishcount.methods.mark_recapture.clean.fish_rows import read_catch_list
 from fishcount.methods.mark_recapture.clean.occasions import number_occasions, read_by_occasion
@@ -33,7 +33,7 @@ def read_two_samples(reader: Reader) -> Samples:
     reader.refuse_repeats(key, ["stratum"], message, catch_list=False)
     layouts.check_every_row(reader, "the total would lack its fish")
     reader.check_unread(rows, amounts=names)
-    layouts.warn_of_pooling(reader, rows, np.zeros(len(rows)))
+    populations.warn_of_pooling(reader, rows, np.zeros(len(rows)))
     faults = {
         _OVER_CATCH: rows["recaptured"] > rows["caught"],
         _OVER_MARKS: rows["recaptured"] > rows["marked"],
@@ -56,7 +56,6 @@ def read_samples(settings: Settings, reader: Reader) -> Samples:
     reader.refuse_repeats(keyed, key, message, catch_list=False)
     layouts.check_every_row(reader, "later samples recapture its marks")
     reader.check_unread(rows, amounts=["caught"])
-    layouts.warn_of_pooling(reader, rows, np.zeros(len(rows)))
     strata, occasions, rows = _place(settings, reader, rows)
 
     is_first = rows["place"] == rows.groupby("row")["place"].transform("min")
@@ -71,11 +70,11 @@ def read_samples(settings: Settings, reader: Reader) -> Samples:
         "more marked fish were released than were caught.": rows["released"] > rows["caught"],
     }
     layouts.refuse(rows, faults)
-    return _added_up(strata, occasions, rows)
+    return _added_up(reader, strata, occasions, rows)
 
 
 def read_fish(settings: Settings, reader: Reader) -> Samples:
-    return _added_up(*_place(settings, reader, read_catch_list(settings, reader)))
+    return _added_up(reader, *_place(settings, reader, read_catch_list(settings, reader)))
 
 
 def _place(
@@ -110,7 +109,10 @@ def _from_marked(reader: Reader, rows: pd.DataFrame, is_first: pd.Series) -> pd.
     return released
 
 
-def _added_up(strata: list[str], occasions: list[str], rows: pd.DataFrame) -> Samples:
+def _added_up(
+    reader: Reader, strata: list[str], occasions: list[str], rows: pd.DataFrame
+) -> Samples:
+    populations.warn_of_pooling(reader, rows, np.zeros(len(rows)), populations.of_marks(rows))
     counts = np.zeros((3, len(strata), len(occasions)), dtype=np.int64)
     cell = rows["row"].to_numpy(), rows["place"].to_numpy()
     for total, name in zip(counts, ("caught", "recaptured", "released"), strict=True):
