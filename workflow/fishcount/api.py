@@ -1,6 +1,7 @@
 """fishcount from Python: run a method on DataFrames, and open stored results."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -74,12 +75,25 @@ def _study_and_reader(
 def open_results(folder: str | Path, study: str) -> Results:
     """The results that the workflow stored for a study under `folder`."""
     paths = StudyPaths(study, Path(folder))
-    refuse_newer_format(read_json(paths.provenance)["format_version"], paths.results)
-    return load_results(paths)
+    with _refusing_damage(paths.results):
+        refuse_newer_format(read_json(paths.provenance)["format_version"], paths.results)
+        return load_results(paths)
 
 
 def open_fit(path: str | Path) -> xr.DataTree:
     """A stored fit, as ArviZ takes it."""
-    with xr.open_datatree(path, engine="h5netcdf") as tree:
+    with _refusing_damage(Path(path)), xr.open_datatree(path, engine="h5netcdf") as tree:
         refuse_newer_format(tree.attrs["format_version"], Path(path))
         return tree.load()
+
+
+@contextmanager
+def _refusing_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (FileNotFoundError, PermissionError):
+        raise
+    except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
+        raise FishcountError(
+            f"{path} is damaged, or fishcount did not write it. `fishcount run` makes it again."
+        ) from error

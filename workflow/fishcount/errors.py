@@ -2,6 +2,8 @@
 
 import errno
 import re
+from collections.abc import Sequence
+from pathlib import Path
 
 
 class FishcountError(Exception):
@@ -23,6 +25,20 @@ def explain_os_error(error: OSError) -> str:
             "folder of your own."
         )
     return f"{error.strerror or error}{where}."
+
+
+def is_refusal(error: OSError) -> bool:
+    """Whether a file is write-protected, or held by another program."""
+    return isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.EROFS)
+
+
+def cannot_replace(files: Sequence[Path]) -> str:
+    named = ", ".join(file.as_posix() for file in files[:3])
+    more = f" and {len(files) - 3} more" if len(files) > 3 else ""
+    return (
+        f"Out of date, and could not be replaced: {named}{more}. Close any program that has it "
+        "open, such as Excel, or allow writing to it. Then run again."
+    )
 
 
 def printable(text: str) -> str:

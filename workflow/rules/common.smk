@@ -1,4 +1,4 @@
-# The validated config, and the start and end of a run.
+# The validated config, and what the rules share.
 #
 # {study} is a study's name, or <study>/parts/<part> for each part of a study with `by`.
 # PLAN gives a job the inputs that the clean step planned for it; RUN does the job.
@@ -17,18 +17,6 @@ wildcard_constraints:
     fit=r"[\w-]+/[\w-]+",
     period=r"[\w-]+",
     build=r"[\w-]+",
-
-
-onstart:
-    RUN.start()
-
-
-onsuccess:
-    RUN.finish()
-
-
-onerror:
-    RUN.finish()
 
 
 def fit_minutes(wildcards, attempt):

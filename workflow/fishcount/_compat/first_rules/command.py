@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from fishcount._compat.wrappers.pipeline_status import write_index
-from fishcount.core.files import write_text
 from fishcount.errors import FishcountError, printable
+from fishcount.pipeline.cache.receipts import write_failure
 from fishcount.pipeline.jobs import steps
 from fishcount.pipeline.runner.serving import explain
 from fishcount.pipeline.runner.workers import INTERRUPTED
@@ -49,8 +49,8 @@ def main(log: str, step: str, subject: str, *arguments: str) -> int:
     print(printable(f"{subject if is_of_study else step} failed: {message}"), file=sys.stderr)
     if is_of_study:
         with suppress(OSError):
-            name = "-".join(Path(log).with_suffix(".txt").parts[-3:])
-            write_text(StudyPaths(subject).failures / name, message)
+            name = step if step in ("clean", "report") else f"{step}/{arguments[0]}"
+            write_failure(StudyPaths(subject), name, message)
     return 1
 
 

@@ -25,11 +25,28 @@ _NOT_HASHED = {"fishcount", "fishcount.pipeline.cache.receipts"}
 _SOURCE_SUFFIXES = {".py", ".html", ".css"}
 
 
-def input_hashes(settings: StudySettings, folder: Path) -> dict[str, str]:
+def _input_names(settings: StudySettings, folder: Path) -> list[str]:
     names = input_files(settings.data, folder)
     names += (name for other in settings.other_files for name in matching_files(other, folder))
     names += filter(None, [settings.simulated_truth, settings.published])
-    return {name: _sha256_if_readable(folder / name) for name in names}
+    return names
+
+
+def input_hashes(settings: StudySettings, folder: Path) -> dict[str, str]:
+    return {name: _sha256_if_readable(folder / name) for name in _input_names(settings, folder)}
+
+
+def input_stamps(settings: StudySettings, folder: Path) -> list[tuple[str, int, int] | None]:
+    """Tells whether any input was written to between two calls, even if the edit was undone."""
+    return [_stamp(folder / name) for name in _input_names(settings, folder)]
+
+
+def _stamp(path: Path) -> tuple[str, int, int] | None:
+    try:
+        stat = path.stat()
+    except OSError:
+        return None
+    return path.name, stat.st_mtime_ns, stat.st_ctime_ns
 
 
 def _sha256_if_readable(path: Path) -> str:
@@ -39,14 +56,17 @@ def _sha256_if_readable(path: Path) -> str:
         return "unreadable"  # the reader says why, for this study alone
 
 
-def study_fingerprint(settings: StudySettings, folder: Path) -> str:
+def study_fingerprint(
+    settings: StudySettings, folder: Path, inputs: dict[str, str] | None = None
+) -> str:
     """A digest of everything that could change a study's results.
 
-    When it changes, the clean step works out which of them really did.
+    When it changes, the clean step works out which of them really did. `inputs` are its
+    `input_hashes`, if they are at hand.
     """
     return digest(
         settings.model_dump(mode="json"),
-        input_hashes(settings, folder),
+        input_hashes(settings, folder) if inputs is None else inputs,
         shared_code(),
         _files_digest(*source_files(methods.folder(settings.method))),
         [stan_source(path.stem) for path in sorted(STAN.glob(f"{settings.method}*.stan"))],

@@ -1,14 +1,15 @@
 """Proof that a result is whole and was made from today's inputs.
 
 A step ends by writing a receipt: its key, the content of the results that it read, and the hash
-of each file that it wrote. The clean step clears away every result whose receipt no longer holds,
-and Snakemake then rebuilds what is missing. So nothing rests on the .snakemake folder.
+of each file that it wrote. A step that fails leaves the reason in the receipt's place, until it is
+tried again. Results whose receipts no longer hold are set aside, and Snakemake then rebuilds what
+is missing. So nothing rests on the .snakemake folder.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from fishcount.core.files import digest, file_sha256, read_json, write_json
 from fishcount.pipeline.cache import keys
@@ -29,11 +30,51 @@ class Receipt(TypedDict):
 
 
 def read_receipt(paths: StudyPaths, step: str) -> Receipt | None:
+    """None if the step left none, failed, or its receipt is damaged or a copy of another's."""
+    receipt = _read(paths, step)
     try:
-        receipt = read_json(paths.receipt(step))
-    except (OSError, ValueError):
+        files = {name: (size, sha, time) for name, (size, sha, time) in receipt["files"].items()}
+        is_sound = isinstance(receipt["key"], str) and isinstance(receipt["versions"], dict)
+    except (AttributeError, KeyError, TypeError, ValueError):
         return None
-    return receipt if isinstance(receipt, dict) and "files" in receipt else None  # type: ignore[return-value]
+    is_own = files and all(paths.includes(paths.root / name) for name in files)
+    return receipt if is_sound and is_own else None
+
+
+def _read(paths: StudyPaths, step: str) -> Any:
+    with suppress(OSError, ValueError):
+        return read_json(paths.receipt(step))
+
+
+def steps_ever_run(paths: StudyPaths) -> set[str]:
+    """The steps of this or an earlier manifest that have left a receipt."""
+    kinds = ("hand_off", "fit", "compare", REPORT)
+    return {step for step in _steps_with_receipts(paths) if step.partition("/")[0] in kinds}
+
+
+def _steps_with_receipts(paths: StudyPaths) -> list[str]:
+    folder = paths.receipt(REPORT).parent
+    files = sorted(folder.rglob("[!.]*.json"))
+    return [file.relative_to(folder).with_suffix("").as_posix() for file in files]
+
+
+def write_failure(paths: StudyPaths, step: str, reason: str) -> None:
+    write_json(paths.receipt(step), {"failed": reason})
+
+
+def failure_of(paths: StudyPaths, step: str) -> str:
+    receipt = _read(paths, step)
+    return str(receipt.get("failed", "")) if isinstance(receipt, dict) else ""
+
+
+def failed_steps(paths: StudyPaths) -> dict[str, str]:
+    """Each step whose last attempt failed, with the reason."""
+    steps = _steps_with_receipts(paths)
+    return {step: reason for step in steps if (reason := failure_of(paths, step))}
+
+
+def failures_of(paths: StudyPaths) -> str:
+    return "\n".join(dict.fromkeys(failed_steps(paths).values()))
 
 
 def write_receipt(
@@ -95,16 +136,22 @@ def done_steps(paths: StudyPaths, manifest: Manifest) -> set[str]:
     return done
 
 
-def progress(paths: StudyPaths, fingerprint: str) -> tuple[bool, bool]:
-    """Whether the plan holds with each step done or not begun, and whether all of them are done."""
-    if not is_done(paths, "clean", fingerprint):
-        return False, False
+def progress(
+    paths: StudyPaths, fingerprint: str, known: dict[StudyPaths, tuple[bool, bool]] | None = None
+) -> tuple[bool, bool]:
+    """Whether the plan holds with each step done or not begun, and whether all of them are done.
+
+    `known` collects the answers, so that no part's files are hashed twice.
+    """
+    known = {} if known is None else known
+    if paths in known or not is_done(paths, "clean", fingerprint):
+        return known.setdefault(paths, (False, False))
     manifest = read_manifest(paths)
-    parts = [progress(part, fingerprint) for part in fitted_parts(paths, manifest).values()]
+    parts = [progress(part, fingerprint, known) for part in fitted_parts(paths, manifest).values()]
     parts_complete = all(complete for _, complete in parts)
     left = manifest["steps"].keys() - (done_steps(paths, manifest) if parts_complete else ())
     untouched = all(is_untouched(paths, step) for step in left)
-    return untouched and all(intact for intact, _ in parts), not left
+    return known.setdefault(paths, (untouched and all(intact for intact, _ in parts), not left))
 
 
 def is_intact(paths: StudyPaths, fingerprint: str) -> bool:

@@ -1,17 +1,20 @@
-"""How each study stands, for the index page and the console."""
+"""How each study stands, for the index page and the console. It is worked out from the receipts."""
 
-from contextlib import suppress
+import os
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal, NotRequired, TypedDict
 
-from fishcount.core.files import read_json, write_text
-from fishcount.pipeline.cache.outdated import set_aside_with_parts
-from fishcount.pipeline.cache.receipts import is_done
-from fishcount.pipeline.store.layout import INDEX, RESULTS, StudyPaths
-from fishcount.pipeline.store.manifest import REPORT, read_manifest
+from fishcount.core.files import read_json, write_bytes
+from fishcount.errors import cannot_replace
+from fishcount.pipeline.cache.ownership import Written, has_unbroken_seal, keep, sealed
+from fishcount.pipeline.cache.receipts import failures_of, is_done
+from fishcount.pipeline.store.layout import INDEX, REPORTS, StudyPaths
+from fishcount.pipeline.store.manifest import REPORT, fitted_parts, read_manifest
 from fishcount.report.answer import Answer
 
 SKIPPED = "skipped until its data are downloaded; run `fishcount run reproduce`, or `download`"
+CHANGED_MEANWHILE = "Its files changed while the run was going. Run again; finished fits are kept."
 
 
 class Listed(TypedDict):
@@ -21,6 +24,8 @@ class Listed(TypedDict):
     published: NotRequired[bool]
     fingerprint: str | None
     """None for a study that is skipped."""
+    obstacle: NotRequired[str]
+    """What keeps this run from finishing the study, though no job has failed."""
 
 
 Listing = dict[str, Listed]
@@ -37,61 +42,74 @@ class Status:
     agreement: str = ""
 
 
-def failures_of(paths: StudyPaths) -> str:
-    reasons = [file.read_text(encoding="utf-8") for file in sorted(paths.failures.glob("*.txt"))]
-    return "\n".join(dict.fromkeys(reasons))
-
-
-def study_status(name: str, fingerprint: str | None) -> Status:
+def study_status(name: str, fingerprint: str | None, obstacle: str = "") -> Status:
     paths = StudyPaths(name)
     if fingerprint is None:
         return Status(name, "skipped", f"{SKIPPED.capitalize()}.")
-    if reasons := failures_of(paths):
-        return Status(name, "failed", reasons)
+    if obstacle:
+        return Status(name, "failed", obstacle)
+    parts = planned_parts(paths, fingerprint)
+    to_close = [cannot_replace(stuck)] if (stuck := left_over(paths, parts)) else []
     if is_done(paths, REPORT, fingerprint):
         answer: Answer = read_json(paths.summary)
-        details = answer["warnings"], answer["parts"], answer.get("agreement", "")
+        details = [*to_close, *answer["warnings"]], answer["parts"], answer.get("agreement", "")
         return Status(name, "done", answer["headline"], *details)
+    of_parts = [failures_of(part) for part in parts]
+    if reasons := failures_of(paths) or (of_parts[0] if parts and all(of_parts) else ""):
+        return Status(name, "failed", reasons, to_close)
     return Status(
         name,
         "unfinished",
         "Not finished: the run is still going, or a job was stopped. Run again to finish it; "
         f"the logs are in {paths.results.as_posix()}/logs.",
+        to_close,
     )
+
+
+def statuses(listing: Listing) -> dict[str, Status]:
+    return {
+        name: study_status(name, about["fingerprint"], about.get("obstacle", ""))
+        for name, about in listing.items()
+    }
+
+
+def planned_parts(paths: StudyPaths, fingerprint: str) -> list[StudyPaths]:
+    is_planned = is_done(paths, "clean", fingerprint)
+    return list(fitted_parts(paths, read_manifest(paths)).values()) if is_planned else []
+
+
+def left_over(paths: StudyPaths, parts: list[StudyPaths]) -> list[Path]:
+    """The files of earlier reports that are still in place, as they could not be moved."""
+    return [file for own in [paths, *parts] for file in Written(own).left_over() if file.exists()]
 
 
 def index_page(listing: Listing) -> str:
     from fishcount.report.index import render_index
 
+    found = statuses(listing)
     # Studies with published figures lead, and simulated ones come last.
-    real_first = sorted(
-        listing.items(), key=lambda s: (not s[1].get("published"), s[1]["simulated"])
-    )
-    return render_index(
-        [{**about, **vars(study_status(name, about["fingerprint"]))} for name, about in real_first]
-    )
+    ordered = sorted(listing.items(), key=lambda s: (not s[1].get("published"), s[1]["simulated"]))
+    return render_index([{**about, **vars(found[name])} for name, about in ordered])
 
 
 def index_is_current(listing: Listing) -> bool:
-    return INDEX.is_file() and INDEX.read_bytes() == index_page(listing).encode()
+    return INDEX.is_file() and INDEX.read_bytes() == sealed(INDEX, index_page(listing).encode())
 
 
 def write_index(listing: Listing) -> None:
-    write_text(INDEX, index_page(listing))
+    page = sealed(INDEX, index_page(listing).encode())
+    if not os.access(INDEX, os.W_OK) or INDEX.read_bytes() != page:
+        keep_users_index()
+        write_bytes(INDEX, page)
 
 
-def set_aside_stale(listing: Listing, *, knows_config_yaml: bool = True) -> None:
-    """No report stays in reports/ once its study has changed or is gone from config.yaml.
+def keep_users_index() -> None:
+    if INDEX.is_file() and not has_unbroken_seal(INDEX) and not _is_an_earlier_releases_index():
+        keep(INDEX, REPORTS)
 
-    A study that another config file named is not this run's to judge.
-    """
-    for steps in RESULTS.glob("*/steps"):
-        paths = StudyPaths(steps.parent.name)
-        if paths.study in listing:
-            stale = not is_done(paths, "clean", listing[paths.study]["fingerprint"] or "")
-        else:
-            stale = knows_config_yaml
-            with suppress(OSError, ValueError):
-                stale &= read_manifest(paths).get("from_config_yaml", True)
-        if stale:
-            set_aside_with_parts(paths)
+
+def _is_an_earlier_releases_index() -> bool:
+    """Those had no seal, and are known by their frame."""
+    page = INDEX.read_bytes()
+    has_frame = b'<main>\n<h1>Studies</h1>\n<article class="study ' in page
+    return has_frame and page.rstrip().endswith(b"</article>\n</main>\n</body>\n</html>")

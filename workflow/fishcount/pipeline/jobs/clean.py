@@ -4,10 +4,12 @@ from dataclasses import asdict
 from pathlib import Path
 
 from fishcount.core.files import FORMAT_VERSION, Json, digest, update_json
+from fishcount.errors import FishcountError
 from fishcount.inference.sampling import first_attempt
 from fishcount.inference.summaries import Cell
 from fishcount.pipeline.cache import keys, receipts
-from fishcount.pipeline.cache.outdated import clear_stale, set_aside_with_parts
+from fishcount.pipeline.cache.outdated import clear_stale
+from fishcount.pipeline.cache.status import CHANGED_MEANWHILE
 from fishcount.pipeline.jobs.preparation import prepare, prepare_parts
 from fishcount.pipeline.store.layout import StudyPaths, part_folder
 from fishcount.pipeline.store.manifest import REPORT, FitJob, Manifest, PeriodJob
@@ -24,12 +26,23 @@ _NOT_IN_ANALYSIS |= {"published", "unconfirmed"}
 
 
 def clean_study(
-    paths: StudyPaths, fingerprint: str, stored_settings: Json, from_config_yaml: bool
+    paths: StudyPaths,
+    fingerprint: str,
+    stored_settings: Json,
+    from_config_yaml: bool,
+    expected_inputs: dict[str, str] | None = None,
 ) -> None:
+    """`expected_inputs` are the hashes of the data files that the fingerprint stands for."""
     paths.receipt("clean").unlink(missing_ok=True)
-    set_aside_with_parts(paths)
     settings = settings_from_json(stored_settings)
+    stamps = keys.input_stamps(settings, paths.root)
     inputs = keys.input_hashes(settings, paths.root)
+
+    def refuse_changed_inputs() -> None:
+        """What was read must be what the fingerprint stands for, or its receipt would lie."""
+        is_same = expected_inputs in (None, inputs)
+        if not is_same or keys.input_stamps(settings, paths.root) != stamps:
+            raise FishcountError(CHANGED_MEANWHILE)
 
     def new_manifest() -> Manifest:
         return {
@@ -43,6 +56,7 @@ def clean_study(
         }
 
     def write_study(own: StudyPaths, manifest: Manifest, plan: Plan) -> None:
+        refuse_changed_inputs()
         written = _plan_fits(own, settings, plan, manifest)
         written += _plan_periods(own, settings, plan, manifest)
         analyses = [f"compare/{period}" for period in manifest["periods"]]

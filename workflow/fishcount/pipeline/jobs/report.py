@@ -1,18 +1,15 @@
 """The last step of a study or a part: its tables, provenance and report."""
 
+import hashlib
 from pathlib import Path
 from typing import TypedDict
 
-from fishcount.core.files import (
-    FORMAT_VERSION,
-    Json,
-    read_json,
-    write_bytes,
-    write_json,
-    write_text,
-)
+from fishcount.core.files import FORMAT_VERSION, Json, read_json, to_json, write_bytes
+from fishcount.errors import FishcountError, cannot_replace, is_refusal
 from fishcount.inference.fit import SamplerRecord
 from fishcount.pipeline.cache import keys
+from fishcount.pipeline.cache.outdated import set_aside
+from fishcount.pipeline.cache.ownership import Written, sealed
 from fishcount.pipeline.cache.receipts import read_receipt, with_receipt
 from fishcount.pipeline.jobs.render import render_report
 from fishcount.pipeline.store.layout import REPORTS, StudyPaths
@@ -46,21 +43,39 @@ class _Provenance(TypedDict):
 def publish(paths: StudyPaths) -> list[Path]:
     """Write a study's tables, provenance and report, and return their paths."""
     with with_receipt(paths, REPORT) as written:
-        files = _write(paths)
+        files = _write(paths, _contents(paths))
         written += files
     return files
 
 
-def _write(paths: StudyPaths) -> list[Path]:
+def _write(paths: StudyPaths, files: dict[Path, bytes]) -> list[Path]:
+    """Write all that can be written. One open workbook must not hold up the report."""
+    stuck = set_aside(paths, in_the_way=files.keys() - {paths.summary})
+    free = {file: content for file, content in files.items() if file not in stuck}
+    Written(paths).record({file: hashlib.sha256(free[file]).hexdigest() for file in free})
+    for file, content in free.items():
+        try:
+            write_bytes(file, content)
+        except OSError as error:
+            if not is_refusal(error):
+                raise
+            stuck.append(file)
+    if needed := [file for file in stuck if file in paths.report_outputs]:
+        raise FishcountError(cannot_replace(needed))
+    return [file for file in files if file not in stuck]
+
+
+def _contents(paths: StudyPaths) -> dict[Path, bytes]:
+    """Every file of the report, by its path."""
     manifest, results = read_manifest(paths), load_results(paths)
     provenance = _provenance(paths, results, manifest)
     if "parts" in manifest:
         parts = {k: own for k, own in fitted_parts(paths, manifest).items() if k in results.parts}
         answers: dict[str, Answer] = {k: read_json(own.summary) for k, own in parts.items()}
-        pages = {
+        links = {
             k: own.report.relative_to(paths.root / REPORTS).as_posix() for k, own in parts.items()
         }
-        report = render_overview(results, answers, pages, provenance)
+        report = render_overview(results, answers, links, provenance)
     else:
         report = render_report(results, provenance, place=paths.study)
 
@@ -68,16 +83,14 @@ def _write(paths: StudyPaths) -> list[Path]:
         paths.table(name): csv_text(results.columns(name), rows)
         for name, rows in results.rows.items()
     }
-    texts |= {paths.figures / f"{name}.svg": svg for name, svg in report.figures.items()}
     files = {path: text.encode() for path, text in texts.items()}
     if not results.part:
         files[paths.workbook] = workbook_bytes(results, report.answer, report.summaries)
-    for path, content in files.items():
-        write_bytes(path, content)
-    write_json(paths.provenance, provenance, indent=2)
-    write_json(paths.summary, report.answer)
-    write_text(paths.report, report.html)
-    return [*files, paths.provenance, paths.summary, paths.report]
+    files[paths.provenance] = f"{to_json(provenance, indent=2)}\n".encode()
+    files[paths.summary] = f"{to_json(report.answer)}\n".encode()
+    pages = {paths.figures / f"{name}.svg": svg for name, svg in report.figures.items()}
+    pages[paths.report] = report.html
+    return files | {path: sealed(path, text.encode(), paths.root) for path, text in pages.items()}
 
 
 def _provenance(paths: StudyPaths, results: Results, manifest: Manifest) -> _Provenance:

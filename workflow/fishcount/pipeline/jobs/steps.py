@@ -15,10 +15,16 @@ Lines = Iterable[str] | None
 """What a step has to tell the console once it is done."""
 
 
-def clean(study: str, fingerprint: str, settings: Json, from_config_yaml: bool) -> Lines:
+def clean(
+    study: str,
+    fingerprint: str,
+    settings: Json,
+    from_config_yaml: bool,
+    inputs: dict[str, str] | None = None,
+) -> Lines:
     from fishcount.pipeline.jobs import clean
 
-    clean.clean_study(StudyPaths(study), fingerprint, settings, from_config_yaml)
+    clean.clean_study(StudyPaths(study), fingerprint, settings, from_config_yaml, inputs)
     return None
 
 
@@ -50,10 +56,8 @@ def compare(study: str, period: str) -> Lines:
 
 
 def report(study: str) -> Lines:
-    from fishcount.pipeline.cache.outdated import set_aside
     from fishcount.pipeline.jobs.report import publish
 
-    set_aside(StudyPaths(study))  # a forced report may have fewer figures than the last
     publish(StudyPaths(study))
     return None
 

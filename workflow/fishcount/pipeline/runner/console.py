@@ -9,6 +9,7 @@ from typing import Any
 
 from fishcount.errors import printable
 from fishcount.pipeline.cache import status
+from fishcount.pipeline.cache.ownership import kept_files
 from fishcount.pipeline.runner.snakemake_internals import Snakemake
 from fishcount.pipeline.store import layout
 from fishcount.pipeline.store.layout import StudyPaths
@@ -22,8 +23,7 @@ _CHATTER = (
     *("host: ", "Using shell", "Assuming unrestricted", "Building DAG", "Retrieving input"),
     *("Select jobs to execute", "Execute ", "Updating checkpoint", "DAG of jobs will be updated"),
     *("Job failed, going on", "Storing output", "Exiting because a job", "Removing output"),
-    "Complete log(s)",  # older Snakemakes say it before the answers
-    "Warning: the following output files of rule index",  # the interim page, written at the start
+    *("Complete log(s)", "Elapsed time", "Trying to restart"),
 )
 
 
@@ -47,7 +47,6 @@ class Console(logging.Filter):
         self._tenths_shown = 0
         self._has_ended = False
         self._is_planned = False
-        self.had_nothing_to_do = False
         self.failed_studies: set[str] = set()
 
     def begin(self) -> None:
@@ -60,11 +59,11 @@ class Console(logging.Filter):
                 total=1, bar_format=form, leave=False, dynamic_ncols=True, smoothing=0.05
             )
 
-    def end(self, summary: str) -> None:
+    def end(self, summary: str, *, is_last_word: bool = True) -> None:
         with self._lock:
             if self._bar is not None:
                 self._bar.close()
-            self._bar, self._has_ended = None, True
+            self._bar, self._has_ended = None, is_last_word
         if summary:
             _print(summary)
 
@@ -98,7 +97,6 @@ class Console(logging.Filter):
             return True
         about = vars(record)
         event, text = str(about.get("event") or "").lower(), str(record.msg)
-        self.had_nothing_to_do |= text.startswith("Nothing to be done")
         if event == "progress":
             return self._advance(about["done"], about["total"])
         if self._has_ended or event in _JOB_BLOCKS or text.startswith(_CHATTER):
@@ -141,8 +139,8 @@ def _print(text: str) -> None:
 def closing_summary(listing: status.Listing) -> str:
     """Each study's headline, warnings and report, or why it has none."""
     lines = []
-    for name, about in listing.items():
-        found = status.study_status(name, about["fingerprint"])
+    for name, found in status.statuses(listing).items():
+        about = listing[name]
         if found.state == "skipped":
             continue
         mark = (
@@ -154,10 +152,17 @@ def closing_summary(listing: status.Listing) -> str:
         lines += _first_few([f"  warning: {warning}" for warning in found.warnings], "warnings")
         if found.state == "done":
             lines.append(f"  report: {StudyPaths(name).report.resolve()}")
-    return "\n".join([*lines, "", f"All studies: {layout.INDEX.resolve()}"])
+    return "\n".join([*lines, *kept_summary(), "", f"All studies: {layout.INDEX.resolve()}"])
 
 
-def _first_few(lines: list[str], things: str) -> list[str]:
+def kept_summary() -> list[str]:
+    """Where the files are that a user made or changed, and that were in a run's way."""
+    lines = [f"  {file.as_posix()}" for file in kept_files()]
+    heading = "Files that were not as fishcount left them are kept here, until you move them:"
+    return ["", heading, *_first_few(lines, "files", "in the same folders")] if lines else []
+
+
+def _first_few(lines: list[str], things: str, where: str = "in the report") -> list[str]:
     if (more := len(lines) - MOST_LISTED) <= 0:
         return lines
-    return [*lines[:MOST_LISTED], f"  and {more:,} more {things}, in the report"]
+    return [*lines[:MOST_LISTED], f"  and {more:,} more {things}, {where}"]

@@ -8,31 +8,35 @@ import gc
 import logging
 import os
 import re
-import shutil
 import sys
 from collections.abc import Iterable, Mapping
-from contextlib import chdir, suppress
-from functools import cached_property
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
-from fishcount.core.files import read_json, refuse_newer_format, write_text
-from fishcount.errors import FishcountError, explain_os_error, printable
+from fishcount.core.files import read_json, refuse_newer_format
+from fishcount.errors import FishcountError, explain_os_error
 from fishcount.inference.engine_choice import resolve_engine
-from fishcount.pipeline.cache import keys, receipts, status
+from fishcount.pipeline.cache import keys, status
 from fishcount.pipeline.config import Config, downloads, merged, read_yaml, validate_config
-from fishcount.pipeline.runner.console import Console, JobFailedError, closing_summary
+from fishcount.pipeline.runner.console import Console, closing_summary, kept_summary
 from fishcount.pipeline.runner.dispatch import Dispatcher, Job
+from fishcount.pipeline.runner.session import Session, stop
 from fishcount.pipeline.runner.snakemake_internals import Snakemake
 from fishcount.pipeline.runner.workers import Workers
 from fishcount.pipeline.store import layout
 from fishcount.pipeline.store.layout import StudyPaths
-from fishcount.pipeline.store.manifest import REPORT, StepName, fitted_parts, read_manifest
+from fishcount.pipeline.store.manifest import REPORT, StepName
 from fishcount.study.settings import StudySettings
+from fishcount.study.unconfirmed import unconfirmed_cautions
 
 _CONFIG_YAML = Path("config.yaml")
 _PART = r"/parts/[a-z0-9-]+"
 _NOTHING = "$^"
+_NO_PREFIX = (
+    "fishcount cannot be imported with `prefix` or `replace_prefix`: it writes to results/ and "
+    "reports/ in the working folder. Leave that line out of the `module` block."
+)
 
 
 class Run:
@@ -42,18 +46,26 @@ class Run:
         """`overrides` is Snakemake's `config`. `workflow` is None for rules that run in shells."""
         self._snakemake = None if workflow is None else Snakemake(workflow)
         self._workers, self.console = Workers(), Console(workflow)
-        self._dispatcher = Dispatcher(self._workers, self.console)
-        self.builds_reports = False
-        self._reads_config_yaml = "studies" not in overrides or self._merges_with_config_yaml()
+        self._dispatcher = Dispatcher(self._workers, self.console, self._snakemake)
+        self._has_begun = False
+        reads_config_yaml = "studies" not in overrides or self._merges_with_config_yaml()
         try:
-            given = read_yaml(_CONFIG_YAML) if self._reads_config_yaml else {}
+            if self._snakemake and self._snakemake.changes_paths:
+                raise FishcountError(_NO_PREFIX)
+            given = read_yaml(_CONFIG_YAML) if reads_config_yaml else {}
             self.config = validate_config(merged(given, overrides))
+            _refuse_unwritable_names(self.config)
             self.studies = _studies_with_data(self.config)
             _refuse_newer_results()
         except FishcountError as error:
-            _stop(str(error))
+            stop(str(error))
         self._in_config_yaml = set(map(str, given.get("studies") or ()))
-        atexit.register(self._close, Path.cwd())
+        self._inputs: dict[str, dict[str, str]] = {}
+        self.session = Session(self._list_studies, reads_config_yaml)
+        if self._snakemake:
+            self._snakemake.after_execution(self._end)
+            self._snakemake.before_deleting_output(self._delete_output)
+        atexit.register(gc.freeze)  # searching an ending process for garbage is time lost
 
     def _merges_with_config_yaml(self) -> bool:
         """Whether studies from the command line join those of config.yaml, or replace them."""
@@ -70,17 +82,24 @@ class Run:
                 patterns.append(re.escape(name) + _PART)
         return "|".join(patterns) or _NOTHING
 
-    @cached_property
+    @property
     def listing(self) -> status.Listing:
+        return self.session.listing
+
+    def _list_studies(self) -> status.Listing:
+        """The studies, with the fingerprints of their files as they are now."""
+        self._inputs = {name: keys.input_hashes(own, Path()) for name, own in self.studies.items()}
+        fingerprints = {
+            name: keys.study_fingerprint(own, Path(), self._inputs[name])
+            for name, own in self.studies.items()
+        }
         return {
             name: {
                 "title": settings.title or name,
                 "method": settings.method,
                 "simulated": settings.simulated_truth is not None,
                 "published": settings.published is not None,
-                "fingerprint": keys.study_fingerprint(self.studies[name], Path())
-                if name in self.studies
-                else None,
+                "fingerprint": fingerprints.get(name),
             }
             for name, settings in self.config.studies.items()
         }
@@ -101,15 +120,17 @@ class Run:
     def require(self, study: str) -> None:
         """Stop if a file of a skipped study is asked for by name."""
         if study not in self.studies:
-            _stop(f"{study}: {status.SKIPPED}")
+            stop(f"{study}: {status.SKIPPED}")
 
     def fingerprint(self, study: str) -> str:
         """The study's fingerprint. It is empty for a skipped study, and so matches no receipt."""
         return self.listing[study]["fingerprint"] or ""
 
     def clean(self, log: Iterable[str], study: str) -> None:
+        self.begin()  # no input function has done so if the manifest itself was asked for
         settings = self.studies[study].model_dump(mode="json")
         arguments = [study, self.fingerprint(study), settings, study in self._in_config_yaml]
+        arguments.append(self._inputs[study])
         self._dispatcher.run(Job("clean", arguments, study), log, waiting=[study])
 
     def compile(self, log: Iterable[str], build: str) -> None:
@@ -140,77 +161,48 @@ class Run:
                 print(line, file=sys.stderr, flush=True)
             self.studies = _studies_with_data(self.config)
         except FishcountError as error:
-            _stop(f"{error}\nWithout `reproduce`, the studies that have their data will run.")
+            stop(f"{error}\nWithout `reproduce`, the studies that have their data will run.")
         except OSError as error:
-            _stop(explain_os_error(error))
-        vars(self).pop("listing", None)
+            stop(explain_os_error(error))
+        self.session.listing = self._list_studies()
 
     def index(self) -> None:
         status.write_index(self.listing)
 
-    def start(self, *, builds_reports: bool | None = None) -> None:
-        """Lock the folder, and withdraw the reports that this run is about to replace."""
+    def begin(self) -> None:
+        """Open the session if there is work. It is called as the first of our jobs is planned.
+
+        Snakemake's `onstart` would not do: it is skipped in a module, and comes after the plan.
+        """
         snakemake = self._snakemake
-        if builds_reports is None:
-            builds_reports = snakemake is None or bool(snakemake.rules_to_run() - {"download"})
-        self.builds_reports = builds_reports
-        try:
-            self._lock()
-            if not builds_reports:
-                return
-            if snakemake and snakemake.runs_jobs_side_by_side_here:
-                self._workers.start_pair()
-            self._withdraw_stale_results()
-            if snakemake:
-                self.console.begin()
-        except OSError as error:
-            _stop(explain_os_error(error))
-
-    def _withdraw_stale_results(self) -> None:
-        for whole in map(StudyPaths, self.studies):
-            for paths in [whole, *whole.stored_parts()]:
-                shutil.rmtree(paths.failures, ignore_errors=True)
-        status.set_aside_stale(self.listing, knows_config_yaml=self._reads_config_yaml)
-        self.index()
-
-    def finish(self, *, failed: bool = False) -> None:
-        """Write the index and the closing summary. They come from the receipts, not `failed`."""
-        if self.builds_reports:
-            for study in self.studies:
-                with suppress(OSError, JobFailedError):
-                    self._report_surviving_parts(StudyPaths(study))
-            with suppress(OSError):
-                self.index()
-        self.console.end(closing_summary(self.listing) if self.builds_reports else "")
-
-    def _report_surviving_parts(self, paths: StudyPaths) -> None:
-        """Write the overview of a study with a failed part, which Snakemake leaves out."""
-        if not receipts.is_done(paths, "clean", self.fingerprint(paths.study)):
+        if self._has_begun or snakemake is None or not snakemake.runs_jobs:
             return
-        parts = fitted_parts(paths, read_manifest(paths)).values()
-        reasons = [status.failures_of(own) for own in parts]
-        if any(reasons) and all(reasons):
-            write_text(paths.failures / "parts.txt", reasons[0])
-        elif any(reasons):
-            self.step("overview", [str(paths.log(REPORT))], paths.study)
+        self._has_begun = True
+        if snakemake.forces_any or self.session.survey.has_work():
+            self.session.open()
+            snakemake.forget_files_seen()
+            if snakemake.runs_jobs_side_by_side_here:
+                self._workers.start_pair()
+            for name, settings in self.studies.items():
+                for caution in unconfirmed_cautions(settings):
+                    self.console.say(f"{name}: {caution}")
+            self.console.begin()
 
-    def _close(self, folder: Path) -> None:
+    def _end(self, error_to_come: bool = False) -> bool:
+        """Close the session and give the answers. Returns whether the run must count as failed."""
+        is_hindered = self.session.is_open and self.session.close(self._write_overview)
         self._workers.close()
-        if self.console.had_nothing_to_do:
-            with chdir(folder):  # Snakemake has left it by now
-                self.console.end(closing_summary(self.listing))
-        gc.freeze()  # the process is ending, so searching its objects for garbage is time lost
+        summary = closing_summary(self.listing) if self._has_begun else ""
+        self.console.end(summary, is_last_word=not error_to_come)
+        return is_hindered
 
-    def _lock(self) -> None:
-        """Lock the folder, or stop. The system drops the lock when the process dies."""
-        from filelock import FileLock, Timeout
+    def _write_overview(self, paths: StudyPaths) -> None:
+        self.step("overview", [str(paths.log(REPORT))], paths.study)
 
-        layout.SHARED.mkdir(parents=True, exist_ok=True)
-        self._held = FileLock(layout.SHARED / "lock", thread_local=False)
-        try:
-            self._held.acquire(timeout=0)
-        except Timeout:
-            _stop("Another run is working in this folder. Wait for it to end, then run again.")
+    def _delete_output(self, dry_run: bool) -> None:
+        self.session.delete_output(dry_run=dry_run)
+        for line in kept_summary():
+            self.console.say(line)
 
 
 def _studies_with_data(config: Config) -> dict[str, StudySettings]:
@@ -228,15 +220,20 @@ def _with_engine(settings: StudySettings) -> StudySettings:
     return settings.model_copy(update={"sampler": sampler})
 
 
+def _refuse_unwritable_names(config: Config) -> None:
+    for name in (name for study, own in config.studies.items() for name in [study, *own.models]):
+        try:
+            os.fsencode(name)
+        except UnicodeEncodeError:
+            raise FishcountError(
+                f"The name '{name}' becomes a folder, and this system's locale cannot write it. "
+                "Set the environment variable PYTHONUTF8=1, or rename it in plain letters."
+            ) from None
+
+
 def _refuse_newer_results() -> None:
     for folder in layout.RESULTS.glob("*"):
         paths = StudyPaths(folder.name)
         for file in (paths.provenance, paths.manifest):
-            with suppress(OSError, ValueError, KeyError):  # a damaged file is rebuilt
+            with suppress(OSError, ValueError, KeyError, TypeError):  # a damaged file is rebuilt
                 refuse_newer_format(read_json(file)["format_version"], folder)
-
-
-def _stop(message: str) -> NoReturn:
-    """End with the message alone: Snakemake would put a traceback around any exception."""
-    print(printable(message), file=sys.stderr, flush=True)
-    os._exit(1)

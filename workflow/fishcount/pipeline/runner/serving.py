@@ -7,14 +7,18 @@ import gc
 import json
 import os
 import sys
+import threading
+import time
 import traceback
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
+import psutil
+
 from fishcount.errors import FishcountError, explain_os_error
 from fishcount.pipeline.jobs.steps import STEPS
-from fishcount.pipeline.runner.workers import INTERRUPTED, Reply, Request
+from fishcount.pipeline.runner.workers import INTERRUPTED, PARENT, Reply, Request
 
 
 def serve(imports: list[str]) -> None:
@@ -40,7 +44,20 @@ def _run(request: Request) -> Reply:
             reply["death"] = "ran out of memory."
         with suppress(OSError):
             traceback.print_exc()
+    reply["bytes_held"] = psutil.Process().memory_info().rss
     return reply
+
+
+def _end_with(parent: int) -> None:
+    """End this worker when its run is killed, or it could overwrite the next run's results."""
+    with suppress(psutil.NoSuchProcess):
+        run = psutil.Process(parent)
+        while run.is_running() and run.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    for sampler in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            sampler.kill()
+    os._exit(INTERRUPTED)
 
 
 def _write_to(log: Path) -> None:
@@ -67,6 +84,8 @@ def explain(error: Exception, log: str) -> str:
 
 if __name__ == "__main__":
     gc.set_threshold(50_000)  # at the default, a fifth of an import goes to looking for garbage
+    if PARENT in os.environ:
+        threading.Thread(target=_end_with, args=[int(os.environ[PARENT])], daemon=True).start()
     # os._exit, since unloading the libraries would take longer than most steps.
     try:
         serve(sys.argv[1:])

@@ -1,11 +1,13 @@
 """All that reads or sets Snakemake's internals, so that a new version is checked in one place."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 _DEFAULT_LIMIT = (100, 1)
 """Snakemake's default limit on jobs, as jobs and seconds."""
+_JOBS_FAILED = "At least one job did not complete"
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,16 @@ class Snakemake:
         return self.is_main_process and will_execute and not self.is_dry_run
 
     @property
+    def changes_paths(self) -> bool:
+        """Whether the Snakefile that is being parsed is a module with a prefix for its files."""
+        replace = self.workflow.modifier.path_modifier.replace_prefix
+        return any(replace(path, "output") != path for path in ("results/a", "reports/a"))
+
+    def rule_namer(self) -> Callable[[str], str]:
+        """Gives a rule of the Snakefile being parsed the name that `use rule ... as` gave it."""
+        return self.workflow.modifier.modify_rulename
+
+    @property
     def is_verbose(self) -> bool:
         return self.workflow.output_settings.verbose
 
@@ -49,13 +61,62 @@ class Snakemake:
     def forces_all(self) -> bool:
         return self.workflow.dag_settings.forceall
 
+    @property
+    def forces_any(self) -> bool:
+        return self.forces_all or bool(self.forced_targets())
+
+    def until(self) -> list[str]:
+        """The rules and files of `--until`."""
+        return list(map(str, self.workflow.dag_settings.until))
+
+    def omit_from(self) -> list[str]:
+        return list(map(str, self.workflow.dag_settings.omit_from))
+
+    def will_retry(self, log: str) -> bool:
+        """Whether the running job with this log has an attempt left."""
+        running = list(self.workflow.scheduler.running) if self.is_main_process else []
+        return any(log in job.log and job.attempt <= job.restart_times for job in running)
+
+    def forget_files_seen(self) -> None:
+        self.workflow.iocache.clear()
+
+    def after_execution(self, end: Callable[[bool], bool]) -> None:
+        """Call `end` however the run ends, in a module too, and with nothing to do.
+
+        It is told whether Snakemake has an error of its own still to print, and says whether the
+        run must count as failed although every job succeeded.
+        """
+        from snakemake.exceptions import WorkflowError
+
+        execute = self.workflow.execute
+
+        def execute_then_end(*arguments: Any, **keywords: Any) -> Any:
+            try:
+                result = execute(*arguments, **keywords)
+            except BaseException as error:
+                end(_JOBS_FAILED not in str(error))
+                raise
+            if end(False):
+                raise WorkflowError(f"{_JOBS_FAILED} its work; see the summary.")
+            return result
+
+        self.workflow.execute = execute_then_end
+
+    def before_deleting_output(self, delete: Callable[[bool], None]) -> None:
+        """Call `delete` ahead of `--delete-all-output`, telling it whether this is a dry run."""
+        delete_output = self.workflow.delete_output
+
+        def delete_ours_first(only_temp: bool = False, dryrun: bool = False) -> None:
+            if not only_temp:
+                delete(dryrun)
+            delete_output(only_temp=only_temp, dryrun=dryrun)
+
+        self.workflow.delete_output = delete_ours_first
+
     def forced_targets(self) -> list[str | Path]:
         """The rules and files that the command line forces."""
         asked = self.workflow.dag_settings
         return [*asked.forcerun, *(asked.targets if asked.forcetargets else ())]
-
-    def rules_to_run(self) -> set[str]:
-        return {job.name for job in self.workflow.dag.needrun_jobs()}
 
     def studies_to_clean(self) -> set[str]:
         """Those whose checkpoint has not finished, and whose other jobs are not yet known."""

@@ -12,8 +12,8 @@ from typing import Any
 
 from snakemake.io import ancient
 
-from fishcount.pipeline.cache import receipts, status
 from fishcount.pipeline.runner.run import Run
+from fishcount.pipeline.runner.session import stop
 from fishcount.pipeline.runner.snakemake_internals import Snakemake
 from fishcount.pipeline.store import layout
 from fishcount.pipeline.store.layout import StudyPaths
@@ -28,11 +28,13 @@ from fishcount.pipeline.store.manifest import (
 Wildcards = Any
 InputFunction = Callable[[Wildcards], list[str]]
 
+_PLANNED_BY_CLEAN = ("compile", "hand_off", "fit", "compare", "report")
+
 
 class Wiring:
     def __init__(self, run: Run, workflow: Any, checkpoints: Any) -> None:
         self._run, self._snakemake, self._checkpoints = run, Snakemake(workflow), checkpoints
-        self._progress = cache(self._find_progress)
+        self._rule_name = self._snakemake.rule_namer()
         self._manifests = cache(lambda study, _time: read_manifest(StudyPaths(study)))
         self._forced = cache(self._find_forced)
         self._announce_skipped = cache(run.announce_skipped)
@@ -77,30 +79,51 @@ class Wiring:
         return [layout.INDEX.as_posix()]
 
     def study_reports(self, _: Wildcards) -> list[str]:
-        run = self._run
+        session, studies = self._run.session, list(self._run.studies)
         self._snakemake.adjust_execution()
         if self._snakemake.is_main_process:
             self._announce_skipped()
-            complete = all(self._progress(study)[1] for study in run.studies)
-            if not complete or not status.index_is_current(run.listing):
+            self._run.begin()
+            if session.is_open or (not self._snakemake.runs_jobs and session.survey.has_work()):
                 self._snakemake.force(layout.INDEX)
-        return [_as_input(StudyPaths(study).report, False) for study in run.studies]
+            studies = [study for study in studies if not session.obstacle(study)]
+        return [_as_input(StudyPaths(study).report, False) for study in studies]
 
     def fit(self, wildcards: Wildcards) -> PlannedFit:
         return self._manifest(wildcards.study)["fits"][wildcards.fit]
 
     def _manifest(self, study: str) -> Manifest:
-        whole = study.partition("/")[0]
-        self._run.require(whole)
+        whole = StudyPaths(StudyPaths(study).whole)
+        self._run.require(whole.study)
         if self._snakemake.is_main_process:
             self._snakemake.adjust_execution()
-            if not self._progress(whole)[0]:
-                self._snakemake.force(StudyPaths(whole).manifest)
-            self._checkpoints.clean.get(study=whole)
+            self._run.begin()
+            self._await_plan(whole)
         return self._manifests(study, StudyPaths(study).manifest.stat().st_mtime_ns)
 
-    def _find_progress(self, study: str) -> tuple[bool, bool]:
-        return receipts.progress(StudyPaths(study), self._run.fingerprint(study))
+    def _await_plan(self, paths: StudyPaths) -> None:
+        if obstacle := self._run.session.obstacle(paths.study):
+            stop(f"{paths.study}: {obstacle}")
+        if not self._run.session.survey.is_intact(paths):
+            self._refuse_to_stop_at_unplanned_jobs(paths)
+            self._snakemake.force(paths.manifest)
+        self._checkpoints.clean.get(study=paths.study)
+
+    def _refuse_to_stop_at_unplanned_jobs(self, paths: StudyPaths) -> None:
+        """Snakemake cannot see past the checkpoint, so it would do too little and exit with 0."""
+        until, omitted = self._snakemake.until(), self._snakemake.omit_from()
+        hidden = list(map(self._rule_name, _PLANNED_BY_CLEAN))
+        if not self._run.studies[paths.study].by:
+            hidden.pop()  # the report job is known from the start
+        folders = [paths.results / name for name in ("fits", "priors", "parts")]
+        hidden += [name for name in until if any(map(Path(name).is_relative_to, folders))]
+        last = map(self._rule_name, ("report", "overview"))
+        if names := sorted({*until}.intersection(hidden) | {*omitted}.intersection(last)):
+            stop(
+                f"{paths.study}: its fits are not known until its data have been read, so the run "
+                f"cannot stop at {', '.join(names)} yet. Run with "
+                f"`--until {self._rule_name('clean')}` first, and then give this command again."
+            )
 
     def _find_forced(self, study: str) -> set[str]:
         """The steps that the command line forces, and those that follow from them."""
@@ -108,7 +131,8 @@ class Wiring:
         named = _paths(self._snakemake.forced_targets())
         forced: set[str] = set()
         for name, step in self._manifest(study)["steps"].items():
-            is_named = not named.isdisjoint(_paths([name.partition("/")[0], paths.output(name)]))
+            rule = self._rule_name(name.partition("/")[0])
+            is_named = not named.isdisjoint(_paths([rule, paths.output(name)]))
             if self._snakemake.forces_all or is_named or forced.intersection(step["reads"]):
                 forced.add(name)
         return forced

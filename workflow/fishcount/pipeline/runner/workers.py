@@ -18,6 +18,8 @@ from fishcount.pipeline.store.manifest import StepName
 from fishcount.resources import PACKAGE
 
 INTERRUPTED = 130
+PARENT = "FISHCOUNT_PARENT"
+"""The environment variable that names the process which a worker must not outlive."""
 _MOST_BYTES_KEPT = 450_000_000
 """A worker that holds more memory than this after a job is replaced."""
 _LAST_STEPS: set[StepName] = {"compare", "report", "overview"}
@@ -36,6 +38,8 @@ class Reply(TypedDict):
     error: str
     death: NotRequired[str]
     """How the worker ended, if it did, such as `was killed by SIGKILL.`"""
+    bytes_held: NotRequired[int]
+    """The worker measures itself, since on Windows the process that we start is a launcher."""
 
 
 def own_code() -> dict[str, str]:
@@ -51,6 +55,7 @@ class _Worker:
         # Jobs run side by side, so a library's own threads would only compete with them.
         threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
         environment = {**threads, **os.environ, **own_code(), "PYTHONIOENCODING": "utf-8:replace"}
+        environment[PARENT] = str(os.getpid())
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "fishcount.pipeline.runner.serving", *imports],
             stdin=subprocess.PIPE,
@@ -68,14 +73,6 @@ class _Worker:
             self.process.stdin.flush()
         line = self.process.stdout.readline()
         return json.loads(line) if line.endswith(b"\n") else None
-
-    def is_bloated(self) -> bool:
-        import psutil
-
-        try:
-            return psutil.Process(self.process.pid).memory_info().rss > _MOST_BYTES_KEPT
-        except psutil.Error:
-            return True
 
     def close(self) -> int:
         with suppress(OSError, ValueError):
@@ -108,7 +105,7 @@ class Workers:
                 raise InterruptedError
             death = _cause_of_death(code)
             return {"lines": [], "error": f"The job {death}", "death": death}
-        if reply["error"] or worker.is_bloated():
+        if reply["error"] or reply.get("bytes_held", 0) > _MOST_BYTES_KEPT:
             worker.close()
         else:
             with self._lock:

@@ -13,6 +13,8 @@ REPORTS = Path("reports")
 INDEX = REPORTS / "index.html"
 SHARED = RESULTS / ".shared"
 """What belongs to no one study: compiled programs, their logs, and the lock."""
+KEPT = "kept"
+"""The folder, in reports/ and in a study's results, for users' files that were in our way."""
 EXE = ".exe" if os.name == "nt" else ""
 
 
@@ -22,6 +24,11 @@ class StudyPaths:
 
     study: str
     root: Path = Path()
+
+    @property
+    def whole(self) -> str:
+        """The study's name, without that of the part."""
+        return self.study.partition("/")[0]
 
     @property
     def results(self) -> Path:
@@ -45,8 +52,8 @@ class StudyPaths:
         return self.steps / "summary.json"
 
     @property
-    def failures(self) -> Path:
-        return self.steps / "failures"
+    def written(self) -> Path:
+        return self.steps / "written.json"
 
     @property
     def provenance(self) -> Path:
@@ -67,6 +74,22 @@ class StudyPaths:
     @property
     def workbook(self) -> Path:
         return self.results / "tables.xlsx"
+
+    @property
+    def report_outputs(self) -> list[Path]:
+        """The outputs that the report rule declares, which Snakemake deletes before it runs."""
+        tables = map(self.table, ("estimates", "comparison", "diagnostics"))
+        return [self.report, self.provenance, *tables]
+
+    def includes(self, file: Path) -> bool:
+        """Whether a path is one of this study's own."""
+        inside = file.is_relative_to(self.results) or file.parent == self.figures
+        return ".." not in file.parts[len(self.root.parts) :] and (inside or file == self.report)
+
+    def outdated_place(self, file: Path) -> Path:
+        if file.is_relative_to(self.results):
+            return self.outdated / file.relative_to(self.results)
+        return self.outdated / ("figures" if file.parent == self.figures else "") / file.name
 
     def part(self, folder: str) -> "StudyPaths":
         return StudyPaths(f"{self.study}/parts/{folder}", self.root)

@@ -6,7 +6,7 @@ from typing import NotRequired, TypedDict
 from fishcount.core.caution import Caution, StoredCaution, stored_cautions
 from fishcount.core.files import Json, read_json, update_json
 from fishcount.inference.summaries import Cell
-from fishcount.pipeline.cache.status import failures_of
+from fishcount.pipeline.cache.receipts import failures_of
 from fishcount.pipeline.store.layout import StudyPaths
 from fishcount.pipeline.store.manifest import (
     StoredAnalysis,
