@@ -6,13 +6,11 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
-from contextlib import suppress
-from pathlib import Path
 
 import psutil
 import pytest
 
+from processes import read_until, running_step, start, wait_for
 from support import (
     estimates_text,
     file_times,
@@ -21,44 +19,10 @@ from support import (
     refitted,
     run_snakemake,
     small_study,
-    snakemake_command,
     write_config,
 )
 
 slow = pytest.mark.slow
-
-
-def start(folder):
-    """Snakemake in a process group of its own, as a terminal would start it."""
-    return subprocess.Popen(
-        snakemake_command(folder),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-
-
-def read_until(run, text):
-    assert any(text in line for line in run.stdout), f"the run never said {text}"
-
-
-def wait_for(condition):
-    for _ in range(30_000):
-        if found := condition():
-            return found
-        time.sleep(0.005)
-    pytest.fail("the awaited moment never came")
-
-
-def running_step(run, step):
-    """The worker that is writing to this step's log."""
-    for child in psutil.Process(run.pid).children(recursive=True):
-        with suppress(psutil.Error, OSError):
-            if f"/logs/{step}" in str(Path(f"/proc/{child.pid}/fd/1").readlink()):
-                return child
-    return None
 
 
 @pytest.mark.parametrize(
@@ -84,13 +48,20 @@ def test_the_next_run_finishes_a_killed_one(tmp_path, finished, step, sent):
 
 
 @slow
-def test_a_fit_left_running_by_a_killed_snakemake_does_no_harm(tmp_path, finished):
-    run = start(lay_out_study(tmp_path))
-    read_until(run, "fitting nested/2021")
+def test_the_workers_of_a_killed_snakemake_end_with_it(tmp_path):
+    run = start(lay_out_study(tmp_path, sampler={"draws": 100_000}))
+    worker = wait_for(lambda: running_step(run, "fit/"))
     run.kill()
-    run_snakemake(tmp_path)
     run.communicate()
-    assert estimates_text(tmp_path) == estimates_text(finished)
+    wait_for(lambda: has_ended(worker))
+    assert not list(tmp_path.glob("results/river/fits/*/*.nc"))
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def test_a_killed_job_is_named_with_its_signal_and_the_next_run_finishes(tmp_path, finished):

@@ -1,6 +1,7 @@
 """Holding every report in the folder against today's data, settings and receipts."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 
 from fishcount.errors import cannot_replace, explain_os_error, is_refusal
@@ -23,8 +24,13 @@ class Survey:
         """Whether the plan holds, with each step done or not begun."""
         return receipts.progress(paths, self._fingerprint(paths), self._known)[0]
 
+    def holds(self, paths: StudyPaths) -> bool:
+        """Whether the report, and every step behind it, is done."""
+        return receipts.progress(paths, self._fingerprint(paths), self._known)[1]
+
     def is_complete(self, paths: StudyPaths) -> bool:
-        if not receipts.progress(paths, self._fingerprint(paths), self._known)[1]:
+        """Whether the report holds, and none of its files was held up, as by an open workbook."""
+        if not self.holds(paths):
             return False
         return not any(Written(own).left_over() for own in [paths, *self._parts(paths)])
 
@@ -32,14 +38,14 @@ class Survey:
         """Whether a run has anything to make or to withdraw."""
         if not all(map(self.is_complete, self._studies())):
             return True
-        any_stale = any(Written(paths).published() for paths in self._stale_places())
+        any_stale = any(Written(paths).published() for paths in self._stale_places(self.holds))
         return any_stale or not index_is_current(self._listing)
 
-    def withdraw_stale(self) -> dict[str, str]:
+    def withdraw_stale(self, *, incomplete_too: bool = True) -> dict[str, str]:
         """Set aside each report that does not hold. Returns why a study cannot get a new one."""
         planned = {own for whole in self._studies() for own in [whole, *self._parts(whole)]}
         obstacles = {}
-        for paths in self._stale_places():
+        for paths in self._stale_places(self.is_complete if incomplete_too else self.holds):
             outputs = paths.report_outputs if paths in planned else []
             try:
                 if stuck := [f for f in set_aside(paths, outputs) if f in paths.report_outputs]:
@@ -68,12 +74,12 @@ class Survey:
                     with suppress(PermissionError):
                         paths.receipt(step).unlink()
 
-    def _stale_places(self) -> list[StudyPaths]:
+    def _stale_places(self, may_stay: Callable[[StudyPaths], bool]) -> list[StudyPaths]:
         places = {*self._studies(), *stored_places()}
         return [
             paths
             for paths in sorted(places, key=lambda paths: paths.study)
-            if self._is_ours_to_judge(paths) and not self.is_complete(paths)
+            if self._is_ours_to_judge(paths) and not may_stay(paths)
         ]
 
     def _is_ours_to_judge(self, paths: StudyPaths) -> bool:

@@ -69,7 +69,7 @@ class Session:
             if now["fingerprint"] != self.listing[name]["fingerprint"]:
                 self.listing[name] = {**now, "obstacle": status.CHANGED_MEANWHILE}
         with suppress(OSError):  # a job has met the same error, and has said so
-            self._withdraw_stale()
+            self._note(self._new_survey().withdraw_stale(incomplete_too=False))
         is_hindered = False
         for name, about in self.listing.items():
             paths = StudyPaths(name)

@@ -65,12 +65,12 @@ class Snakemake:
     def forces_any(self) -> bool:
         return self.forces_all or bool(self.forced_targets())
 
-    def until(self) -> list[str]:
+    def until(self) -> set[str]:
         """The rules and files of `--until`."""
-        return list(map(str, self.workflow.dag_settings.until))
+        return set(map(str, self.workflow.dag_settings.until))
 
-    def omit_from(self) -> list[str]:
-        return list(map(str, self.workflow.dag_settings.omit_from))
+    def omit_from(self) -> set[str]:
+        return set(map(str, self.workflow.dag_settings.omit_from))
 
     def will_retry(self, log: str) -> bool:
         """Whether the running job with this log has an attempt left."""

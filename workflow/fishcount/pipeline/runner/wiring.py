@@ -28,7 +28,7 @@ from fishcount.pipeline.store.manifest import (
 Wildcards = Any
 InputFunction = Callable[[Wildcards], list[str]]
 
-_PLANNED_BY_CLEAN = ("compile", "hand_off", "fit", "compare", "report")
+_PLANNED_BY_CLEAN = ("compile", "hand_off", "fit", "compare")
 
 
 class Wiring:
@@ -104,25 +104,26 @@ class Wiring:
     def _await_plan(self, paths: StudyPaths) -> None:
         if obstacle := self._run.session.obstacle(paths.study):
             stop(f"{paths.study}: {obstacle}")
+        self._refuse_to_stop_at_unplanned_jobs(paths)
         if not self._run.session.survey.is_intact(paths):
-            self._refuse_to_stop_at_unplanned_jobs(paths)
             self._snakemake.force(paths.manifest)
         self._checkpoints.clean.get(study=paths.study)
 
     def _refuse_to_stop_at_unplanned_jobs(self, paths: StudyPaths) -> None:
         """Snakemake cannot see past the checkpoint, so it would do too little and exit with 0."""
         until, omitted = self._snakemake.until(), self._snakemake.omit_from()
-        hidden = list(map(self._rule_name, _PLANNED_BY_CLEAN))
-        if not self._run.studies[paths.study].by:
-            hidden.pop()  # the report job is known from the start
+        if not until and not omitted:
+            return
+        hidden = {*_PLANNED_BY_CLEAN, *(["report"] if self._run.studies[paths.study].by else [])}
+        names = until & set(map(self._rule_name, hidden))
+        names |= omitted & set(map(self._rule_name, [*hidden, "report", "overview"]))
         folders = [paths.results / name for name in ("fits", "priors", "parts")]
-        hidden += [name for name in until if any(map(Path(name).is_relative_to, folders))]
-        last = map(self._rule_name, ("report", "overview"))
-        if names := sorted({*until}.intersection(hidden) | {*omitted}.intersection(last)):
+        names |= {name for name in until | omitted if any(map(Path(name).is_relative_to, folders))}
+        if names:
             stop(
-                f"{paths.study}: its fits are not known until its data have been read, so the run "
-                f"cannot stop at {', '.join(names)} yet. Run with "
-                f"`--until {self._rule_name('clean')}` first, and then give this command again."
+                f"The run cannot stop at {', '.join(sorted(names))}, since those jobs are planned "
+                "only once the data have been read. To make one fit alone, give its file as the "
+                f"target: {paths.fit('MODEL/YEAR').as_posix()}."
             )
 
     def _find_forced(self, study: str) -> set[str]:
