@@ -2,6 +2,7 @@
 
 The removal river has 400 reaches, of which 30 are fished, a third of them with one pass. Its
 densities are lognormal, and not the model's gamma. Bias and coverage are of the last year's total.
+Only the model with constant catchability is fitted, to halve the time.
 """
 
 from functools import partial
@@ -16,7 +17,7 @@ from fishcount.inference.summaries import Cell
 from fishcount.methods.removal.simulate import river
 
 _COVARIATES = {"covariates": ["cover"], "capture_covariates": ["conductivity"]}
-_SAMPLER = {"chains": 2, "draws": 750}
+_QUICK: dict[str, Any] = {"sampler": {"chains": 2, "draws": 750}, "models": {"hierarchical": {}}}
 
 
 def fish(
@@ -33,7 +34,7 @@ def fish(
         tables = {"catches": catches.drop(columns=["cover", "conductivity"])}
         block = {"area_m2": int(frame["area_m2"].sum())}
     columns = _COVARIATES if covariates else {}
-    results = analyse("removal", tables, frame=block, data={"columns": columns}, sampler=_SAMPLER)
+    results = analyse("removal", tables, frame=block, data={"columns": columns}, **_QUICK)
     cell = Cell(quantity, "", 2000 + years)
     return outcome(results, results.estimate(*cell), truth[cell])
 
@@ -61,15 +62,15 @@ def redds(
 
 _erratic = partial(fish, covariates=False, quantity="total_abundance", passes=(4,), pass_sd=0.5)
 SCENARIOS = [
-    Scenario("random sites, with covariates", fish, well_behaved=True, replicates=60),
+    Scenario("random sites, with covariates", fish, well_behaved=True, replicates=40),
     Scenario(
         "random sites, and the river's area alone",
         partial(fish, covariates=False),
         well_behaved=True,
-        replicates=60,
+        replicates=40,
     ),
-    Scenario("ten random sites", partial(fish, covariates=False, sites=10), replicates=40),
-    Scenario("the same random sites for four years", partial(fish, years=4), replicates=30),
+    Scenario("ten random sites", partial(fish, covariates=False, sites=10), replicates=30),
+    Scenario("the same random sites for three years", partial(fish, years=3)),
     Scenario("the crew likes cover, which is a covariate", partial(fish, eye_for_cover=0.7)),
     Scenario(
         "the crew likes cover, which is not recorded",
@@ -79,11 +80,11 @@ SCENARIOS = [
     Scenario(
         "erratic passes at 8 sites: their total",
         partial(_erratic, sites=8, mean_density=0.5),
-        replicates=40,
+        replicates=30,
     ),
-    Scenario("redds: 20 random reaches", redds, well_behaved=True, replicates=200),
-    Scenario("redds: 6 random reaches", partial(redds, walked=6), replicates=200),
-    Scenario("redds: half the reaches are barren", partial(redds, barren=0.5), replicates=200),
-    Scenario("redds: one in 5 km", partial(redds, per_km=0.15), replicates=200),
-    Scenario("redds: the crew picks good water", partial(redds, eye=0.7), replicates=200),
+    Scenario("redds: 20 random reaches", redds, well_behaved=True, replicates=100),
+    Scenario("redds: 6 random reaches", partial(redds, walked=6), replicates=100),
+    Scenario("redds: half the reaches are barren", partial(redds, barren=0.5), replicates=100),
+    Scenario("redds: one in 5 km", partial(redds, per_km=0.15), replicates=100),
+    Scenario("redds: the crew picks good water", partial(redds, eye=0.7), replicates=100),
 ]

@@ -41,7 +41,7 @@ def test_reaches_are_summed_and_repeats_are_not():
 def test_a_day_with_a_reach_missing_is_warned_of():
     dates = [AUTUMN[0], AUTUMN[0], AUTUMN[1], AUTUMN[1]]
     _, ledger = read({"date": dates, "reach": ["a", "b", "a", "b"], "count": [1, 2, 3, None]})
-    assert "2020 day 282" in ledger.warnings[0]
+    assert "2020-10-08" in ledger.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.report.numbers import listed
 from fishcount.study.slips import far_from_median
 from fishcount.study.years import reject_misordered, warn_of_strays
+from fishcount.tables.advice.ignored import is_ignored
 from fishcount.tables.reader import Catches, Reader
 from fishcount.tables.values.cells import natural_key
 
@@ -135,6 +136,7 @@ def _fished_years(reader: Reader, sites: pd.DataFrame) -> pd.DataFrame:
             Caution(
                 "year_without_catch",
                 f"There is no estimate for {listed(years)}, since no site has a catch from a pass.",
+                level="warning" if years[-1] == sites["year"].max() else "note",
             )
         )
     return sites[fished]
@@ -206,7 +208,7 @@ def _check_sizes(reader: Reader, read: Rows) -> pd.DataFrame:
         role, what = "width_m", "a length and a width"
     if size.isna().all():
         text = "No `area_m2` was given, so density is in fish per site and sites count as equal."
-        if reader.has("area"):
+        if reader.has("area") and not is_ignored("area", reader.settings):
             advice = "If the area column is in m², add `columns: {area_m2: area}`."
             reader.ledger.warnings.append(Caution("area_unread", f"{text} {advice}"))
         else:

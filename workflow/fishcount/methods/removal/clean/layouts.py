@@ -13,6 +13,7 @@ from fishcount.methods.removal.clean.row_order import number_in_order
 from fishcount.methods.removal.clean.visits import name_visits
 from fishcount.methods.removal.settings import MAX_PASSES, MAX_PERIODS, Settings
 from fishcount.study.covariates import ROLES as COVARIATE_ROLES
+from fishcount.tables.advice.ignored import is_ignored
 from fishcount.tables.columns.roles import Role, Tally
 from fishcount.tables.reader import Reader
 from fishcount.tables.values.cells import header_key
@@ -154,7 +155,8 @@ def _later_roles(settings: Settings, reader: Reader, is_long: bool) -> tuple[lis
         )
     )
     if not by_header:
-        return [], "year" in unnamed and glance["year"].nunique() > 1
+        is_heeded = "year" in unnamed and not is_ignored("year", settings.data)
+        return [], is_heeded and glance["year"].nunique() > 1
     found = [*named, *(["year"] if "year" in unnamed else [])]
     # Beside a year, dates serve only to tell visits apart, so their faults need not stop the run.
     if "date" in unnamed and ("year" not in found or reader.is_catch_list or repeats("year")):
@@ -212,13 +214,14 @@ def _numbered_headers(reader: Reader) -> list[str]:
 def _warn_of_a_further_pass(reader: Reader, stem: str, last: int) -> None:
     """Warn of an unread header such as 'Pass 3 (if needed)', whose fish would be missing."""
     further = re.compile(rf"(?:{stem}|pass){last + 1}(?!\d)")
-    if unread := [name for name in reader.headers() if further.match(header_key(name))]:
+    heeded = (name for name in reader.headers() if not is_ignored(name, reader.settings))
+    if unread := [name for name in heeded if further.match(header_key(name))]:
         reader.ledger.warnings.append(
             Caution(
                 "unread_pass",
                 f"The last pass read is {stem}{last}, and '{unread[0]}' was not read. If it is a "
-                "catch, name every pass in order under `data`, as `columns: {passes: [first, "
-                "second, third]}`.",
+                "catch, those fish are left out. Name every pass in order, as `columns: {passes: "
+                "[first, second, third]}`.",
             )
         )
 

@@ -11,10 +11,6 @@ from fishcount.tables.reader import Reader
 
 _SMALL_CATCH = 10
 """After a larger catch, a pass with no fish is unlikely."""
-_SAY_HOW_MANY = (
-    "If every visit had {0}, add `passes_fished: {0}` to the study; if they differ, add a column "
-    "that says how many, as `columns: {{passes_fished: HEADER}}`."
-)
 
 
 def reject_unfished_catches(settings: Settings, reader: Reader, read: Rows) -> pd.DataFrame:
@@ -85,14 +81,14 @@ def catches_by_visit(
         passes[unplanned] = np.where(last > 0, last, usual)[unplanned]
         if (short := unplanned & (last < last.max())).any() and not _lists_empty_passes(settings):
             reader.ledger.warnings.append(
-                Caution("absent_passes", _absent_passes(names[short], last.max()))
+                _absent_passes(names[short], last.max(), "passes_fished" in rows)
             )
     else:
         passes[last == 0] = np.nan  # only an index, or not visited
         if read.is_long and unplanned.all() and _lacks_zeros(rows, counts, last):
             short = (last > 0) & (given.sum(axis=1) < last.max())
             reader.ledger.warnings.append(
-                Caution("absent_passes", _absent_passes(names[short], last.max()))
+                _absent_passes(names[short], last.max(), "passes_fished" in rows)
             )
     due = numbers <= passes[:, None]
     return _filled(reader, counts, due, due | (np.isnan(passes)[:, None] & given)), None
@@ -123,10 +119,15 @@ def _lacks_zeros(rows: pd.DataFrame, counts: np.ndarray, last: np.ndarray) -> bo
     return bool(np.any(ends_early & small) or np.any(np.isfinite(counts).sum(axis=1) < last))
 
 
-def _absent_passes(sites: np.ndarray, most: int) -> str:
-    where = listed(list(dict.fromkeys(sites)), 5)
-    return (
-        f"Some visits have rows for fewer than {most} passes ({where}). "
-        "A last pass with no row was taken as not fished; if it caught nothing, the estimates are "
-        f"too high. {_SAY_HOW_MANY.format(most)}"
+def _absent_passes(sites: np.ndarray, most: int, has_column: bool) -> Caution:
+    cure = (
+        "Fill in their `passes_fished`."
+        if has_column
+        else f"If every visit had {most}, add `passes_fished: {most}`; if they differ, add "
+        "`columns: {passes_fished: HEADER}`."
+    )
+    return Caution(
+        "absent_passes",
+        f"Some visits list under {most} passes ({listed(list(dict.fromkeys(sites)), 3)}). If the "
+        f"others were fished and caught nothing, the estimates are too high. {cure}",
     )

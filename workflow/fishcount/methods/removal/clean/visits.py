@@ -83,20 +83,18 @@ def _places_within_sites(
         reader.ledger.warnings.append(
             Caution(
                 "site_includes_time",
-                f"`site` includes {header}, so one place at different times is several sites. No "
-                "total adds them: each place counts once, at the mean of its visits. For each "
-                f"year's total and change, take {header} out of `site` and add `columns: "
-                f"{{{line}}}`.",
+                f"Visits at different times are mixed, since `site` includes {header}. Each place "
+                "counts once, at the mean of its visits. For each year's total and change, take "
+                f"{header} out of `site` and add `columns: {{{line}}}`.",
             )
         )
     if headers := [column.partition(":")[2] for column in of_fish]:
         reader.ledger.warnings.append(
             Caution(
                 "site_includes_fish",
-                f"`site` includes {listed(headers)}, so different fish in the same water are "
-                "several sites. The total adds them and counts the water once. For an answer for "
-                f"each, take {listed(headers)} out of `site` and add `by: [{', '.join(headers)}]` "
-                "to the study.",
+                "Different fish in the same water are added, since `site` includes "
+                f"{listed(headers)}. For an answer for each kind, take that out of `site` and add "
+                f"`by: [{', '.join(headers)}]`.",
             )
         )
     _warn_of_equal_areas(reader, rows, of_place)
@@ -137,9 +135,9 @@ def _years_within_labels(reader: Reader, site: pd.Series) -> tuple[pd.Series, pd
     reader.ledger.warnings.append(
         Caution(
             "site_includes_time",
-            f"Site names such as {site.iloc[0]} seem to hold a year. The total counts each place "
-            "once, at the mean of its years. For each year's total and change, give the year a "
-            "column of its own and add `columns: {year: HEADER}`.",
+            f"Site names such as {site.iloc[0]} seem to hold a year, so the total is a mean over "
+            "years. For each year's total and change, give the year its own column and add "
+            "`columns: {year: HEADER}`.",
         )
     )
     return place, year
@@ -157,9 +155,8 @@ def _warn_of_equal_areas(reader: Reader, rows: pd.DataFrame, columns: list[str])
             reader.ledger.warnings.append(
                 Caution(
                     "shared_water",
-                    f"Sites that differ only in {header} have the same area. If they are the same "
-                    f"water, it is counted more than once: take {header} out of `site`, and add "
-                    f"`by: [{header}]` for kinds of fish, or `columns: {{year: {header}}}` for "
-                    "years.",
+                    f"Sites that differ only in {header} have the same area, so the same water may "
+                    f"be counted twice. If so, take {header} out of `site`, and add `by: "
+                    f"[{header}]` for kinds of fish or `columns: {{year: {header}}}`.",
                 )
             )

@@ -171,6 +171,7 @@ def _of_index_only_sites(survey: Survey, calibrated: bool) -> list[Caution]:
                 "index_beyond_calibration",
                 f"The index at {named_sites(beyond['site'])} is above that of every fished site, "
                 "so the prediction goes beyond the calibration.",
+                level="note",
             )
         ]
     return []

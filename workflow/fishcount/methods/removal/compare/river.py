@@ -106,12 +106,11 @@ def _of_unlike_reaches(
     parts = (fish + water) @ beyond.to_numpy()
     headers = list(beyond.columns[parts >= parts.max() / 4])
     text = (
-        f"About {min(fish[unlike].sum(), 1):.0%} of the river's fish are predicted for reaches "
-        f"whose {listed(headers)} is unlike that of any fished site ({water[unlike].sum():.0%} of "
-        "the water). The total may be far out either way. Fish some such reaches, or leave them "
-        "out of the `frame`."
+        f"About {min(fish[unlike].sum(), 1):.0%} of the river's fish, in {water[unlike].sum():.0%} "
+        f"of its water, are predicted for reaches unlike any fished site in {listed(headers)}. The "
+        "total may be far out either way. Fish such reaches, or take them out of the `frame`."
     )
-    return [Caution("beyond_the_sites", text, lowers_trust=True)]
+    return [Caution("beyond_the_sites", text, lowers_trust=bool(fish[unlike].sum() > 0.5))]
 
 
 def _of_the_sample(estimates: Estimates, survey: Survey, effects: Effects) -> list[Caution]:

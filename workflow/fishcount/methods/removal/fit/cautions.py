@@ -44,9 +44,8 @@ def of_the_design(settings: Settings, survey: Survey) -> list[Caution]:
                 )
             )
         else:
-            found.append(
-                Caution("falling_unidentified", f"{text} The model {listed(asked)} was not fitted.")
-            )
+            text += f" The model {listed(asked)} was not fitted."
+            found.append(Caution("falling_unidentified", text, level="note"))
     if has_uneven_effort(survey).any() and "effort" not in kinds.values():
         found.append(
             Caution(

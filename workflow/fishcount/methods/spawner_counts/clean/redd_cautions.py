@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fishcount.core.caution import Caution
+from fishcount.core.caution import Caution, Level
 from fishcount.methods.spawner_counts.clean.coverage import curve_name
 from fishcount.report.numbers import listed
 from fishcount.tables.advice import vocabulary
@@ -13,12 +13,13 @@ _FEWEST_REDDS = 10
 _LATE_SHARE = 0.15
 _LONG_GAP_DAYS = 28
 _FADED_SHARE = 0.25
+_LONE_SHARE = 0.25
 _NOT_NEW = frozenset(["visible", "cumulative", "cum", "old", "previous", "running"])
 
 
-def warn(reader: Reader, rows: pd.DataFrame) -> None:
+def warn(reader: Reader, rows: pd.DataFrame, has_frame: bool) -> None:
     _warn_of_the_header(reader)
-    _warn_of_absent_reaches(reader, rows)
+    _warn_of_absent_reaches(reader, rows, has_frame)
     if "date" not in rows:
         return
     message = (
@@ -78,15 +79,25 @@ def _warn_of_the_header(reader: Reader) -> None:
         reader.ledger.warnings.append(Caution("redds_not_new", text, lowers_trust=True))
 
 
-def _warn_of_absent_reaches(reader: Reader, rows: pd.DataFrame) -> None:
+def _warn_of_absent_reaches(reader: Reader, rows: pd.DataFrame, has_frame: bool) -> None:
     """A reach with no row may have had no redds, or no survey."""
-    reaches = rows[_REACH_YEAR].drop_duplicates()
+    reaches = rows.groupby(_REACH_YEAR, as_index=False)["count"].sum()
+    if has_frame:
+        lone = (reaches["count"] == 1).sum()
+        if reaches["count"].min() > 0 and lone >= max(4, _LONE_SHARE * len(reaches)):
+            text = (
+                "Many reaches had one redd and none had 0, so those with none seem to be left out. "
+                "That makes the whole river's total too high. Give every reach walked a row."
+            )
+            reader.ledger.warnings.append(Caution("missing_zeros", text))
+        return
     ever = reaches.groupby("river")["reach"].transform("nunique")
     short = reaches[reaches.groupby(_RUN)["reach"].transform("size") < ever]
     if runs := [curve_name(*run) for run in short.groupby(_RUN).groups]:
         text = (
-            f"Some reaches of other years have no count in {listed(runs[::-1], 5)}. Those years' "
-            "redds are for the reaches walked, so take care in comparing them. Write 0 for a reach "
-            "that was walked and had none."
+            f"Some reaches of other years have no count in {listed(runs[::-1], 5)}, so those "
+            "totals are for less water. Write 0 for a reach that was walked and had no redds."
         )
-        reader.ledger.warnings.append(Caution("missed_reaches", text, level="note"))
+        is_latest = short["year"].max() == rows["year"].max()
+        level: Level = "warning" if is_latest else "note"
+        reader.ledger.warnings.append(Caution("missed_reaches", text, level=level))

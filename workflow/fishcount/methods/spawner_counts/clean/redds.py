@@ -51,7 +51,7 @@ def clean(settings: Settings, reader: Reader) -> Tables:
         site=None if reader.has("reach") else "columns: {reach: HEADER}",
         new_roles=[SEEN],
     )
-    redd_cautions.warn(reader, rows)
+    redd_cautions.warn(reader, rows, has_frame=settings.frame is not None)
     rows = _with_efficiency(settings, reader, rows).assign(size=1.0)
     tables = {}
     if settings.frame:

@@ -89,7 +89,7 @@ def run_table(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.Data
             )
         if not (runs[_REFERENCE] > 0).any():
             reader.ledger.warnings.append(
-                Caution("no_reference", f"No surveyed run has a `{_REFERENCE}` to compare with.")
+                Caution("no_reference", f"No surveyed run has a `{_REFERENCE}`.", level="note")
             )
     return runs
 

@@ -24,6 +24,7 @@ def with_seasons(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.D
                     f"A run crosses New Year, so each spawning year was taken to start on {start} "
                     "(month-day) and is named for the year in which it starts. Set "
                     "`season_start` to choose the day.",
+                    level="note",
                 )
             )
     rows = in_seasons(rows, start)
