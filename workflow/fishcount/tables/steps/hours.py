@@ -65,5 +65,5 @@ def _moments(inputs: Inputs, headers: Sequence[str]) -> tuple[np.ndarray, np.nda
 
 def _days(inputs: Inputs, header: str, needed: bool) -> tuple[np.ndarray, np.ndarray]:
     """Each row's days since 1970, and which rows are meant to have a date."""
-    days, dated = inputs.dates(header, lambda text: needed or clock.has_date(text))
+    days, dated = inputs.dates(header, lambda text: needed or not clock.is_time_alone(text))
     return (days - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"), dated | needed

@@ -13,6 +13,7 @@ from fishcount.tables.record.problems import DataError, UnreadableError, first_f
 from fishcount.tables.settings import DataSettings
 from fishcount.tables.values import numerals, parsing, units, yearless
 from fishcount.tables.values.cells import cell_text
+from fishcount.tables.values.dates import without_time
 
 
 class Inputs:
@@ -61,7 +62,9 @@ class Inputs:
         self, header: str, is_meant: Callable[[str], bool] = bool
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each row's date or NaT, and which rows have a cell that `is_meant` to hold one."""
-        column = self.measurements(header).mapped(lambda text: text if is_meant(text) else "")
+        # Without their times, a million moments are a few thousand days.
+        column = self.measurements(header).mapped(lambda text: type(text)(without_time(text)))
+        column = column.mapped(lambda text: text if is_meant(text) else "")
         if yearless.any_in(column) and (
             years := yearless.year_column(self.table.header, self.table.body, self.settings)
         ):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 from fishcount.tables.values import dates
 from fishcount.tables.values.cells import StoredNumber, tidy
@@ -30,7 +31,12 @@ def hour_of_day(text: str, bare_date_is_midnight: bool = False) -> float:
     time = dates.time_part(text)
     if not time and bare_date_is_midnight and dates.is_date(text):
         return 0.0
-    parts = next(filter(None, (form.fullmatch(time or text) for form in _ALONE)), None)
+    return _on_the_clock(time or text)
+
+
+@lru_cache(maxsize=2_000)
+def _on_the_clock(time: str) -> float:
+    parts = next(filter(None, (form.fullmatch(time) for form in _ALONE)), None)
     if not parts:
         return math.nan
     given = parts.groupdict()
@@ -41,9 +47,8 @@ def hour_of_day(text: str, bare_date_is_midnight: bool = False) -> float:
     return hours if minute < 60 and second < 60 and hours <= 24 else math.nan
 
 
-def has_date(text: str) -> bool:
-    """Whether a cell that holds a time of day has more than that."""
-    return bool(dates.time_part(tidy(text).lower())) or dates.is_date(tidy(text).lower())
+def is_time_alone(text: str) -> bool:
+    return not math.isnan(hour_of_day(text)) and not dates.is_date(text)
 
 
 def _to_the_second(hours: float) -> float:
