@@ -179,6 +179,9 @@ def _rows_with_bad_cells(cells: ParsedCells, among: np.ndarray) -> np.ndarray:
 def _needs_value(cells: ParsedCells, slot: Slot) -> str:
     """The problem of an empty cell, with the key that would say what it stands for."""
     header, blank = cells.header(slot), cells.columns[slot].rows_where(lambda t: not t.strip())
+    if step := cells.settings.derive.get(header):
+        sources = " or ".join(map(quoted, step.headers))
+        return f"it cannot be derived, since {sources} is empty. Fill it in, or delete the row."
     if not blank.any():
         return NEEDS_VALUE
     if slot.role.kind == "count":

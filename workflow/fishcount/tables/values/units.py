@@ -115,7 +115,12 @@ def _pass(text: str) -> float:
 
 
 def is_row_of_units(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """Whether a row holds only units, such as mm or (hours), one of them above numbers."""
+    """Whether a row holds only units, such as mm or (hours), one of them above numbers.
+
+    A row of nothing but dashes says that there are none.
+    """
+    if not "".join(cells).strip("-–— "):
+        return True
     filled = {index: tidy(cell) for index, cell in enumerate(cells) if not is_missing_name(cell)}
     return all(map(_names_a_unit, filled.values())) and any(
         index < len(row) and row[index].strip()[:1].isdigit()

@@ -17,6 +17,7 @@ from fishcount.tables.advice.ignored import is_ignored
 from fishcount.tables.columns.roles import Role, Tally
 from fishcount.tables.reader import Reader
 from fishcount.tables.values.cells import header_key
+from fishcount.tables.values.dates import lacks_year, without_time
 
 MAX_CATCH = 10_000_000
 _PASS_HEADERS = ("pass", "catch", "c")
@@ -130,6 +131,9 @@ def _later_roles(settings: Settings, reader: Reader, is_long: bool) -> tuple[lis
     glance = _glance(reader, is_long) if unnamed and not reader.is_catch_list else pd.DataFrame()
     if len(glance):  # the reader leaves a header to the role that names it, as in `site: [year]`
         unnamed = [name for name in unnamed if name in glance and glance[name].notna().any()]
+    if "date" in unnamed and "date" in glance and is_long and not reader.has("pass"):
+        if any(lacks_year(without_time(text)) for text in glance["date"].dropna().unique()):
+            unnamed.remove("date")  # The order of the rows will do.
     key = [column for column in glance if column.partition(":")[0] in ("site", "pass")]
 
     def repeats(*more: str) -> bool:
@@ -170,6 +174,8 @@ def _glance(reader: Reader, is_long: bool) -> pd.DataFrame:
     """The columns that tell rows apart, read as text so that no cell can be refused."""
     names = ["site", "year", "date", *(["pass"] if is_long else [])]
     roles = [Role(name, "text", False, "keep", many=name == "site") for name in names]
+    if wide := reader.settings.wide:
+        roles += [Role(name, "text", False, "keep") for name in {wide.cells} - set(names)]
     return reader.read(roles, other_roles=_EVERY_ROLE)
 
 
