@@ -104,6 +104,37 @@ def tags_only(rng: np.random.Generator) -> Outcome:
     return outcome(results, results.estimate("mean_survival"), 0.8)
 
 
+def added_up(rng: np.random.Generator) -> Outcome:
+    """Two samples of three size classes, of which the smallest is the hardest to catch."""
+    size, chance = np.array([1500, 700, 200]), np.array([0.1, 0.2, 0.3])
+    marked, caught = rng.binomial(size, chance, (2, 3))
+    found = rng.hypergeometric(marked, size - marked, caught)
+    table = pd.DataFrame(
+        {"size": list("abc"), "marked": marked, "caught": caught, "recaptured": found}
+    )
+    results = run(rng, table, population="closed", by="size", add_up="size")
+    return outcome(results, results.estimate("abundance", part="total"), size.sum())
+
+
+def spawners(rng: np.random.Generator, stay_varies: bool = True, shed: float = 0) -> Outcome:
+    """2,000 spawners, tagged weekly through their run, who stay two weeks on average.
+
+    `shed` is the weekly chance that a tag falls out and leaves a scar.
+    """
+    weeks = 8
+    arrival = np.clip(rng.normal(3, 1.6, 2000), 0, weeks - 1.01)
+    stay = rng.exponential(2, arrival.size) if stay_varies else rng.gamma(16, 2 / 16, arrival.size)
+    tags, rows = np.full(arrival.size, "", dtype=object), []
+    for week in range(weeks):
+        present = (arrival <= week) & (week < arrival + stay)
+        for fish in np.flatnonzero(present & (rng.random(arrival.size) < rng.uniform(0.25, 0.4))):
+            tags[fish] = tags[fish] or f"F{fish}"
+            rows.append((week + 1, tags[fish]))
+        tags[(tags != "") & (rng.random(arrival.size) < shed)] = "scar"
+    results = run(rng, pd.DataFrame(rows, columns=["occasion", "tag"]), lost_tag="scar")
+    return outcome(results, results.estimate("superpopulation"), arrival.size)
+
+
 def _closed(name: str, replicate: Any, **more: Any) -> Scenario:
     return Scenario(f"closed: {name}", replicate, **more)
 
@@ -143,6 +174,7 @@ SCENARIOS = [
     ),
     _closed("15% die between samples", partial(not_closed, 0.85, 0)),
     _closed("20% turnover between samples", partial(not_closed, 0.8, 100)),
+    _closed("three size classes, with `add_up`", added_up, well_behaved=True),
     _open("as assumed", well_behaved=True),
     _open("about 3 recaptures", capture=0.025),
     _open("unequal catchability (sd 1)", fish_sd=1),
@@ -151,4 +183,9 @@ SCENARIOS = [
     _open("a closed population", survival=1),
     _open("a closed population, unequal catchability", survival=1, fish_sd=1, capture=0.1),
     Scenario("open: tags only, survival", tags_only, well_behaved=True),
+    Scenario("open: superpopulation of a run", spawners),
+    Scenario("open: superpopulation, all stay about as long", partial(spawners, stay_varies=False)),
+    Scenario(
+        "open: superpopulation, 15% shed a week, with `lost_tag`", partial(spawners, shed=0.15)
+    ),
 ]

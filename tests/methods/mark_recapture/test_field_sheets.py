@@ -50,6 +50,7 @@ def test_a_tagged_fish_keeps_the_class_of_its_first_capture(layout):
     _, parts = plan_parts("mark_recapture", rows[::-1], population="closed", by="Size", data=data)
     assert counts(parts["under 250"].prepared[0]) == [[2, 0], [3, 2]]
     assert counts(parts["250+"].prepared[0]) == [[2, 0], [2, 1]]
+    assert "tags_in_two_parts" not in codes_of(parts["250+"].ledger.warnings)
     data["where"] = {"Size": "250+"}
     assert counts(plan_study("mark_recapture", rows, population="closed", data=data)[1]) == [
         [2, 0],

@@ -51,3 +51,10 @@ def test_leslie_takes_weights_over_many_periods():
     leslie = next(r for r in rows if (r["model"], r["quantity"]) == ("leslie", "abundance"))
     assert leslie["mean"] == pytest.approx(500.5)
     assert "fractional_catches" in codes_of(ledger.warnings)
+
+
+def test_species_across_the_top_of_days_with_no_year():
+    days = {"date": ["10-Apr", "11-Apr"], "effort": [2, 3], "Snapper": [9, 4]}
+    wide = {"headers": "species", "cells": "count"}
+    survey, _ = surveyed(days, wide=wide, where={"species": "Snapper"})
+    assert survey.counts.tolist() == [[9, 4]]

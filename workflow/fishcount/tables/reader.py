@@ -264,7 +264,8 @@ class Reader:
 
     def also_in_other_parts(self, frame: pd.DataFrame, role: str) -> dict[str, list[str]]:
         """For each header of `by`, the role's values in these rows that another part has too."""
-        return unread.also_in_other_parts(frame, role, self._read, self.part)
+        part = {name: value for name, value in self.part.items() if name not in self._deferred}
+        return unread.also_in_other_parts(frame, role, self._read, part)
 
     def check_unread(
         self,

@@ -7,6 +7,7 @@ from pydantic import Field, StrictInt, field_validator, model_validator
 
 from fishcount.study.covariates import CovariateModel, CovariateSettings
 from fishcount.study.settings import MonthDay, Name
+from fishcount.study.total_settings import Additive
 
 ALL_TRIALS = "all_trials"
 """The model that keeps the efficiency trials that the estimate sets aside."""
@@ -56,6 +57,11 @@ class Settings(CovariateSettings):
         description="What a day with no row means. Default: `missed` in a table, and `zero`, "
         "with a warning, in a catch list.",
     )
+
+    @property
+    def additive(self) -> list[Additive]:
+        # The parts were missed on the same days, and a pulse of one is often a pulse of all.
+        return [Additive("total", "Fish that passed", errs_together=True)]
 
     @property
     def model_name(self) -> str:

@@ -48,6 +48,8 @@ def clean(settings: Settings, reader: Reader) -> Tables:
         steps = steps.join(releases.by_step(rows))
     counts = calendar.whole_seasons(settings, steps.reset_index(), by_date="date" in rows)
     counts = _with_absent_days(settings, reader, counts)
+    by_year = counts.groupby("year")["count"].sum()
+    reader.caught = {("total", "", int(year)): float(by_year[year]) for year in by_year.index}
     if not (counts["count"] > 0).any():
         raise TooFewFishError("No fish were counted, so there is no run to estimate.")
     cautions.warn_of_counts(reader, rows, counts)

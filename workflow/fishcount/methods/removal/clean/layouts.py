@@ -131,9 +131,9 @@ def _later_roles(settings: Settings, reader: Reader, is_long: bool) -> tuple[lis
     glance = _glance(reader, is_long) if unnamed and not reader.is_catch_list else pd.DataFrame()
     if len(glance):  # the reader leaves a header to the role that names it, as in `site: [year]`
         unnamed = [name for name in unnamed if name in glance and glance[name].notna().any()]
-    if "date" in unnamed and "date" in glance and is_long and not reader.has("pass"):
-        if any(lacks_year(without_time(text)) for text in glance["date"].dropna().unique()):
-            unnamed.remove("date")  # The order of the rows will do.
+    days = glance["date"].dropna() if "date" in glance and not reader.has("pass") else []
+    if is_long and any(lacks_year(without_time(text)) for text in days):
+        unnamed = [name for name in unnamed if name != "date"]  # The order of the rows will do.
     key = [column for column in glance if column.partition(":")[0] in ("site", "pass")]
 
     def repeats(*more: str) -> bool:
