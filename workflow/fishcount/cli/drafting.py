@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fishcount import methods
-from fishcount.cli.gathering import Gathered, entry, gather
+from fishcount.cli.gathering import Gathered, gather
 from fishcount.core.files import Json
 from fishcount.errors import FishcountError
 from fishcount.study.asking.cells import settle_cells
@@ -57,15 +57,15 @@ class Draft:
         return {"method": method, **values(self.proposal.settings), "data": data}
 
     def _files(self) -> list[Any]:
-        main = self.gathered.main
-        if main.origin and main.column(main.origin) in self.proposal.taken:
-            return [
-                {"path": source.path}
-                | ({"sheet": source.sheet} if source.sheet else {})
-                | {"set": {main.origin: label}}
-                for source, label in zip(main.sources, main.labels, strict=True)
-            ]
-        return main.paths if main.sheet else list(map(entry, main.sources))
+        main, entries = self.gathered.main, []
+        tells_origin = main.origin and main.column(main.origin) in self.proposal.taken
+        for place, source in enumerate(main.sources):
+            added = {main.origin: main.labels[place]} if tells_origin else {}
+            sheet = None if main.sheet else source.sheet
+            given: Json = {"sheet": sheet, "set": added | self.proposal.constants}
+            given = {key: value for key, value in given.items() if value}
+            entries.append({"path": source.path, **given} if given else source.path)
+        return entries
 
     def _joins(self) -> list[Json]:
         return [

@@ -1,13 +1,13 @@
 """The questions of `init` on a terminal: one at a time, with a way back."""
 
 import math
-import sys
 from collections.abc import Callable
 from enum import Enum
 from typing import Any
 
 import questionary
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent, merge_key_bindings
+from questionary.prompts.common import InquirerControl
 
 from fishcount.cli.drafting import Draft, Drafter
 from fishcount.errors import printable
@@ -35,32 +35,35 @@ def interview(
         if not left:
             return draft
         if is_first:
-            print(f"The files leave some things open. {_KEYS}\n")
+            print(f"The files leave some things open.\n{_KEYS}\n")
         question, guess = left[0]
         answer, is_first = _ask(question, guess, can_go_back=bool(answers)), False
         if answer is _Move.BACK:
             answers.popitem()
+            print("  Back to the question before:")
         else:
             answers[question.id] = answer
 
 
 def _ask(question: Question, guess: Any, can_go_back: bool) -> Any:
     prompt, answer_from = _PROMPTS[question.kind](question, guess)
-    keys = KeyBindings()
 
-    @keys.add("left", eager=True)
-    def _(event: KeyPressEvent) -> None:
+    def go_back(event: KeyPressEvent) -> None:
         if event.current_buffer.text and question.kind == "number":
             event.current_buffer.cursor_left()
         elif can_go_back:
             event.app.erase_when_done = True
             event.app.exit(result=_Move.BACK)
 
-    own = prompt.application.key_bindings
-    prompt.application.key_bindings = merge_key_bindings([*filter(None, [own]), keys])
+    _bind(prompt, "left", go_back)
     given = prompt.unsafe_ask()
-    sys.stdout.flush()
     return given if given is _Move.BACK else answer_from(given)
+
+
+def _bind(prompt: questionary.Question, key: str, action: Callable[[KeyPressEvent], None]) -> None:
+    keys, own = KeyBindings(), prompt.application.key_bindings
+    keys.add(key, eager=True)(action)
+    prompt.application.key_bindings = merge_key_bindings([*filter(None, [own]), keys])
 
 
 Prompt = tuple[questionary.Question, Callable[[Any], Any]]
@@ -83,14 +86,27 @@ def _several(question: Question, guess: Any) -> Prompt:
     ]
     later = len(choices)
 
+    choices.append(questionary.Choice(_LATER, later))
+    instruction = "(Space ticks; Enter goes on)"
+    prompt = questionary.checkbox(printable(question.text), choices, instruction=instruction)
+    controls = prompt.application.layout.find_all_controls()
+    boxes = next(control for control in controls if isinstance(control, InquirerControl))
+    at_first = list(boxes.selected_options)
+
+    def tick_or_go_on(event: KeyPressEvent) -> None:
+        """Whoever moves to a line and presses Enter, as for the other questions, means it."""
+        pointed = boxes.get_pointed_at().value
+        if pointed and boxes.selected_options == at_first and pointed not in at_first:
+            boxes.selected_options.append(pointed)
+        else:
+            boxes.is_answered = True
+            event.app.exit(result=sorted(boxes.selected_options))
+
     def answer_from(places: list[int]) -> Any:
         return UNSURE if later in places else [question.choices[place].value for place in places]
 
-    choices.append(questionary.Choice(_LATER, later))
-    instruction = "(Space ticks or unticks; Enter goes on)"
-    return questionary.checkbox(
-        printable(question.text), choices, instruction=instruction
-    ), answer_from
+    _bind(prompt, "enter", tick_or_go_on)
+    return prompt, answer_from
 
 
 def _number(question: Question, guess: Any) -> Prompt:

@@ -21,7 +21,9 @@ def guess(found: Proposal) -> None:
     event = [*when, segment]
     count = roles.count(found, event)
     question = "Which column is the distance fished?"
-    size = found.pick(Wanted("distance_m", question, _DISTANCE, shapes.is_size, "none is"))
+    size = found.pick(
+        Wanted("distance_m", question, _DISTANCE, shapes.is_size, "none is", only_by_name=True)
+    )
     roles.in_unit(found, "distance_m", roles.METRES)
     size = size or roles.effort(found, event, count)
     by = divide(found, waters_apart=True)

@@ -91,7 +91,7 @@ def _what_a_row_is(found: Proposal) -> str | None:
     }
     allowed = {
         "table": len(counts) > 1,
-        "tags": any(map(_recurs, found.free)),
+        "tags": len(found.sketch.rows) > 30 and any(map(_recurs, found.free)),
         "flags": any(map(_is_flag, found.free)),
         "occasions": shown["occasions"],
     }
@@ -102,7 +102,7 @@ def _what_a_row_is(found: Proposal) -> str | None:
     ):
         return likely[0]
     if likely in (["table"], ["flags"]) and (
-        by_source or found.matching(_RECAPTURED, lambda c: True, Match.WHOLE)
+        by_source or found.matching(_RECAPTURED, shapes.anything, Match.WHOLE)
     ):
         return likely[0]
     rows = [*likely, *(row for row in allowed if allowed[row] and row not in likely)]
@@ -159,9 +159,13 @@ def _table(found: Proposal) -> None:
         return
     found.pick(Wanted("marked", "Which column is the number marked?", _MARKED, shapes.is_count))
     question = "Which column holds parts of one population, such as sizes, to be added up?"
-    stratum = found.pick(Wanted("stratum", question, _STRATUM, lambda c: c.varies, "none does"))
+    stratum = found.pick(Wanted("stratum", question, _STRATUM, _is_stratum, "none does"))
     years = [column for column in found.free if column.is_year and column.varies]
     divide(found, [stratum], waters_apart=True, also=years, one_row_each=True)
+
+
+def _is_stratum(column: Column) -> bool:
+    return column.varies and not column.is_year and not names.WATER.match(column.name)
 
 
 def _occasion(found: Proposal, none: str, is_expected: bool) -> Column | None:
@@ -179,7 +183,7 @@ def _occasion(found: Proposal, none: str, is_expected: bool) -> Column | None:
     rivals = found.matching(_OCCASION, fits) or [c for c in found.free if c.is_year and c.varies]
     is_by_row = bool(dated) and found.sketch.repeats(dated[:1]) == 0
     if dated and not rivals and not found.sketch.origin and (is_expected or is_by_row):
-        return roles.date(found)
+        return _as_its_role(found, roles.date(found))
     wanted = Wanted(
         "occasion",
         "Which column tells the occasions apart, such as marking from recapture?",
@@ -187,12 +191,17 @@ def _occasion(found: Proposal, none: str, is_expected: bool) -> Column | None:
         fits,
         none,
         suspect=could_be,
-        is_expected=is_expected,
+        expected=shapes.anything if is_expected else None,
     )
-    occasion = found.pick(wanted)
-    if occasion and occasion.is_date:
-        found.columns["date"] = found.columns.pop("occasion")
-    return occasion
+    return _as_its_role(found, found.pick(wanted))
+
+
+def _as_its_role(found: Proposal, column: Column | None) -> Column | None:
+    """Full dates are a `date`. Days with no year are only names of occasions."""
+    if column:
+        guess = found.columns.pop("occasion", None) or found.columns.pop("date")
+        found.columns["date" if column.is_date and column.has_years else "occasion"] = guess
+    return column
 
 
 def _tags(found: Proposal) -> None:
@@ -217,7 +226,7 @@ def _fish_rows(found: Proposal, must_be_closed: bool) -> None:
     occasion = _occasion(found, "", is_expected=True)
     has_two = occasion is not None and len(occasion.values) == 2
     population = _population(found, must_be_closed or has_two)
-    if occasion and occasion.is_date:
+    if occasion and "date" in found.columns:
         _pooled_dates(found, occasion)
     question = "Which column is the number of fish in a row?"
     found.pick(Wanted("count", question, names.COUNT, shapes.is_count, roles.ONE_FISH))

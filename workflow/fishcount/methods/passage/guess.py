@@ -70,7 +70,7 @@ def _period(found: Proposal) -> list[Column]:
         return bool((column.numbers.diff() == 1).mean() > 0.6)
 
     question = "Which column numbers the weeks or other periods?"
-    period = found.pick(Wanted("period", question, _PERIOD, fits, "none does", runs_on, True))
+    period = found.pick(Wanted("period", question, _PERIOD, fits, "none does", runs_on, runs_on))
     return [period, *filter(None, [roles.year(found)])] if period else []
 
 

@@ -67,14 +67,14 @@ def _covariates(found: Proposal, year: Column | None) -> None:
     months = found.matching(names.MONTH, lambda c: c.varies and len(c.values) <= 12)
     gears = found.matching(_GEAR, _has_levels)
     suspects = [column for column in [*months, *gears] if not column.cells.hasnans]
-    if not suspects or year is None:
+    others = [c for c in found.free if c not in suspects and _could_explain(c)]
+    if year is None or not (suspects or (others and found.is_foreign)):
         found.declined.clear()  # they may still explain the catches, and a run tells
         return
-    others = [c for c in found.free if c not in suspects and _could_explain(c)]
     choices = [Choice(c.name, shapes.described(c), c in suspects) for c in [*suspects, *others]]
     text = "Which of these could change the catch, with no change in the number of fish?"
     chosen = list(map(found.sketch.column, found.tick("data.columns.covariates", text, choices)))
-    _allow_for(found, chosen, months)
+    _allow_for(found, chosen)
 
 
 def _has_levels(column: Column) -> bool:
@@ -86,10 +86,10 @@ def _could_explain(column: Column) -> bool:
     return column.varies and is_usable and not column.cells.hasnans
 
 
-def _allow_for(found: Proposal, chosen: Sequence[Column], months: Sequence[Column]) -> None:
+def _allow_for(found: Proposal, chosen: Sequence[Column]) -> None:
     if chosen:
         found.give("covariates", chosen, "the trend is for fixed values of these")
-    codes = [c for c in chosen if c.is_number and (c in months or _GEAR.match(c.name))]
+    codes = [c for c in chosen if shapes.within(c, 1, 12) or (c.is_number and _GEAR.match(c.name))]
     if codes:
         found.settings["covariates"] = Guess(
             {c.name: "factor" for c in codes}, "labels, not amounts"

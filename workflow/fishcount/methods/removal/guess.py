@@ -40,7 +40,16 @@ def guess(found: Proposal) -> None:
     _size(found, visit)
     if passes:
         found.counts += passes[:1]
-        found.pick(Wanted("index", "Which is the rapid index?", Names("index"), _is_index, "none"))
+        found.pick(
+            Wanted(
+                "index",
+                "Which is the rapid index?",
+                Names("index"),
+                _is_index,
+                "none",
+                only_by_name=True,
+            )
+        )
         divide(found, visit, one_row_each=True)
     else:
         _rows_of_passes(found, visit, number, has_efforts=bool(efforts))
@@ -115,7 +124,7 @@ def _pass_number(found: Proposal) -> Column | None:
             _numbers_passes,
             "the passes have no such column",
             suspect=lambda column: column.varies,
-            is_expected=True,
+            expected=shapes.anything,
         )
         number = found.pick(wanted)
     if number is None:
@@ -147,7 +156,8 @@ def _finer_site(found: Proposal, visit: Sequence[Column], number: Column) -> Col
         return groups, (found.sketch.groups([*key, number]).max() + 1) / groups
 
     def parts_a_few(column: Column) -> bool:
-        if column.cells.hasnans or names.SPECIES.match(column.name):
+        is_other = names.SPECIES.match(column.name) or names.says(column.name, "length width")
+        if column.cells.hasnans or is_other:
             return False
         groups, passes = passes_each([*visit, column])
         return 1.01 * visits < groups < 1.4 * visits and passes > 0.98 * usual_passes
@@ -164,23 +174,14 @@ def _size(found: Proposal, visit: Sequence[Column]) -> None:
     def of_the_site(column: Column) -> bool:
         return shapes.is_size(column) and found.sketch.is_constant(column, visit)
 
-    # Where the site's header meant nothing to us, that of its area will not either.
-    is_foreign = found.named.get("site") == Match.NONE
-    area = Wanted(
-        "area_m2",
-        "Which column is the site's area?",
-        _AREA,
-        of_the_site,
-        "none is",
-        suspect=lambda column: is_foreign and column.numbers.median() > 20,
-    )
-    if found.pick(area):
+    if found.pick(
+        Wanted("area_m2", "Which column is the site's area?", _AREA, of_the_site, "none")
+    ):
         return roles.in_unit(found, "area_m2", roles.SQUARE_METRES)
-    question = "Which column is the site's length, in metres?"
-    if found.pick(Wanted("length_m", question, _LENGTH, of_the_site, "none is, in metres")):
-        question = "Which column is the site's width, in metres?"
-        found.pick(Wanted("width_m", question, _WIDTH, of_the_site, "none is, in metres"))
-    for role in ("length_m", "width_m"):
+    for role, called in (("length_m", _LENGTH), ("width_m", _WIDTH)):
+        question = f"Which column is the site's {role.removesuffix('_m')}, in metres?"
+        if not found.pick(Wanted(role, question, called, of_the_site, "none", only_by_name=True)):
+            break
         roles.in_unit(found, role, roles.METRES, usual="metres")
 
 
@@ -197,7 +198,9 @@ def _rows_of_passes(
 
         question = "Which column is the effort of each pass?"
         has_efforts = bool(
-            found.pick(Wanted("effort", question, names.EFFORT, of_the_pass, "none"))
+            found.pick(
+                Wanted("effort", question, names.EFFORT, of_the_pass, "none", only_by_name=True)
+            )
         )
     by = divide(found, event if count else ())
     if number is None:

@@ -32,7 +32,11 @@ def guess(found: Proposal) -> None:
     age = [] if by_age else _age_in_rows(found)
     forecast = Names("forecast publishedforecast")
     question = "Which column is an earlier forecast, to be scored beside ours?"
-    found.pick(Wanted("published_forecast", question, forecast, shapes.is_amount, "none is"))
+    found.pick(
+        Wanted(
+            "published_forecast", question, forecast, shapes.is_amount, "none is", only_by_name=True
+        )
+    )
     if not by_age or _are_shares(by_age):
         found.pick(_RETURNS)
     if by_age or age:
@@ -54,15 +58,17 @@ def _age_in_rows(found: Proposal) -> list[Column]:
     def is_age(column: Column) -> bool:
         return column.varies and len(column.values) <= 30 and all(map(read_age, column.values))
 
-    if found.matching(_FRESHWATER, is_winters) and found.matching(_OCEAN, is_winters):
-        wanted = [
-            Wanted("freshwater_age", "Which is the years in fresh water?", _FRESHWATER, is_winters),
-            Wanted("ocean_age", "Which is the years at sea?", _OCEAN, is_winters),
-        ]
-    else:
-        question = "Which column is the age?"
-        wanted = [Wanted("age", question, _AGE, is_age, "none is", suspect=lambda column: True)]
-    return list(filter(None, map(found.pick, wanted)))
+    if not (found.matching(_FRESHWATER, is_winters) and found.matching(_OCEAN, is_winters)):
+        question = "Which column is the whole age, such as 4 or 1.3?"
+        if age := found.pick(Wanted("age", question, _AGE, is_age, "none is", shapes.anything)):
+            return [age]
+    if sum(map(is_winters, found.free)) < 2:
+        return []
+    question = "Which column is the years in fresh water?"
+    fresh = found.pick(Wanted("freshwater_age", question, _FRESHWATER, is_winters, "none is"))
+    question = "Which column is the years at sea?"
+    ocean = fresh and found.pick(Wanted("ocean_age", question, _OCEAN, is_winters))
+    return list(filter(None, [fresh, ocean]))
 
 
 def _are_shares(by_age: list[Column]) -> bool:

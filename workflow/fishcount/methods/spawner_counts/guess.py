@@ -33,7 +33,7 @@ def guess(found: Proposal) -> None:
     when = [] if is_wide else roles.day(found) or list(filter(None, [roles.year(found)]))
     river = roles.place(found, "river", "river", names.WATER, names.SITE, _STOCK)
     reach = None
-    if is_redds or found.sketch.repeats([river, *when]) > 0.05:
+    if found.sketch.repeats([river, *when]) > 0.05 or (is_redds and not found.is_foreign):
         question = "Which column names the reach? A day's reaches are added."
         reach = found.pick(Wanted("reach", question, _REACH, _varies, "there are no reaches"))
     event, count = [river, reach, *when], None
@@ -56,7 +56,7 @@ def guess(found: Proposal) -> None:
 
 
 def _varies(column: Column) -> bool:
-    return column.varies and shapes.is_label(column)
+    return column.varies and shapes.is_label(column) and len(column.values) < len(column.cells) / 2
 
 
 def _rate(found: Proposal, count: Column, when: list[Column], is_named: bool) -> None:

@@ -61,7 +61,7 @@ def guess(found: Proposal) -> None:
 def _recruits(has_harvest: bool) -> Wanted:
     if has_harvest:
         return _RECRUITS
-    return replace(_RECRUITS, suspect=lambda column: True, is_expected=True)
+    return replace(_RECRUITS, suspect=shapes.anything, expected=shapes.anything)
 
 
 def _harvest(found: Proposal, by_age: list[Column]) -> None:

@@ -5,7 +5,7 @@ from datetime import date
 
 from fishcount.study.asking import shapes
 from fishcount.study.asking.proposal import Guess, Proposal
-from fishcount.study.asking.questions import Choice
+from fishcount.study.asking.questions import Choice, Question
 from fishcount.tables.advice import signs
 from fishcount.tables.advice.cautions import likely_codes
 from fishcount.tables.record.problems import first_few
@@ -16,8 +16,26 @@ _MOST_LISTED = 30
 
 
 def settle_cells(found: Proposal) -> None:
-    for step in (_date_order, _missing, _zeros, _fill_down, _template_rows, _totals):
+    for step in (
+        _year_of_dates,
+        _date_order,
+        _missing,
+        _zeros,
+        _fill_down,
+        _template_rows,
+        _totals,
+    ):
         step(found)
+
+
+def _year_of_dates(found: Proposal) -> None:
+    """A season's sheet often says its year only in its title."""
+    wide = found.data["wide"].value["headers"] if "wide" in found.data else None
+    is_yearless = any(c.is_date and not c.has_years for c in found.columns_of("date"))
+    if is_yearless and wide != "year" and not any(c.is_year for c in found.sketch.columns):
+        question = Question("data.columns.year", "Of which year are these dates?", kind="number")
+        if (year := found.interview.ask(question)) is not None:
+            found.constants["Year"] = year
 
 
 def _date_order(found: Proposal) -> None:

@@ -77,6 +77,11 @@ RATES = "per rate ratio percent pct prop proportion mean avg average cv sd se lo
 NOT_FISH = f"{ASIDE} {SIZES} {RATES} id code tag pit site station line pass effort hours index"
 """Words in the header of a number that is no number of fish."""
 
+_OTHER_WORDS = (
+    "pass run area width age brood spawn spawners escapement recruit recruits returns harvest tag "
+    "mark marked recap recaps recaptured released occasion from first second live dead redds"
+)
+
 COUNT = Names(
     "count counts catch caught quantity qty nfish numfish fishcount numberoffish numbercaught "
     "totalcatch totalcount dailycount",
@@ -117,3 +122,9 @@ EFFORT = Names(
 def is_aside(header: str) -> bool:
     """Whether the header names something that is seldom any role."""
     return says(header, f"{ASIDE} {SIZES} {TIMES} {RATES} sex condition")
+
+
+def is_known(header: str) -> bool:
+    """Whether any of the header's words is one of the field's English words."""
+    common = (COUNT, YEAR, DATE, SITE, WATER, SPECIES, KIND_OF_FISH, EFFORT)
+    return is_aside(header) or says(header, _OTHER_WORDS) or any(n.match(header) for n in common)

@@ -95,6 +95,9 @@ def _could_divide(
     if _tells_apart(found, column, key, by):
         is_site = names.SITE.match(column.name) > Match.NONE
         return is_site or found.sketch.repeats([*key, *by, column]) < _SOME_REPEATS
+    known = found.columns_of("site", "segment", "river", "date", "year", "occasion", "pass")
+    if shapes.comes_in_blocks(column) and not found.sketch.is_constant(column, known):
+        return len(column.values) <= _FEW_LABELS
     dated = [own for own in found.taken if own.is_date and len(own.values) > 2 * len(column.values)]
     is_few = len(column.values) <= _FEW_LABELS and found.sketch.repeats(dated) > 0.5
     return is_few and any(nests(own.codes, column.codes) for own in dated)

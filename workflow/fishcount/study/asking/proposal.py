@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from fishcount.study.asking.names import Match, Names, is_aside
+from fishcount.study.asking.names import Match, Names, is_aside, is_known
 from fishcount.study.asking.questions import Choice, Further, Interview, Question
 from fishcount.study.asking.shapes import described, headers, is_sum_of
 from fishcount.tables.files.sketch import Column, Sketch
@@ -14,6 +15,8 @@ Test = Callable[[Column], bool]
 WHAT_WAS_DONE = "What was done in the field?"
 POSSIBLE, LIKELY, RIVAL, PROVEN = 1, 3, 4, 5
 """How well a method fits. One that is proven is taken unasked, unless another is its rival."""
+_FOREIGN = 0.35
+"""Other languages share a few of our words, such as `Datum` and `Station`."""
 _LABEL_ROLES = (
     *("site", "segment", "river", "reach", "stratum", "tag", "history", "pass", "occasion"),
     *("date", "year", "predictor", "month", "day_of_year", "period", "covariates"),
@@ -50,8 +53,10 @@ class Wanted:
     """The choice that no column has the role. Empty if one must."""
     suspect: Test | None = None
     """Whether the values alone are reason to ask, where the role is optional and unnamed."""
-    is_expected: bool = False
+    expected: Test | None = None
     """Whether a suspect is likelier than none."""
+    only_by_name: bool = False
+    """Whether it moves the answer too little to be asked for blindly, in a foreign file."""
     is_amount: bool = False
     """Its choices show their sums, and several may be added up."""
 
@@ -71,6 +76,8 @@ class Proposal:
     """The columns of fish in which an empty cell might mean none."""
     declined: list[Column] = field(default_factory=list)
     """The columns of which the owner said that they do not matter."""
+    constants: dict[str, Any] = field(default_factory=dict)
+    """Columns that the files lack, each with the value that the owner gave for all rows."""
     work: str | None = None
     """Which of the method's kinds of field work it was, once that is known or guessed."""
     named: dict[str, Match] = field(default_factory=dict)
@@ -79,6 +86,12 @@ class Proposal:
     @property
     def free(self) -> list[Column]:
         return [c for c in self.sketch.columns if c not in self.taken and c.values]
+
+    @cached_property
+    def is_foreign(self) -> bool:
+        """Whether most headers mean nothing to us, so that the lack of a name proves nothing."""
+        known = sum(is_known(column.name) for column in self.sketch.columns)
+        return known <= _FOREIGN * len(self.sketch.columns)
 
     @property
     def measured(self) -> list[Column]:
@@ -159,12 +172,13 @@ class Proposal:
         rest = [column for column in self.free if column not in named and wanted.fits(column)]
         unknown = [c for c in rest if c.is_date or not is_aside(c.name)]
         suspects = list(filter(wanted.suspect, unknown)) if wanted.suspect else []
-        if not (named or (suspects if wanted.none else rest)):
+        is_blind = not wanted.none or (self.is_foreign and not wanted.only_by_name)
+        if not (named or suspects or (rest and is_blind)):
             return None
         rest.sort(key=lambda column: (column not in suspects, is_aside(column.name)))
         if wanted.is_amount:
             likely.sort(key=lambda column: not is_sum_of(column, likely))
-        likely += suspects if wanted.is_expected else []
+        likely += filter(wanted.expected, suspects) if wanted.expected else []
         unlikely = [column for column in [*named, *rest] if column not in likely]
         return self._ask(wanted, likely, unlikely)
 

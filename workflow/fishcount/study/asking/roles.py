@@ -24,7 +24,11 @@ def year(found: Proposal, role: str = "year", called: Names = names.YEAR) -> Col
         found.give(role, years[0], "it holds years")
         return years[0]
     question = "Which column is the year?"
-    return found.pick(Wanted(role, question, called, lambda c: c.is_year, "none is", _spans_years))
+    return found.pick(
+        Wanted(
+            role, question, called, lambda c: c.is_year, "none is", _spans_years, only_by_name=True
+        )
+    )
 
 
 def _spans_years(column: Column) -> bool:
@@ -43,7 +47,9 @@ def date(found: Proposal, role: str = "date") -> Column | None:
     question = "Which column is the date of the catch or count?"
     if written:
         return found.pick(Wanted(role, question, names.DATE, lambda c: c.is_date))
-    return found.pick(Wanted(role, question, names.DATE, shapes.is_date, "none is"))
+    return found.pick(
+        Wanted(role, question, names.DATE, shapes.is_date, "none is", only_by_name=True)
+    )
 
 
 def day(found: Proposal) -> list[Column]:
@@ -60,6 +66,7 @@ def day(found: Proposal) -> list[Column]:
         names.DAY_OF_YEAR,
         lambda c: shapes.within(c, 1, 366) and c.numbers.max() > 53,
         "none is",
+        only_by_name=True,
         suspect=lambda c: len(c.values) > 0.2 * (c.numbers.max() - c.numbers.min()) and _rises(c),
     )
     number = found.pick(wanted)
@@ -107,7 +114,8 @@ def place(found: Proposal, role: str, thing: str, *kinds: Names) -> Column | Non
     def could_be_one(column: Column) -> bool:
         is_fish = names.SPECIES.match(column.name) or names.KIND_OF_FISH.match(column.name)
         is_filled = column.cells.count() > 0.9 * len(column.cells) or column.is_filled_down
-        return shapes.is_text(column) and column.varies and is_filled and not is_fish
+        is_label = shapes.is_text(column) or shapes.comes_in_blocks(column)
+        return is_label and column.varies and is_filled and not is_fish
 
     called = next((kind for kind in kinds if found.matching(kind, shapes.is_label)), kinds[0])
     question, none = f"Which column names the {thing}?", f"all rows are of one {thing}"
@@ -155,7 +163,10 @@ def count(
     wanted = Wanted(role, question, called, fits, is_amount=True)
     # Rows that differ in their site or date are no fish, but a named count may still be wrong.
     if is_listed or (may_be_rows and found.matching(called, fits)):
-        wanted = replace(wanted, none=ONE_FISH, suspect=lambda column: True)
+        wanted = replace(wanted, none=ONE_FISH, suspect=shapes.anything)
+        wanted = replace(
+            wanted, expected=shapes.looks_like_a_catch if is_listed else shapes.anything
+        )
     chosen = found.pick(wanted, numbers_the_fish if may_be_rows else None)
     if chosen is None and may_be_rows:
         found.lists_the_catch("a row is one fish")
@@ -164,14 +175,14 @@ def count(
 
 
 def effort(found: Proposal, event: Sequence[Column | None], fish: Column | None) -> Column | None:
-    """The effort. A column of any name is suspect if it is one value for each event."""
+    """The effort. A column of any name is suspect, unless it describes single fish."""
 
     def could_be_effort(column: Column) -> bool:
         if not column.varies or (column.numbers <= 0).mean() > 0.1:
             return False
-        if fish is None or found.sketch.repeats(event) > 0.5:
-            return found.sketch.is_constant(column, event)
-        return bool(fish.varies and column.numbers.rank().corr(fish.numbers.rank()) > 0)
+        if fish is not None:
+            return True
+        return found.sketch.is_constant(column, event) or (np.diff(column.codes) != 0).mean() < 0.5
 
     question = "Which column is the effort, such as hours, nets or metres fished?"
     none = "the effort was the same every time"

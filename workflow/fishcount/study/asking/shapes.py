@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import pairwise
 
+import numpy as np
+
 from fishcount.study.asking.names import words_in
 from fishcount.tables.files.sketch import Column, looks_like_date
 from fishcount.tables.record.problems import first_few
@@ -19,6 +21,10 @@ _MOST_NEGATIVE = 0.2
 """A few negative numbers may be codes for no value, or fish that went back down."""
 
 
+def anything(column: Column) -> bool:
+    return True
+
+
 def is_amount(column: Column) -> bool:
     is_positive = column.is_number and (column.numbers < 0).mean() <= _MOST_NEGATIVE
     return is_positive and not (column.is_year and column.numbers.std() < 30)
@@ -26,6 +32,12 @@ def is_amount(column: Column) -> bool:
 
 def is_count(column: Column) -> bool:
     return column.is_count and is_amount(column)
+
+
+def looks_like_a_catch(column: Column) -> bool:
+    """Whether it is often 0 or mostly 1, which no length or serial number is."""
+    numbers = column.numbers.dropna()
+    return column.varies and bool((numbers == 0).mean() > 0.05 or (numbers == 1).mean() > 0.4)
 
 
 def is_size(column: Column) -> bool:
@@ -39,6 +51,11 @@ def is_label(column: Column) -> bool:
 
 def is_text(column: Column) -> bool:
     return is_label(column) and not column.is_number
+
+
+def comes_in_blocks(column: Column) -> bool:
+    """Whether whole numbers stay the same for many rows on end, as the code of a site does."""
+    return column.is_count and column.varies and (np.diff(column.codes) != 0).mean() < 0.2
 
 
 def within(column: Column, lowest: float, highest: float) -> bool:
