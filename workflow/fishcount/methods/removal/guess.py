@@ -132,11 +132,20 @@ def _pass_number(found: Proposal) -> Column | None:
     found.rate_by_names(["pass"], f"{number.name} numbers the passes")
     if not number.varies:
         found.rate(POSSIBLE, found.reason)
-    elif found.score == POSSIBLE and 1 < len(number.values) == number.numbers.max() <= 5:
-        found.rate(LIKELY - 1, found.reason)
+    elif found.score == POSSIBLE and _catches_fall_by(found, number):
+        found.rate(LIKELY + 0.2, found.reason)
     if (words := _passes_in_words(number)) and words != number.values:
         found.add("where", {number.name: words}, "the rows that are passes")
     return number
+
+
+def _catches_fall_by(found: Proposal, number: Column) -> bool:
+    """Whether the rows, or some count, fall by a good step with each of a few numbers."""
+    counts = [c.numbers for c in found.free if shapes.is_count(c)]
+    sums = [number.cells.groupby(number.numbers).size()]
+    sums += [fish.groupby(number.numbers).mean() for fish in counts]
+    is_few = len(number.values) == number.numbers.max() <= 5
+    return is_few and any((own.pct_change().dropna() < -0.2).all() for own in sums)
 
 
 def _when(found: Proposal, site: Sequence[Column]) -> list[Column]:

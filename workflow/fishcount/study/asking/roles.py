@@ -119,7 +119,8 @@ def place(found: Proposal, role: str, thing: str, *kinds: Names) -> Column | Non
 
     called = next((kind for kind in kinds if found.matching(kind, shapes.is_label)), kinds[0])
     question, none = f"Which column names the {thing}?", f"all rows are of one {thing}"
-    return found.pick(Wanted(role, question, called, shapes.is_label, none, could_be_one))
+    expected = shapes.is_text if found.is_foreign else None
+    return found.pick(Wanted(role, question, called, shapes.is_label, none, could_be_one, expected))
 
 
 def site(found: Proposal, role: str = "site") -> list[Column]:
