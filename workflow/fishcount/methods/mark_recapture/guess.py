@@ -37,8 +37,8 @@ def guess(found: Proposal) -> None:
     if Path(found.sketch.paths[0]).suffix.lower() == ".inp":
         found.rate(PROVEN + 1, "it is an input file of program MARK")
         found.hint("group: 1", "Which column of frequencies to read, if there are several.")
-        return _population(found, must_be_closed=False)
-    if histories := [column for column in found.free if _is_history(column)]:
+        _population(found, must_be_closed=False)
+    elif histories := [column for column in found.free if _is_history(column)]:
         found.give("history", histories[0], "strings of 0 and 1")
         found.rate(PROVEN + 1, "it has capture histories")
         _frequency(found)
@@ -81,30 +81,29 @@ def _is_tally(column: Column) -> bool:
 
 
 def _what_a_row_is(found: Proposal) -> str | None:
-    counts = [column for column in found.free if _is_tally(column)]
-    by_source = _by_source(found)
-    shown = {
+    is_table = sum(map(_is_tally, found.free)) > 1
+    tags = [column for column in found.matching(_TAG, _recurs) if not names.SITE.match(column.name)]
+    hinted = {
         "occasions": _zero_or_one(found),
-        "table": len(counts) > 1 and (by_source or found.matching(_RECAPTURED, _is_tally)),
-        "tags": [c for c in found.matching(_TAG, _recurs) if not names.SITE.match(c.name)],
+        "table": (_by_source(found) or found.matching(_RECAPTURED, _is_tally)) if is_table else [],
+        "tags": tags,
         "flags": found.matching(_RECAPTURED, _is_flag),
     }
+    likely = [row for row, columns in hinted.items() if columns]
+    says_recaptures = _by_source(found) or found.matching(_RECAPTURED, shapes.anything, Match.WHOLE)
+    says_tags = any(_TAG.match(column.name) > Match.PARTIAL for column in tags)
+    # A tag says all that a flag does. Any other mixture, or no sign at all, is the owner's to tell.
+    if (
+        likely == ["occasions"]
+        or (likely in (["tags"], ["tags", "flags"]) and says_tags)
+        or (likely in (["table"], ["flags"]) and says_recaptures)
+    ):
+        return likely[0]
     allowed = {
-        "table": len(counts) > 1,
+        "table": is_table,
         "tags": len(found.sketch.rows) > 30 and any(map(_recurs, found.free)),
         "flags": any(map(_is_flag, found.free)),
-        "occasions": shown["occasions"],
     }
-    likely = [row for row in shown if shown[row]]
-    # A tag says all that a flag does. Any other mixture, or no sign at all, is the owner's to tell.
-    if likely in (["tags", "flags"], ["occasions"], ["tags"]) and (
-        likely == ["occasions"] or _TAG.match(shown["tags"][0].name) > Match.PARTIAL
-    ):
-        return likely[0]
-    if likely in (["table"], ["flags"]) and (
-        by_source or found.matching(_RECAPTURED, shapes.anything, Match.WHOLE)
-    ):
-        return likely[0]
     rows = [*likely, *(row for row in allowed if allowed[row] and row not in likely)]
     choices = [Choice(row, _ROWS[row]) for row in rows]
     return found.choose("data.layout", "What is a row?", *choices) if rows else None

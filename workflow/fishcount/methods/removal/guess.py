@@ -214,7 +214,7 @@ def _rows_of_passes(
     by = divide(found, event if count else ())
     if number is None:
         return
-    has_lost_zeros = count and by and count.numbers.min() > 0
+    has_lost_zeros = count and count.numbers.min() > 0 and roles.some_are_absent(found, event, by)
     if count and (has_lost_zeros or found.sketch.repeats([*event, *by]) > 0.1):
         found.lists_the_catch("the rows of a pass are added, and no row means no catch")
     if "layout" in found.data or (count and count.numbers.min() > 0):

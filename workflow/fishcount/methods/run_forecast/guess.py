@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from fishcount.study.ages import read_age
 from fishcount.study.asking import names, roles, shapes
 from fishcount.study.asking.names import Match, Names
@@ -73,6 +75,6 @@ def _age_in_rows(found: Proposal) -> list[Column]:
 
 def _are_shares(by_age: list[Column]) -> bool:
     """Whether each row's ages add up to 1 or to 100, so that the run must be another column."""
-    sums = sum(column.numbers.fillna(0) for column in by_age)
+    sums = pd.concat([column.numbers for column in by_age], axis=1).sum(axis=1)
     filled = sums[sums > 0]
     return any(((filled / whole - 1).abs() < 0.05).mean() > 0.8 for whole in (1, 100))

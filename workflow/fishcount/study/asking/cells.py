@@ -108,8 +108,10 @@ def _template_rows(found: Proposal) -> None:
     columns = [column for column in found.sketch.columns if column not in flags]
     filled = found.sketch.rows[shapes.headers(columns)].notna().to_numpy()
     unused = signs.template_rows(filled)
-    lacking = signs.left_empty(filled, unused) if unused.any() else []
-    columns = [c for c, lacks in zip(columns, lacking, strict=False) if lacks]
+    if not unused.any():
+        return
+    lacking = signs.left_empty(filled, unused)
+    columns = [c for c, lacks in zip(columns, lacking, strict=True) if lacks]
     sized = [c for c in columns if c.is_number and not c.cells[~unused].isna().any()]
     if not sized:
         return

@@ -202,7 +202,7 @@ def rows_of_events(
         and fish.is_count
         and by
         and fish.numbers.min() > 0
-        and _some_are_absent(found, event, by)
+        and some_are_absent(found, event, by)
     ):
         found.lists_the_catch("a kind of fish has a row only where it was caught")
     elif fish and fish.is_count and dated and found.sketch.repeats([*event, *by]) > 0.2:
@@ -220,7 +220,7 @@ def rows_of_events(
         found.data["event_columns"] = Guess([unread[0].name], "each date is a visit of its own")
 
 
-def _some_are_absent(found: Proposal, event: Sequence[Column | None], by: Sequence[Column]) -> bool:
+def some_are_absent(found: Proposal, event: Sequence[Column | None], by: Sequence[Column]) -> bool:
     """Whether the parts share events, as species do, and some events lack some of them."""
     events, both, parts = (found.sketch.groups(key).max() + 1 for key in (event, [*event, *by], by))
     return bool(1.1 * events < both < events * parts)
@@ -235,9 +235,8 @@ def in_unit(
     """
     for column in found.columns_of(role):
         said = [unit for unit, (words, _) in units.items() if names.says(column.name, words)]
-        choices = [
-            Choice(unit, unit.capitalize()) for unit in said[-1:] or [usual] * bool(usual) or units
-        ]
+        possible = said[-1:] or ([usual] if usual else list(units))
+        choices = [Choice(unit, unit.capitalize()) for unit in possible]
         unit = found.choose("data.derive", f"What is the unit of {column.name}?", *choices)
         if (size := units[unit][1]) != 1:
             name = f"{column.name} in {next(iter(units))}"

@@ -137,8 +137,8 @@ def described(column: Column, *, with_sum: bool = False) -> str:
     if with_sum and column.is_number:
         first = ", ".join(column.cells.dropna().head(3))
         return f"{column.name}: {first}, ... (sum {column.numbers.sum():,.10g})"
-    first = (value[:30] for value in column.values[:3])
-    return f"{column.name}: {first_few(first, 3, len(column.values))}"
+    labels = (value[:30] for value in column.values[:3])
+    return f"{column.name}: {first_few(labels, 3, len(column.values))}"
 
 
 def headers(columns: Sequence[Column]) -> list[str]:
