@@ -10,9 +10,9 @@ data {
 parameters {
   vector[B] z_curve;
   vector[T] z_pulses;
-  real log_pulse_sd;
-  real log_pulse_days;
-  real log_noise;
+  real<multiplier=0.3> log_pulse_sd;
+  real<multiplier=0.3> log_pulse_days;
+  real<multiplier=0.2> log_noise;
 }
 transformed parameters {
   vector[B] curve = rough_curve + rough_curve_root * z_curve;

@@ -33,16 +33,16 @@ data {
 parameters {
   vector[B] z_curve;
   vector[T] z_pulses;
-  real log_pulse_sd;
-  real log_pulse_days;
-  real log_noise;
+  real<multiplier=0.3> log_pulse_sd;
+  real<multiplier=0.3> log_pulse_days;
+  real<multiplier=0.2> log_noise;
 
   real z_level;
   vector[K] z_effect;
   vector<lower=0>[pools] pool_sd;
   vector[T] z_drift;
-  real log_drift_sd;
-  real log_drift_days;
+  real<multiplier=0.3> log_drift_sd;
+  real<multiplier=0.5> log_drift_days;
   simplex[L] travel;                           // when marked fish reach the trap
   real log_travel_likeness;                    // how alike the releases are in that
 }

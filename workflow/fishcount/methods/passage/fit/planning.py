@@ -16,8 +16,8 @@ from fishcount.methods.passage.fit.shape import Season
 from fishcount.methods.passage.settings import ALL_TRIALS, Settings
 from fishcount.report.numbers import listed
 
-_TUNING = Tuning(warmup=200, draws=500, adapt_delta=0.8)
-_TRAP_TUNING = Tuning(warmup=400, draws=1000, adapt_delta=0.9)
+_TUNING = Tuning(warmup=150, draws=800, adapt_delta=0.8)
+_TRAP_TUNING = Tuning(warmup=300, draws=1000, adapt_delta=0.85)
 _STARTS = 4
 
 
