@@ -26,3 +26,11 @@ def test_draws_follow_the_truncated_distribution():
     whole = stats.invgamma(2.5, scale=9)
     assert stats.kstest(variance, lambda x: whole.cdf(x) / whole.cdf(10)).pvalue > 0.01
     assert stats.kstest((mean - 1) / np.sqrt(variance / 4), "norm").pvalue > 0.01
+
+
+def test_an_exact_value_gives_the_conjugate_update_and_a_doubtful_one_teaches_less():
+    prior = NormalInverseGamma(mu0=1, n0=3, alpha=4, beta=2)
+    assert prior.updated(np.full(9, 5.0)) == NormalInverseGamma(2, 4, 4.5, 2 + 3 / 4 * 16 / 2)
+    doubtful = prior.updated(np.array([2.0, 8.0]))
+    assert doubtful.mu0 == 2
+    assert doubtful.n0 < 4

@@ -98,6 +98,8 @@ class Summary:
     """The years that were fished and caught nothing."""
     earlier: "Sequence[Estimate]" = ()
     """For the chart, the estimates before a last year that has none."""
+    is_projected: bool = False
+    """The last estimate is of a season that has not ended."""
 
 
 @dataclass(frozen=True)

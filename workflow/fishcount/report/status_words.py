@@ -60,6 +60,8 @@ class Status:
     def title(self) -> str:
         target = self.lead[0].target
         subject = "Status" if self.is_of_the_answer else f"Status of {self.measure.lower()}"
+        if self.page.summary and self.page.summary.is_projected:
+            subject = f"Projected {subject[0].lower()}{subject[1:]}"
         when = f" {'in' if target.year else 'at'} {self.when}" if self.when else ""
         return subject + when + (", before harvest" if target.cell.quantity == "run" else "")
 

@@ -7,12 +7,14 @@ from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.methods.interface import Tables
 from fishcount.methods.passage.clean import calendar, cautions, releases
 from fishcount.methods.passage.clean.calendar import STEP
+from fishcount.methods.passage.clean.unread import warn_of_unread
 from fishcount.methods.passage.settings import Settings
 from fishcount.report.numbers import counted, listed
+from fishcount.study.covariate_checks import check_covariates
 from fishcount.study.seasons import DAY_OF_YEAR
 from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role, Tally
-from fishcount.tables.reader import Catches, Reader
+from fishcount.tables.reader import Reader
 
 MAX_YEARS = 200
 _ROUNDING = 0.01
@@ -33,11 +35,10 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     rows = calendar.with_steps(settings, reader, rows)
     rows = _with_shares(settings, reader, rows)
     if is_trap:
-        rows = releases.with_lags(reader, rows)
+        rows = releases.with_lags(reader, releases.with_covariates(reader, rows))
     reader.check()
-    totals = rows.groupby("year")["count"].transform("sum").mask(rows["year"].duplicated())
-    catches = Catches(totals.where(totals > 0), labels_only=True)
-    reader.check_unread(rows, amounts=["count"], time="year", catches=catches)
+    warn_of_unread(settings, reader, rows)
+    check_covariates(settings, reader, rows[releases.has_covariates(rows)], releases.CAPTURE)
     rows = _in_counted_years(reader, rows)
 
     by_step = rows.groupby(STEP)
@@ -49,7 +50,9 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     counts = calendar.whole_seasons(settings, steps.reset_index(), by_date="date" in rows)
     counts = _with_absent_days(settings, reader, counts)
     by_year = counts.groupby("year")["count"].sum()
-    reader.caught = {("total", "", int(year)): float(by_year[year]) for year in by_year.index}
+    reader.caught = {
+        ("total", "", int(year) or None): float(by_year[year]) for year in by_year.index
+    }
     if not (counts["count"] > 0).any():
         raise TooFewFishError("No fish were counted, so there is no run to estimate.")
     cautions.warn_of_counts(reader, rows, counts)

@@ -1,5 +1,7 @@
 """A trap's efficiency trials: marked fish released above it, and those that came back."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from fishcount.core.caution import Caution
@@ -23,13 +25,6 @@ def is_trap(settings: Settings, reader: Reader) -> bool:
             f"`{CAPTURE}` act on a trap's efficiency, so they need the columns `marked` and "
             "`recaptured`. Name those in `columns`, or take the covariates out."
         )
-    if not found and reader.has("recaptured"):
-        text = (
-            "There are recaptures but no releases, so every fish was taken to be counted. If a "
-            "trap catches only some, the total is far too low: add `columns: {marked: HEADER}` "
-            "under `data`."
-        )
-        reader.ledger.warnings.append(Caution("no_releases", text, lowers_trust=True))
     return found
 
 
@@ -37,13 +32,27 @@ def roles(settings: Settings) -> list[Role]:
     return [
         Role("marked", "count", missing="keep", maximum=1e9),
         Role("recaptured", "count", missing="keep", many=True),
-        *settings.covariate_roles(CAPTURE),
+        *(replace(role, missing="keep") for role in settings.covariate_roles(CAPTURE)),
     ]
 
 
 def lag_columns(table: pd.DataFrame) -> list[str]:
     """The columns of recaptures, 0, 1, 2, ... steps after their release."""
     return [name for name in table if name.startswith("recaptured:")]
+
+
+def has_covariates(table: pd.DataFrame) -> pd.Series:
+    return table[covariate_columns(table, CAPTURE)].notna().all(axis=1)
+
+
+def with_covariates(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows, of which only those with no count and no release may lack a covariate."""
+    for name in covariate_columns(rows, CAPTURE):
+        lacks = rows[name].isna() & (rows["count"].notna() | (rows["marked"] > 0))
+        rows = reader.reject(
+            rows, lacks, name, "is empty, though the trap was fishing. Fill it in."
+        )
+    return rows
 
 
 def with_lags(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
@@ -69,7 +78,7 @@ def _at_their_release(reader: Reader, rows: pd.DataFrame, recaptured: pd.Series)
     """Recaptures by lag. Those of a day with no release are moved to the release before it."""
     releases = rows.loc[rows["marked"] > 0, STEP].drop_duplicates().sort_values("step")
     releases = releases.assign(released=releases["step"], row=releases.index)
-    caught = rows.loc[recaptured > 0, STEP].assign(fish=recaptured).sort_values("step")
+    caught = rows[STEP].assign(fish=recaptured)[recaptured > 0].sort_values("step")
     found = pd.merge_asof(
         caught.assign(own=caught.index), releases, on="step", by="year", tolerance=_LONGEST_LAG
     )
@@ -86,7 +95,7 @@ def _at_their_release(reader: Reader, rows: pd.DataFrame, recaptured: pd.Series)
 
 
 def by_step(rows: pd.DataFrame) -> pd.DataFrame:
-    """Each step's releases and recaptures added up, with its mean or commonest covariates."""
+    """Each step's releases and recaptures added up, with its mean or first covariates."""
     steps = rows.groupby(STEP)
     trials = steps[["marked", *lag_columns(rows)]].sum()
     if not trials[lag_columns(rows)].to_numpy().any():
@@ -96,5 +105,5 @@ def by_step(rows: pd.DataFrame) -> pd.DataFrame:
         )
     for name in covariate_columns(rows, CAPTURE):
         is_number = pd.api.types.is_numeric_dtype(rows[name])
-        trials[name] = steps[name].agg("mean" if is_number else lambda labels: labels.mode()[0])
+        trials[name] = steps[name].agg("mean" if is_number else "first")
     return trials

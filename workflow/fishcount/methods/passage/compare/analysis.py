@@ -40,7 +40,10 @@ def analyse(
     for with_odd_trials in fits[1:]:
         other = Filled.of(with_odd_trials, rows).total
         estimates += summarise(ALL_TRIALS, {total: other})
-        warnings.append(cautions.odd_trial(rows, filled.total, other))
+        without, with_all = float(np.median(filled.total)), float(np.median(other))
+        warnings.append(
+            cautions.odd_trial(rows, without, with_all, model=fit.spec.model, is_latest=is_latest)
+        )
     estimates += classical.rule_rows(rows, year)
     return Analysis(
         estimates,

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from fishcount.core.caution import Caution
-from fishcount.methods.passage.clean.calendar import unit_of
+from fishcount.methods.passage.clean.calendar import groups_of, unit_of
 from fishcount.methods.passage.clean.releases import lag_columns
 from fishcount.methods.passage.compare.details import Details
 from fishcount.methods.passage.compare.filling import Filled
 from fishcount.report.numbers import listed, number
 from fishcount.study.seasons import calendar_day
+from fishcount.study.slips import thin_stratum
 
 MUCH_FILLED = 0.25
 _MOSTLY = 0.5
@@ -18,6 +19,8 @@ _UNGUIDED = 0.1
 _STILL_RUNNING = 0.3
 """Of the busiest stretch, at an end of the season."""
 _FEW_RECAPTURES = 10
+_ODD_TRIAL_MATTERS = 0.25
+"""The share by which it must move the total, to put the headline in doubt."""
 
 
 def step_name(rows: pd.DataFrame, step: float) -> str:
@@ -28,7 +31,7 @@ def step_name(rows: pd.DataFrame, step: float) -> str:
 
 def of_latest_year(rows: pd.DataFrame, filled: Filled, details: Details) -> list[Caution]:
     found = [*_much_filled(rows, filled, details), *_open_ends(rows, filled)]
-    return found + (_thin_trials(rows) if "marked" in rows else [])
+    return found + (_thin_trials(rows, filled) if "marked" in rows else [])
 
 
 def _much_filled(rows: pd.DataFrame, filled: Filled, details: Details) -> list[Caution]:
@@ -68,7 +71,7 @@ def _open_ends(rows: pd.DataFrame, filled: Filled) -> list[Caution]:
     return found
 
 
-def _thin_trials(rows: pd.DataFrame) -> list[Caution]:
+def _thin_trials(rows: pd.DataFrame, filled: Filled) -> list[Caution]:
     sound = rows[(rows["marked"] > 0) & ~rows["odd"]]
     if sound.empty:
         text = (
@@ -82,11 +85,16 @@ def _thin_trials(rows: pd.DataFrame) -> list[Caution]:
             "fish that died or was overlooked makes it much too high."
         )
         return [Caution("few_recaptures", text, lowers_trust=True)]
-    return []
+    # Each trial answers for the fish up to the next.
+    stratum = rows.index.isin(sound.index).cumsum().clip(1) - 1
+    fish = np.bincount(stratum, np.median(filled.passage, axis=0))
+    return thin_stratum(groups_of(sound).tolist(), sound[lag_columns(rows)].sum(axis=1), fish)
 
 
-def odd_trial(rows: pd.DataFrame, total: np.ndarray, with_all: np.ndarray) -> Caution:
-    """The warning of trials that were set aside, from draws of the total without and with them."""
+def odd_trial(
+    rows: pd.DataFrame, total: float, with_all: float, *, model: str, is_latest: bool
+) -> Caution:
+    """The warning of trials that were set aside, with the total without and with them."""
     odd = rows[rows["odd"]]
     back = odd[lag_columns(rows)].sum(axis=1)
     named = [
@@ -95,11 +103,11 @@ def odd_trial(rows: pd.DataFrame, total: np.ndarray, with_all: np.ndarray) -> Ca
     ]
     text = (
         f"The efficiency trial of {listed(named, 4)}{_in_year(rows)} is far from the others, and "
-        f"was set aside. With it the total is {number(np.median(with_all))}, not "
-        f"{number(np.median(total))}. If the trap really fished that way, set "
-        "`models: {pulses: {odd_trials: keep}}`."
+        f"was set aside. With it the total is {number(with_all, 2)}, not {number(total, 2)}. If "
+        f"the trap really fished that way, set `models: {{{model}: {{odd_trials: keep}}}}`."
     )
-    return Caution("odd_trial", text)
+    matters = abs(with_all - total) > _ODD_TRIAL_MATTERS * total
+    return Caution("odd_trial", text, lowers_trust=matters and is_latest)
 
 
 def _in_year(rows: pd.DataFrame) -> str:

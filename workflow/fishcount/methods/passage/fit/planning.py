@@ -10,7 +10,7 @@ from fishcount.inference.design import Design
 from fishcount.inference.fit import FitSpec, StanData, Tuning
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.passage.clean.calendar import NO_YEAR
-from fishcount.methods.passage.clean.releases import CAPTURE, lag_columns
+from fishcount.methods.passage.clean.releases import CAPTURE, has_covariates, lag_columns
 from fishcount.methods.passage.fit import shape, stan_data, trials
 from fishcount.methods.passage.fit.shape import Season
 from fishcount.methods.passage.settings import ALL_TRIALS, Settings
@@ -106,7 +106,7 @@ def _fits(
     if "marked" not in rows:
         return rows, [_spec(settings, rows.loc[season.steps], season, parent, None)]
     only = settings.model.covariates if rows["marked"].any() else []
-    design = Design.learn(rows[rows["marked"].notna()], CAPTURE, settings.covariates, only)
+    design = Design.learn(rows[has_covariates(rows)], CAPTURE, settings.covariates, only)
     is_odd = trials.odd_trials(rows, design) & (settings.model.odd_trials == "set_aside")
     sound = rows.assign(marked=rows["marked"].mask(is_odd, 0))
     fits = [_spec(settings, sound.loc[season.steps], season, parent, design)]

@@ -9,7 +9,7 @@ from scipy import special
 
 from fishcount.inference.design import EFFECT_SD, Design
 from fishcount.inference.fit import StanData
-from fishcount.methods.passage.clean.releases import lag_columns
+from fishcount.methods.passage.clean.releases import has_covariates, lag_columns
 from fishcount.methods.passage.fit.geometry import ar1_correlation, rough_regression
 from fishcount.methods.passage.fit.stan_data import Trait, pulse_steps
 
@@ -48,8 +48,8 @@ class Trials:
 
 
 def capture_matrix(design: Design, rows: pd.DataFrame) -> np.ndarray:
-    """The covariates of each row. A step that has no row in the files gets the average."""
-    is_known = rows["marked"].notna().to_numpy()
+    """The covariates of each row. A step that has none gets the average."""
+    is_known = has_covariates(rows).to_numpy()
     matrix = np.zeros((len(rows), len(design.columns)))
     matrix[is_known] = design.matrix(rows[is_known])
     return matrix
@@ -138,7 +138,7 @@ def trap_data(
         "recaptured_at": trials.by_lag.T,
         "arrival": arrival.T + 1,
         "fishing": fishing.T,
-        **design.stan_data(rows[rows["marked"].notna()]),
+        **design.stan_data(rows[has_covariates(rows)]),
         "X": matrix.round(6),
         "effect_sd": EFFECT_SD,
         "rough_logit": logit.round(3),

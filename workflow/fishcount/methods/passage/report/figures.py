@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fishcount.inference.summaries import Cell
 from fishcount.methods.passage.clean.releases import lag_columns
@@ -24,14 +24,17 @@ def season(year: View, *, small: bool = False) -> Panel:
     low, median, high = style.interval_columns(year.by_step("passage"))
     edges = np.r_[steps, steps[-1] + 1] - 0.5
     to_come = (steps > year.details["last_count"]) & year.is_under_way
-    filled = "Not caught" if year.is_trap else "Filled in"
-    for shown, colour, label in ((~to_come, style.ORANGE, filled), (to_come, style.SKY, "To come")):
-        if (median > count)[shown].any():
-            axes.stairs(median * shown, edges, fill=True, color=colour, label=label)
-    axes.stairs(count, edges, fill=True, color=style.BLUE, label="Counted")
-    if (unsure := high > low).any() and not small:
+    seen, unseen = ("Caught", "Not caught") if year.is_trap else ("Counted", "Filled in")
+    axes.stairs(count, edges, fill=True, color=style.BLUE, label=seen, zorder=2)
+    if (median > count)[~to_come].any():
+        axes.stairs(median * ~to_come, edges, fill=True, color=style.ORANGE, label=unseen)
+    if (unsure := (high > low) & ~to_come).any() and not small:
         look: style.Look = {"color": style.INK, "lw": min(1, 35 / len(steps)), "alpha": 0.6}
         axes.vlines(steps[unsure], low[unsure], high[unsure], label="95% interval", **look)
+    if to_come.any():
+        band: style.Look = {"color": style.BLUE, "alpha": 0.18, "lw": 0}
+        axes.fill_between(steps[to_come], low[to_come], high[to_come], **band)
+        axes.plot(steps[to_come], median[to_come], ":", color=style.BLUE, label="To come")
     axes.set_ylim(min(count.min(), 0), 1.05 * max(min(high.max(), 1.8 * median.max()), 1))
     axes.set_ylabel(f"{year.fish.capitalize()} a {year.unit}")
     _by_step(axes, year, 4 if small else 6)
@@ -104,7 +107,7 @@ def efficiency(year: View) -> Panel:
         axes.plot(rows["step"][is_odd], back[is_odd], "X", **look)
     axes.set(ylabel="Share of fish caught", ylim=(0, None))
     _by_step(axes, year, 6)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
     style.legend(axes)
     alt = f"The trap's efficiency, from {np.nanmin(median):.1%} to {np.nanmax(median):.1%}."
     return Panel(figure, alt)

@@ -43,7 +43,7 @@ def build(results: Results[Settings, Details]) -> Page:
     return Page(
         headline=wording.headline(latest),
         key_figures=_key_figures(latest),
-        answer=[*_season_figures(years), wording.context(years)],
+        answer=[wording.context(years), *_season_figures(years)],
         sections=[
             Section("Estimates", _totals(years)),
             Section("The trap's efficiency", _efficiency(latest) if latest.is_trap else []),
@@ -56,6 +56,7 @@ def build(results: Results[Settings, Details]) -> Page:
             f"{latest.fish.capitalize()} that passed",
             [year.total for year in years],
             "season under way" if latest.is_under_way else "",
+            is_projected=latest.is_under_way,
         ),
     )
 
@@ -79,12 +80,14 @@ def _key_figures(year: View) -> list[KeyFigure]:
 
 
 def _percent(share: float) -> str:
-    return f"{share:.0%}" if 0.01 <= share <= 0.99 or share in (0, 1) else f"{share:.1%}"
+    if 0 < share < 0.01 or 0.99 < share < 1:
+        return "under 1%" if share < 0.01 else "over 99%"
+    return f"{share:.0%}"
 
 
 def _season_figures(years: Sequence[View]) -> list[Block]:
     latest = years[-1]
-    caption = f"The fish that passed in each {latest.unit}{latest.in_year}."
+    caption = f"The fish of each {latest.unit}{latest.in_year}."
     blocks: list[Block] = [Figure("season", caption, [figures.season(latest)])]
     if len(years) > 1:
         caption = f"The running total of {latest.year}, with its 95% interval, and earlier years."
@@ -95,7 +98,8 @@ def _season_figures(years: Sequence[View]) -> list[Block]:
 
 def _totals(years: Sequence[View]) -> list[Block]:
     latest = years[-1]
-    others = [rule for rule in _OTHER_TOTALS if any(y.row("total", model=rule) for y in years)]
+    seen = "Caught" if latest.is_trap else "Counted"
+    header = ["Year", "Total (95% interval)", seen, f"Not {seen.lower()}"]
     rows = [
         [
             f"{year.year or 'All'}{' (under way)' * year.is_under_way}",
@@ -103,25 +107,29 @@ def _totals(years: Sequence[View]) -> list[Block]:
             whole(year.counted),
             _percent(year.share_not_counted),
             whole(year.missed_steps),
-            *(_other_total(year, rule) for rule in others),
         ]
         for year in reversed(years)
     ]
-    header = ["Year", "Total (95% interval)", "Caught" if latest.is_trap else "Counted"]
-    header += [
-        "Not caught" if latest.is_trap else "Filled in",
-        f"{latest.unit.capitalize()}s missed",
-    ]
-    header += [_OTHER_TOTALS[rule][0] for rule in others]
-    note = " ".join("“{}” {}.".format(*_OTHER_TOTALS[rule]) for rule in others)
-    table = Table("The totals, beside the classical rules", header, rows, "estimates", note=note)
+    header.append(f"{latest.unit.capitalize()}s missed")
+    tables: list[Block] = [Table("The season's total", header, rows, "estimates"), _rules(years)]
     if len(years) == 1:
-        return [table]
+        return tables
     caption = (
         "Each year's total with its 95% interval. A hollow marker is a season under way, or one "
         "with over a quarter filled in."
     )
-    return [Figure("totals", caption, [figures.totals(years)]), table]
+    return [Figure("totals", caption, [figures.totals(years)]), *tables]
+
+
+def _rules(years: Sequence[View]) -> Table:
+    rules = [rule for rule in _OTHER_TOTALS if any(y.row("total", model=rule) for y in years)]
+    rows = [
+        [str(year.year or "All"), *(_other_total(year, rule) for rule in rules)]
+        for year in reversed(years)
+    ]
+    header = ["Year", *(_OTHER_TOTALS[rule][0] for rule in rules)]
+    note = " ".join("“{}” {}.".format(*_OTHER_TOTALS[rule]) for rule in rules)
+    return Table("The total by other rules", header, rows, "estimates", len(rows) > 12, note=note)
 
 
 def _other_total(year: View, rule: str) -> str:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fishcount.methods.passage.compare.cautions import step_name
 from fishcount.methods.passage.report.view import View
-from fishcount.report.numbers import counted, in_fish, listed, number, whole, with_interval
+from fishcount.report.numbers import chance, counted, in_fish, listed, number, whole, with_interval
+from fishcount.study.goal_settings import ends_of
 from fishcount.study.years import year_spans
 
 _FEWEST_TO_COMPARE = 3
@@ -47,6 +49,7 @@ def context(years: Sequence[View]) -> str:
             f"{year.last_count}, so the estimate will move as counts come in. If counting has "
             "ended for the year, it stands as the estimate of the whole run."
         )
+        sentences += _outlook(year)
     if len(years) > _FEWEST_TO_COMPARE:
         earlier = [other.total["median"] for other in years[:-1]]
         sentences.append(
@@ -54,6 +57,20 @@ def context(years: Sequence[View]) -> str:
             f"{number(max(earlier))}, with a median of {number(np.median(earlier))}."
         )
     return " ".join(sentences)
+
+
+def _outlook(year: View) -> list[str]:
+    """How the season stands against the lower end of its goal."""
+    goal = ends_of(year.settings.for_part(year.results.part).escapement_goal)
+    if not goal or not (short := year.row("below_goal")):
+        return []
+    if year.counted >= goal[0]:
+        return [f"The count has already reached {whole(goal[0])}."]
+    steps, running = year.rows["step"], np.array(year.details["running_total"]["median"])
+    text = f"The chance of reaching {whole(goal[0])} is {chance(1 - short['mean'])}"
+    if running[-1] < goal[0]:
+        return [f"{text}."]
+    return [f"{text}, at about {step_name(year.rows, steps[running >= goal[0]].iloc[0])}."]
 
 
 def assumption(year: View) -> str:
