@@ -116,3 +116,9 @@ def test_a_place_across_the_top_may_be_called_lake(tmp_path):
     text = "date,Lake,Wind River,River flow (cfs),Lake level,Total\n2024-06-01,1,2,30,4,3\n"
     frame, _ = read(tmp_path, text, [SITE, DATE, COUNT], wide={"headers": "site", "cells": "count"})
     assert values(frame) == [["Lake", 1], ["Wind River", 2]]
+
+
+def test_the_units_of_a_joined_table_are_heeded(tmp_path):
+    files = {"a.csv": "site,count\nA,1\n", "b.csv": "site,distance_m\n,feet\nA,410\n"}
+    join = {"files": "a.csv", "join": {"files": "b.csv", "key": "site"}}
+    assert "has the unit 'feet'" in str(refusal(tmp_path, files, [SITE, DISTANCE], **join))

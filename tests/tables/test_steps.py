@@ -234,3 +234,10 @@ def test_the_year_and_month_of_a_date(tmp_path):
     text = "id,Date\n1,13/02/2023\n2,01/03/2024 9:00\n3,\n"
     assert derived(tmp_path, text, {"year_of": "Date"}) == [2023, 2024, None]
     assert derived(tmp_path, text, {"month_of": "Date"}) == [2, 3, None]
+
+
+def test_a_derived_column_may_be_the_key_of_a_join(tmp_path):
+    files = {"a.csv": "date,count\n2024-06-01,1\n", "b.csv": "y,m,d,new\n2024,6,1,7\n"}
+    join, steps = {"files": "b.csv", "key": "date"}, {"date": {"date_of": ["y", "m", "d"]}}
+    frame, _ = read(tmp_path, files, [COUNT, NEW], files="a.csv", join=join, derive=steps)
+    assert values(frame, "count", "new") == [[1, 7]]

@@ -81,7 +81,7 @@ def open_record(table: Table, match: Match | None, findings: Findings) -> None:
         findings.note(f"{path}: {counted(len(hidden), 'hidden row')} read with the rest ({shown}).")
     if merged := sum(cells.rows.start >= header.line for cells in grid.marks.merged):
         findings.note(f"{path}: {counted(merged, 'merged cell')} read in every row spanned.")
-    if units := table.body.units.values():
+    if units := [unit for index, unit in table.body.units.items() if index not in table.joined]:
         findings.note(f"{path}: the row of units under the header ({first_few(units)}) is no data.")
     for note in table.notes:
         findings.note(note)

@@ -87,10 +87,17 @@ def attach(
     wider = table.with_columns(columns)
     added = range(len(table.header.names), len(wider.header.names))
     unjoined = [*table.body.unjoined, *(fault for fault in faults if fault.rows.any())]
+    units = {
+        index: other.body.units[source]
+        for index, name in zip(added, columns, strict=True)
+        for other in others
+        if (source := other.index(name)) is not None and source in other.body.units
+    }
     return replace(
         wider,
-        body=replace(wider.body, unjoined=unjoined),
+        body=replace(wider.body, unjoined=unjoined, units=table.body.units | units),
         joined=table.joined | dict.fromkeys(added, place),
+        derived=table.derived.union(*(other.derived for other in others)),
         links=table.links | {place: link},
     )
 

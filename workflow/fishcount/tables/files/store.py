@@ -1,6 +1,6 @@
 """A study's files, each opened and read once however many parts and roles ask for them."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,9 +19,8 @@ from fishcount.tables.files.headers import (
     numbered_header,
     refuse_second_header,
 )
-from fishcount.tables.files.sources import Source, data_sources, matching_files
+from fishcount.tables.files.inventory import Inventory
 from fishcount.tables.files.table import Table
-from fishcount.tables.record.ledger import Problem
 from fishcount.tables.record.problems import DataError, UnreadableError, first_few, quoted
 from fishcount.tables.settings import DataSettings
 from fishcount.tables.steps import blanks, derive, entries
@@ -42,22 +41,22 @@ class Store:
     ) -> None:
         self.settings = settings
         self.folder = folder
-        self.problems: list[Problem] = []
         self._frames = frames
         self._memory: dict[Hashable, Any] = {}
         self._plain: dict[tuple[str, int, int], Table] = {}
         self._rows: dict[str, int] = {}
-        self.joined_files = [self._named(join.files) for join in settings.join]
-        self.sources = {name: s for name, s in self._sources().items() if s.path not in others}
+        found = Inventory(settings, folder, frames, others)
+        self.sources, self.joined_files, self.problems = (
+            found.sources,
+            found.joined_files,
+            found.problems,
+        )
         self.files = list(self.sources)
 
     def beside(self, settings: DataSettings) -> "Store":
         """A store of other files of the same folder, or of other frames."""
         others = set(self._frames or ()) - set(settings.patterns)
-        store = Store(settings, self.folder, self._frames, others)
-        if not store.files and not store.problems:
-            store._named(settings.patterns)  # to record which name is wrong
-        return store
+        return Store(settings, self.folder, self._frames, others)
 
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._memory:
@@ -115,8 +114,8 @@ class Store:
                 shared = shared or sum(path in p for p in self.joined_files) > 1
                 name = f"{path} ({header.grid.sheet})" if shared and header.grid.sheet else path
                 table = blanks.settle(Table(name, header, body), self.settings)
-                if not all(map(table.header.find, join.pairs.values())):  # a derived key
-                    table = derive.derive(table, self.settings)
+                keys = [name for name in join.pairs.values() if table.index(name) is None]
+                table = derive.derive(table, self.settings, only=keys)
                 joining.require_key(table, list(join.pairs.values()))
             return table
 
@@ -163,40 +162,6 @@ class Store:
                 table = joining.attach(table, others, waiting.pop(place), place, order)
                 table = derive.derive(table, self.settings)
         return table
-
-    def _sources(self) -> dict[str, Source]:
-        settings, frames = self.settings, self._frames
-        joined = {
-            ((self.folder / path).resolve(), join.sheet if frames is None else None)
-            for join, paths in zip(settings.join, self.joined_files, strict=True)
-            for path in paths
-        }
-        if frames is not None:  # Every frame is data, whether or not `files` names it.
-            named = [entry for entry in settings.entries if entry.path in frames]
-            settings = settings.model_copy(update={"files": [*frames, *named]})
-        sources, disputed = data_sources(settings, self.folder, lambda p: self._named([p]), joined)
-        message = (
-            "two entries of `files` name this file, each with its own `set` or `rename`, so its "
-            "rows would count twice. Keep one, or give each its `sheet`."
-        )
-        self.problems += [Problem(file=path, message=message) for path in disputed]
-        return sources
-
-    def _named(self, patterns: Sequence[str]) -> list[str]:
-        names: dict[Path, str] = {}
-        for pattern in patterns:
-            if self._frames is None:
-                matched = matching_files(pattern, self.folder)
-                start = self.folder.resolve()
-                message = f"no file matches. Check the name; paths start from {start}."
-            else:
-                matched = [pattern] if pattern in self._frames else []
-                message = f"no frame has this name; there are {first_few(self._frames)}."
-            if not matched:
-                self.problems.append(Problem(file=pattern, message=message))
-            for path in matched:
-                names.setdefault((self.folder / path).resolve(), path)
-        return list(names.values())
 
     def _with_configured(self, names: Collection[str], steps: bool = True) -> list[str]:
         keys = [name for join in self.settings.join for name in join.pairs]

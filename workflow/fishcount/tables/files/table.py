@@ -28,8 +28,8 @@ class Table:
     warnings: list[Caution] = field(default_factory=list)
     made: frozenset[int] = frozenset()
     """The columns that `set` and `derive` added."""
-    derived: dict[str, list[int]] = field(default_factory=dict)
-    """Each name in `derive` that was made, to the columns from which it was."""
+    derived: frozenset[str] = frozenset()
+    """The names in `derive` that have been made, here or as the key of a joined table."""
     spent: frozenset[int] = frozenset()
     """Columns that `derive` has used up, so that they do not count as unread."""
 

@@ -1,6 +1,6 @@
 """`derive`: new columns, made from the others row by row."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from itertools import pairwise
 
@@ -36,13 +36,14 @@ _SIZES = frozenset(
 _SHOWN_VALUES = 5
 
 
-def derive(table: Table, settings: DataSettings) -> Table:
+def derive(table: Table, settings: DataSettings, only: Collection[str] | None = None) -> Table:
     """The table with each column of `derive` that it can be given so far.
 
     This is called again after `wide` and after each join, which may bring what a column lacked.
     """
     for name, step in settings.derive.items():
-        if name not in table.derived and all(map(table.header.find, step.headers)):
+        is_due = name not in table.derived and (only is None or name in only)
+        if is_due and all(map(table.header.find, step.headers)):
             table = _with_derived(table, name, step, settings)
             table = blanks.settle(table, settings, only=[name])
     return table
@@ -197,7 +198,7 @@ def _with_derived(table: Table, name: str, step: Derived, settings: DataSettings
     return replace(
         table,
         body=replace(table.body, underived=[*table.body.underived, *faults]),
-        derived=table.derived | {name: sources},
+        derived=table.derived | {name},
         spent=table.spent | _spent(table, step, sources, replaced),
         joined=table.joined | ({} if None in places else {index: table.joined[sources[0]]}),
         notes=[*table.notes, *(f"{table.path}: {note}" for note in notes)],
