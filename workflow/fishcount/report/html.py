@@ -42,6 +42,7 @@ def render_study(
         page = named(with_status(build(results), results), results.labels.within(results.part))
         shared = [
             *([sections.truth_section(results)] if results.truth else []),
+            sections.notes_section(results),
             sections.comparison_section(results, page),
             sections.data_section(results),
             sections.diagnostics_section(results),

@@ -78,6 +78,7 @@ def _render(
         )
         shared = [
             published_section(results),
+            sections.notes_section(results),
             sections.data_section(results),
             sections.provenance_section(results, provenance),
         ]

@@ -143,13 +143,16 @@ def _verdict(period: Sequence[Mapping[str, Any]]) -> str:
     )
 
 
+def notes_section(results: Results) -> Section:
+    return Section("Smaller points", [*results.notes])
+
+
 def data_section(results: Results) -> Section:
     ledger = results.ledger
     blocks: list[Block] = [f"Data: {results.settings.credit}"] if results.settings.credit else []
     rows = [[file.path, whole(file.rows_kept), _how_read(file)] for file in ledger.files]
     if rows:
         blocks.append(Table("Files read", ["File", "Rows used", "How it was read"], rows))
-    blocks += [caution for caution in results.cautions if caution.level == "note"]
     blocks += ledger.notes
     if ledger.skipped:
         rows = [

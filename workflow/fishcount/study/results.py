@@ -1,7 +1,7 @@
 """A study's results in memory: what a report is built from, and what a notebook gets."""
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +15,7 @@ from fishcount.errors import FishcountError
 from fishcount.inference.comparison import COMPARISON_COLUMNS
 from fishcount.inference.fit import FitRecord
 from fishcount.inference.summaries import ESTIMATE_COLUMNS, Cell, Estimate
-from fishcount.study import goal_cautions
+from fishcount.study import goal_cautions, merging
 from fishcount.study.analysis import Analysis, D
 from fishcount.study.labels import Labels
 from fishcount.study.plan import Tables
@@ -137,7 +137,16 @@ class Results(Generic[S, D]):
     @cached_property
     def warnings(self) -> list[str]:
         """The text of everything that the reader must see before the answer, gravest first."""
-        return [str(caution) for caution in self.cautions if caution.level == "warning"]
+        return [
+            str(caution) for caution in merging.merged(self.cautions) if caution.level == "warning"
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        """The text of the cautions that stand further down the report."""
+        return [
+            str(caution) for caution in merging.merged(self.cautions) if caution.level == "note"
+        ]
 
     @cached_property
     def cautions(self) -> list[Caution]:
@@ -147,7 +156,7 @@ class Results(Generic[S, D]):
             found.append(
                 Caution(
                     "not_converged",
-                    f"The sampler missed its checks on {', '.join(missed)}, even after retries. "
+                    f"The sampler missed its checks on {first_few(missed)}, even after retries. "
                     "Do not rely on those estimates, or on an average that includes them. More "
                     "`draws` or a higher `adapt_delta` under `sampler` may mend it.",
                 )
@@ -158,13 +167,23 @@ class Results(Generic[S, D]):
             found.append(
                 Caution(
                     "rows_skipped",
-                    f"Rows left out as unreadable: {skipped:,}. See the Data section.",
+                    f"Rows left out as unreadable: {skipped:,}. The answer is as if they had never "
+                    "been sampled. The Data section lists them.",
                 )
             )
         found += self._warnings_of_goals()
-        found += [text for analysis in self.analyses.values() for text in analysis.warnings]
+        found += self._warnings_of_periods()
         found += [*self.plan_warnings, *self.ledger.warnings]
         return list(dict.fromkeys(map(Caution.of, found)))
+
+    def _warnings_of_periods(self) -> Iterator[Caution]:
+        """Latest first. A year's are notes once two later years make the whole headline."""
+        names = list(self.analyses)
+        past = names[:-2] if names and names[-1].isdigit() else []
+        for name, analysis in reversed(self.analyses.items()):
+            for caution in analysis.warnings:
+                is_past = name in past and not caution.lowers_trust
+                yield Caution(caution.code, caution, level="note") if is_past else caution
 
     def _warnings_of_goals(self) -> list[Caution]:
         rows, found = self.rows["estimates"], list[Caution]()
@@ -189,16 +208,11 @@ class Results(Generic[S, D]):
                     "parts_unfitted", f"There is no estimate for {first_few(self.unfitted, 8)}."
                 )
             )
-        holders: dict[Caution, list[str]] = {}
-        for label, part in self.parts.items():
-            for warning in part.cautions:
-                if warning.code != UNCONFIRMED:
-                    holders.setdefault(warning, []).append(label)
-        for warning, labels in sorted(holders.items(), key=lambda item: -len(item[1])):
-            is_general = len(labels) >= sum(not own.summed for own in self.parts.values()) > 1
-            named = warning.reworded(f"{first_few(labels)}: {warning}")
-            found.append(warning if is_general else named)
-        return found
+        own = {
+            label: merging.merged(c for c in part.cautions if c.code != UNCONFIRMED)
+            for label, part in self.parts.items()
+        }
+        return found + merging.of_parts(own, sum(not part.summed for part in self.parts.values()))
 
     def estimate(
         self,

@@ -8,6 +8,7 @@ from fishcount.core.caution import Caution
 from fishcount.core.names import AVERAGE
 from fishcount.inference.predictive import SURPRISING, Check
 from fishcount.study.analysis import Analysis
+from fishcount.tables.record.problems import first_few
 
 FALSE_ALARMS = 0.02
 """The most often that each of the two tests below fails a model that is right."""
@@ -58,12 +59,12 @@ def misfit_warning(found: Sequence[Misfit]) -> Caution:
     last = found[-1]
     periods = ", ".join(misfit.period for misfit in found if misfit.period != "all")
     when = f" in {periods.replace('baseline', 'the baseline')}" if periods else ""
-    names = "" if last.models == [AVERAGE] else f" ({', '.join(last.models)})"
-    statistics = list(dict.fromkeys(check["statistic"] for check in last.missed))
+    names = "" if last.models == [AVERAGE] else f" ({first_few(last.models, 3)})"
     consequences = dict.fromkeys(filter(None, (check.get("consequence") for check in last.missed)))
+    follows = " ".join(list(consequences)[:2]) or _UNKNOWN_DIRECTION
     return Caution(
         "misfit",
         f"The models that carry the weight{names} do not fit the data{when}: "
         f"{len(last.missed)} of their {last.checked} checks failed, such as "
-        f"{'; '.join(statistics[:2])}. {' '.join(list(consequences)[:2]) or _UNKNOWN_DIRECTION}",
+        f"{last.missed[0]['statistic']}. {follows}",
     )

@@ -22,7 +22,7 @@ from fishcount.tables.files.limits import MAX_GROUPS
 from fishcount.tables.files.store import Store
 from fishcount.tables.record.findings import BAD_ROW, Findings
 from fishcount.tables.record.ledger import FileRecord, Problem
-from fishcount.tables.record.problems import DataError, UnreadableError, first_few, quoted
+from fishcount.tables.record.problems import DataError, UnreadableError, first_few, places_of
 from fishcount.tables.record.rows_kept import RowsKept
 from fishcount.tables.settings import DataSettings
 from fishcount.tables.values.cells import cell_text, header_key
@@ -333,11 +333,7 @@ class Reader:
         if not rows:
             return
         shown = [self._problem(frame, row, role, message) for row in rows[:5]]
-        places = [
-            f"{p.file}, line {p.line}" + (f" ({p.column} {quoted(p.value)})" if p.value else "")
-            for p in shown
-        ]
-        where = first_few(places, total=len(rows))
+        where = first_few(places_of(shown), total=len(rows))
         self._findings.warn(Caution.of(message).reworded(f"{where}: {message}"))
 
     def limit_groups(self, count: int, what: str, most: int = MAX_GROUPS) -> None:

@@ -159,8 +159,9 @@ def _warn_of_unusual_values(
             Caution(
                 "unit_changes",
                 f"The median {size} is {number(by_year.min())} in {by_year.idxmin():.0f} but "
-                f"{number(by_year.max())} in {by_year.idxmax():.0f}. Check that the years share a "
-                "unit.",
+                f"{number(by_year.max())} in {by_year.idxmax():.0f}. If the unit changed, so that "
+                "the change in fish is false, convert those years.",
+                lowers_trust=True,
             )
         )
     usual_catch = rows["count"][rows["count"] > 0].quantile(0.9, interpolation="lower")
@@ -180,10 +181,9 @@ def _warn_of_missing_zeros(reader: Reader, counts: pd.Series) -> None:
         reader.ledger.warnings.append(
             Caution(
                 "missing_zeros",
-                f"No event caught nothing, though {ones:,} of {len(counts):,} caught just one "
-                "fish. If the empty events are missing, the estimate is too high: add them as "
-                "rows with a count of 0, or use `layout: catch_list` and `join` a table of every "
-                "event with `events: true`.",
+                "Events with no fish seem to be missing, so the estimate is too high: "
+                f"{ones:,} of {len(counts):,} caught one fish, yet none caught nothing. Add a row "
+                "with a count of 0 for each.",
             )
         )
 

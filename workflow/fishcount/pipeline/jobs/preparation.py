@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fishcount import methods
 from fishcount.errors import FishcountError, TooFewFishError
+from fishcount.study.advice import keeping_settings
 from fishcount.study.model_names import misnamed_models
 from fishcount.study.plan import Plan, Tables
 from fishcount.study.reading_back import (
@@ -42,7 +43,8 @@ def _prepare(
 ) -> tuple[tuple[Tables, Plan], Understood | None]:
     data = methods.load(settings.method, "cleaning").clean(settings, reader)
     reader.check()
-    reader.ledger.warnings += misnamed_models(settings)
+    found = [*reader.ledger.warnings, *misnamed_models(settings)]
+    reader.ledger.warnings[:] = (keeping_settings(caution, settings) for caution in found)
     hook = methods.load(settings.method, "read_back")
     if understood := understand(hook.counting(settings, reader.rows_kept(), data)):
         reader.ledger.read_back = in_sentences(understood, species_in(reader))

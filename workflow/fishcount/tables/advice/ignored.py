@@ -37,7 +37,7 @@ def misplaced(files: Iterable[Chosen], settings: DataSettings) -> Iterator[Cauti
                 f"{quoted(name)} is listed in `ignore`, but was read as {role}. If that is right, "
                 "take it out of `ignore`; if not, take it out of `columns`, or rename it.",
             )
-        elif header_key(name) not in map(header_key, headers):
+        elif header_key(name) not in map(header_key, headers) and not settings.wide:
             hint = nearest(name, headers, "the headers are")
             text = f"`ignore` lists {quoted(name)}, which is no column; {hint}"
             yield Caution("ignored_absent", text, level="note")

@@ -103,7 +103,7 @@ def _unused_rows(sheet: Sheet) -> Iterator[Caution]:
             f"{counted(int(unused.sum()), 'row')} with no {' or '.join(map(quoted, lacking[:3]))} "
             f"counted as fish (the first: {sheet.place(unused)}). If they are a form's unused "
             "rows, the estimate is too high: delete them. If they are fish, add "
-            f"`ignore: [{', '.join([*sheet.settings.ignore, *unread])}]` under `data`.",
+            f"`ignore: [{', '.join(unread)}]` under `data`.",
         )
 
 

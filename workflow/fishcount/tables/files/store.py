@@ -219,6 +219,7 @@ class Store:
         return self._plain[key]
 
     def _melted(self, table: Table, names: Collection[str]) -> Table:
+        names = [*names, *self.settings.ignore]
         across = wide.columns_across(table, self.settings, names)
 
         def melt() -> Table:

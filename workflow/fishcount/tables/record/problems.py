@@ -65,6 +65,18 @@ def problem_line(problem: Problem) -> str:
     return printable(f"{where}: {problem.message}" if where else problem.message)
 
 
+def places_of(problems: Sequence[Problem]) -> list[str]:
+    """Each one's file, line and cell, without what the one before has said."""
+    places, before = [], Problem(file="", message="")
+    for now in problems:
+        file = f"{now.file}, " if now.file != before.file else ""
+        cell = f"{now.column} " * (now.column != before.column) + quoted(now.value)
+        is_new = now.value and (now.column, now.value) != (before.column, before.value)
+        places.append(f"{file}line {now.line}" + (f" ({cell})" if is_new else ""))
+        before = now
+    return places
+
+
 def printable(text: str) -> str:
     """Text with its control characters spelled out, so that it cannot steer a terminal."""
     return "".join(

@@ -161,10 +161,9 @@ def _warnings(fits: list[Fit], details: Details) -> list[Caution]:
         found.append(
             Caution(
                 "not_comparable",
-                f"No segment was fished in the same season in {details['not_comparable_with']} "
-                f"and {when}, so a difference between their estimates may be one of place or "
-                "season. If the months are alike, join them in one of the `seasons`; if sites "
-                "change each year, use a `segment` column that groups them.",
+                f"A difference between {details['not_comparable_with']} and {when} may be one of "
+                "place or season, since no segment was fished in the same season in both. Join "
+                "like months in one of the `seasons`, or group the sites in a `segment` column.",
             )
         )
     if "change" in details and details["change"]["seasons_moved"]:

@@ -1,12 +1,13 @@
 """Which fits an encounter study needs, and the Stan data of each."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fishcount.core.caution import Caution
+from fishcount.core.caution import Caution, Level
 from fishcount.errors import FishcountError
 from fishcount.inference.fit import FitSpec, Tuning
 from fishcount.inference.summaries import random_subset
@@ -95,12 +96,19 @@ def _gaps(periods: list[Period]) -> list[Caution]:
         if absent and period.year is not None:
             unsampled.setdefault(listed(absent, 5), []).append(period.year)
     found = []
+    recent = [period.year for period in periods if period.year is not None][-2:]
+
+    def level(years: Iterable[int]) -> Level:
+        """The headline is of the last year, and of its change from the one before."""
+        return "note" if recent and max(years) < recent[0] else "warning"
+
     if empty:
         found.append(
             Caution(
                 "empty_years",
                 f"No fish were caught in {listed(sorted(set(empty)))}. The models' estimates for "
                 "then rest mostly on the prior, so the report gives an upper bound instead.",
+                level=level(empty),
             )
         )
     if unsampled:
@@ -111,6 +119,7 @@ def _gaps(periods: list[Period]) -> list[Caution]:
                 "unsampled_segments",
                 f"{'; '.join(gaps[-3:])}{earlier}, so the figures for the whole river rest partly "
                 "on the other segments.",
+                level=level(map(max, unsampled.values())),
             )
         )
     return found
@@ -123,10 +132,9 @@ def _vague_detection(settings: Settings) -> list[Caution]:
     return [
         Caution(
             "vague_detection",
-            f"`detection` is too vague for `likelihood: binary` ({listed(binary)}), which gives "
-            "each year its own detection. The yearly estimates will hide part of a real change, "
-            "and their intervals will grow too narrow as years are added. Use a count "
-            "likelihood, which keeps one detection for all years.",
+            f"The yearly estimates of {listed(binary)} hide part of any real change, and their "
+            "intervals are too narrow. A binary model gives each year its own detection, and "
+            "`detection` is too vague for that. Use `likelihood: poisson`.",
         )
     ]
 
@@ -158,6 +166,7 @@ def _split_years(
                 "years_unused",
                 f"The events of {listed(unused)} are not used: they are neither in "
                 "`baseline.years` nor from `first_update` on.",
+                level="warning" if years[-1] in unused else "note",
             )
         )
     return baseline, updates, warnings

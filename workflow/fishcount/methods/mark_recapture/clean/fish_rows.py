@@ -68,10 +68,9 @@ def _doubt_counted_recaptures(reader: Reader, rows: pd.DataFrame) -> None:
     if not ((numbers <= counts).all() and ((numbers > 1) & (numbers < counts)).any()):
         return
     message = (
-        "`recaptured` seems to count fish, but in a catch list any value but 0 makes every fish of "
-        "its row a recapture. If it does count them, add up each sample to one row, name its catch "
-        "as `caught`, and remove `layout: catch_list`. If these are kinds of mark, write them as "
-        "letters."
+        "`recaptured` seems to count fish, but here any number makes its whole row recaptures, so "
+        "the estimate is too low. Write kinds of mark as letters. For counts, give each sample one "
+        "row with `caught`, and remove `layout: catch_list`."
     )
     if numbers[numbers > 0].nunique() > _KINDS_OF_MARK:
         raise FishcountError(message)

@@ -9,10 +9,10 @@ import pandas as pd
 
 from fishcount.methods.interface import Tables
 from fishcount.methods.mark_recapture.clean.histories import Histories
+from fishcount.study import slips
 
 TOTAL = "total"
-FEW_RECAPTURES = 7
-"""Below this even Chapman's estimate is biased (Robson and Regier 1964)."""
+FEW_RECAPTURES = slips.FEW_RECAPTURES
 
 
 @dataclass(frozen=True)

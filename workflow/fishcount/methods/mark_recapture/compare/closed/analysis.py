@@ -172,9 +172,9 @@ def _prior_warnings(
             Caution(
                 "few_recaptures",
                 f"The estimate rests on only {counted(total, 'recapture')}, too few to mean much: "
-                "use the interval, not the single figure. The prior counts as half a recapture, "
-                f"which is {0.5 / (total + 0.5):.0%} of the evidence. With that doubled the "
-                f"estimate would be about {_roughly(low)}, and with none about {_roughly(high)}.",
+                f"use the interval, not the single figure. The prior is {0.5 / (total + 0.5):.0%} "
+                f"of the evidence. With that doubled the estimate would be about {_roughly(low)}, "
+                f"and with none about {_roughly(high)}.",
             )
         ]
     fish = [np.median(mixed[Cell("abundance", name)]) for name in samples.strata]

@@ -124,6 +124,8 @@ def _data_warnings(table: RecaptureTable) -> list[Caution]:
                     "thin_occasion",
                     f"At occasion {listed(where)} {what}. There is no classical abundance there, "
                     "and the Bayesian one leans on the other occasions.",
+                    # The headline is of the last occasion that has an estimate.
+                    level="warning" if names[-2] in where else "note",
                 )
             )
     return found
