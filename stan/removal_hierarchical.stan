@@ -41,6 +41,8 @@ data {
 
   // For removal_geometry.stan.
   vector<lower=0>[7] spread;  // roughly the posterior sd of each shared parameter
+  vector[2] centre;  // of logit_mean_capture and log_mean_first_catch
+  vector<lower=0>[2] own_variance;  // of those, if sites did not differ
   vector[sites] rough;        // each site's own evidence on logit p
   vector[sites] rough_slope;  // its change with log r
   vector<lower=0>[sites] precision;
@@ -58,11 +60,16 @@ transformed data {
   }
 }
 parameters {
-  real<multiplier=spread[1]> logit_mean_capture;
   real<multiplier=spread[2]> logit_pooling;
+  real<offset=centre[1],
+       multiplier=spread_of_mean(spread[1], capture_variance(logit_pooling), own_variance[1], sites)>
+      logit_mean_capture;
   // The data fix these two whatever p is, unlike the mean and sd of density.
-  real<multiplier=spread[3]> log_mean_first_catch;
   real<multiplier=spread[4]> log_cv_density;
+  real<offset=centre[2] + shift_of_first_catch(logit_mean_capture, centre[1], logit_pooling,
+                                               own_variance[1], sites),
+       multiplier=spread_of_mean(spread[3], exp(2 * log_cv_density), own_variance[2], sites)>
+      log_mean_first_catch;
   array[falling] real<multiplier=spread[5]> logit_r;
   array[calibrated] real<multiplier=spread[6]> log_k;
   array[calibrated] real<multiplier=spread[7]> logit_phi;

@@ -38,3 +38,24 @@ real log_concentration_from(real logit_pooling) {
 real log_jacobian_of_concentration(real logit_pooling) {
   return log(10) + log_inv_logit(logit_pooling) + log1m_inv_logit(logit_pooling);
 }
+
+// The variance of logit p between sites, where p is near a half.
+real capture_variance(real logit_pooling) {
+  return 4 * exp(-log_concentration_from(logit_pooling));
+}
+
+// Roughly the posterior sd of a mean over the sites. With very few, it depends so much on the
+// variance between them that one fixed scale would leave the sampler a funnel.
+real spread_of_mean(real usual, real between_sites, real own_variance, int sites) {
+  return sites > 3 ? usual : inv_sqrt(1 + inv(between_sites / sites + own_variance));
+}
+
+// With very few sites, mean p can also move while theirs stay, and takes mean density x p with it.
+real shift_of_first_catch(real logit_mean, real centre, real logit_pooling, real own_variance,
+                          int sites) {
+  if (sites > 3) {
+    return 0;
+  }
+  return (log_inv_logit(logit_mean) - log_inv_logit(centre))
+         / (1 + own_variance * sites / capture_variance(logit_pooling));
+}

@@ -13,10 +13,11 @@ from fishcount.methods.removal.clean import covariates
 from fishcount.methods.removal.clean.frame import river_frame
 from fishcount.methods.removal.clean.layouts import LATER_ROLES, MAX_CATCH, Rows, key_of, read_rows
 from fishcount.methods.removal.clean.passes import catches_by_visit, reject_unfished_catches
-from fishcount.methods.removal.clean.survey import DENSITY, Survey, by_year
+from fishcount.methods.removal.clean.survey import CAPTURE, DENSITY, Survey, by_year
 from fishcount.methods.removal.clean.visits import adds_years
 from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.report.numbers import listed
+from fishcount.study.covariate_checks import check_covariates
 from fishcount.study.slips import far_from_median
 from fishcount.study.years import reject_misordered, warn_of_strays
 from fishcount.tables.advice.ignored import is_ignored
@@ -61,6 +62,8 @@ def clean(settings: Settings, reader: Reader) -> Tables:
     read = replace(read, frame=covariates.checked(reader, read, _is_fished(reader, read)))
     reader.check()
     _check_unread(reader, read)
+    for role in (DENSITY, CAPTURE):
+        check_covariates(settings, reader, read.frame, role)
 
     counts, effort = catches_by_visit(settings, reader, read)
     fished = np.isfinite(counts)

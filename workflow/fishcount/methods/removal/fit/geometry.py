@@ -60,7 +60,8 @@ def centre_sampler(
                 "z_density": rng.uniform(-1.5, 1.5, counted),
             }
         )
-    return {"spread": spread, **evidence}, inits
+    means = {"centre": centre[[0, 2]], "own_variance": np.array([capture_spread[0] ** 2, 1 / fish])}
+    return {"spread": spread, **means, **evidence}, inits
 
 
 def share_caught(catches: Catches, logit_p: Any, ratio: Any) -> np.ndarray:

@@ -81,7 +81,8 @@ def _key_figures(
     if latest.is_prior or not latest.survey.caught.any():
         keys = [catch_key(latest)]
     if change.ratio and change.has_fish:
-        keys.append(key_figure(f"Change since {change.since}", *percent_change(change.ratio)))
+        label = f"Change{' at the sites' if latest.river else ''} since {change.since}"
+        keys.append(key_figure(label, *percent_change(change.ratio)))
     if trend:
         keys.append(key_figure(f"Yearly change since {first.year}", *trend_span(trend)))
     return [*keys, *sections.capture_key(latest)][:3]

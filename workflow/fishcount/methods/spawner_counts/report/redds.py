@@ -70,7 +70,8 @@ def build(results: Results[Settings, Details]) -> Page:
     study = _View(results)
     year, answer, found = study.years[-1], study.quantities[-1], study.latest["count"].sum()
     by_year, season = _by_year(study), _season(study)
-    keys = [_key(f"{_TITLES[q]} in {year}", study.row(q, year)) for q in study.quantities[::-1][:2]]
+    shown = [q for q in study.quantities if q != "redds" or not _is_exact(study.row(q, year))]
+    keys = [_key(f"{_TITLES[q]} in {year}", study.row(q, year)) for q in shown[::-1][:2]]
     alike = (study.row(answer, y) for y in study.years if study.is_like_latest(y))
     return Page(
         headline=_headline(study),
@@ -138,11 +139,12 @@ def _basis(study: _View) -> str:
 def _assumption(study: _View) -> str:
     pairs = study.latest[[SEEN, SEEN_SD]].drop_duplicates().to_numpy()
     seen = [Uncertain(mean=mean, sd=sd) for mean, sd in pairs]
-    text = f"crews finding {as_given(seen, 100)}% of the redds"
+    is_all = all(share.mean == 1 for share in seen)
+    text = "crews finding " + ("every redd" if is_all else f"{as_given(seen, 100)}% of the redds")
     if fish := study.results.settings.fish_per_redd:
         text += f", and {as_given([fish])} spawners for each redd"
-    text += ". The counts cannot confirm that. If crews miss more redds, the estimate is too low."
-    if any(not figure.sd for figure in [*seen, *filter(None, [fish])]):
+    text += ". The counts cannot confirm that. If crews find fewer, the estimate is too low."
+    if any(not given.sd for given in [*([] if is_all else seen), *filter(None, [fish])]):
         text += " A figure with no ± is taken as exact."
     return f"{text} {CHOSEN_BY_EYE}" if study.has_river else text
 
