@@ -134,3 +134,18 @@ def test_scattered_catches_widen_the_interval_about_as_leslies_regression_does()
     total = results.estimate("total_abundance")
     assert 0.5 < total["sd"] / leslie(catches, effort).abundance_se < 2
     assert total["q2.5"] > sum(catches)
+
+
+def test_a_habitat_that_was_never_fished_is_named_even_if_all_sites_are_alike():
+    frame = FRAME.drop(columns="site").assign(habitat=np.resize(["Riffle", "pool"], len(FRAME)))
+    study, _, plan, _ = planned(
+        frame, CATCHES.assign(habitat="riffle"), {"covariates": ["habitat"]}
+    )
+    found = analyse(study, plan.periods[0], list(fit_plan(study, plan).values()), None)
+    assert {"beyond_the_sites", "covariate_constant"} <= codes_of(found.warnings)
+
+
+def test_the_area_may_be_a_covariate_too():
+    data = planned(columns={"covariates": ["area_m2"]})[1]
+    assert data["sites"]["area_m2"].sum() == CATCHES["area_m2"].sum()
+    assert data["frame"]["size"].equals(data["frame"]["covariates:area_m2"])

@@ -118,3 +118,11 @@ def test_daily_counts_may_be_passage(step, warned):
     table = pd.DataFrame({"date": dates, "count": stats.norm.pdf(range(30), 15, 5) * 1000 // 1})
     ledger = plan_study("spawner_counts", table)[3]
     assert ("may_be_passage" in codes_of(ledger.warnings)) == warned
+
+
+def test_a_goal_is_for_the_whole_river_and_a_river_left_out_is_warned_of():
+    table = pd.DataFrame({"river": list("AABBAA"), "reach": list("ababab"), "length_m": 1000})
+    table = table.assign(year=[2022] * 4 + [2023] * 2, new_redds=[10, 12, 9, 11, 10, 12])
+    assert codes_of(redds(table).cautions) == {"missed_reaches"}
+    results = redds(table[:4], frame={"length_m": 100_000}, fish_per_redd=2, escapement_goal=200)
+    assert results.estimate("status", "above", 2022)["mean"] > 0.99

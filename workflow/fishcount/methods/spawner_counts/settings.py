@@ -73,7 +73,6 @@ def largest_efficiency_sd(mean: float) -> float:
 
 class Settings(FrameSettings):
     reserved_models: ClassVar[tuple[str, ...]] = CLASSICAL
-    goal_quantities: ClassVar[tuple[str, ...]] = ("spawners", "river_spawners")
 
     models: dict[Name, Model] = Field(
         default_factory=lambda: {"pooled": Model()},
@@ -115,6 +114,10 @@ class Settings(FrameSettings):
             Additive("redds", "Redds", errs_together=True),
             Additive("fish_days", "Fish-days", errs_together=True),
         ]
+
+    @property
+    def goal_quantities(self) -> tuple[str, ...]:  # type: ignore[override]
+        return ("river_spawners",) if self.frame else ("spawners",)
 
     @property
     def gives_spawners(self) -> bool:

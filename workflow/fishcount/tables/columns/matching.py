@@ -124,7 +124,8 @@ def match_columns(
     found = {
         slot: indices for slot in slots if (indices := header.find(slot.header, slot.configured))
     }
-    claimed = {indices[0] for slot, indices in found.items() if slot.configured}
+    # A covariate, which has `kinds`, may be a site's width or area too.
+    claimed = {at[0] for slot, at in found.items() if slot.configured and slot.role.kinds is None}
     for slot in list(found):
         needed = slot.role.required and slot.role.name not in in_one_of
         if not slot.configured and not needed and found[slot][0] in claimed:

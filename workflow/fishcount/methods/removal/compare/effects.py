@@ -53,7 +53,7 @@ def of_constant_covariates(estimates: Estimates) -> list[Caution]:
     terms = (term for own in designs for design in own for term in design.terms)
     constant = [t.header for t in terms if len(t.levels or set(t.span)) == 1]
     text = (
-        f"Every site has the same {listed(list(dict.fromkeys(constant)))}, so nothing shows its "
-        "effect. Any that is given is the prior's."
+        f"Every site has the same {listed(list(dict.fromkeys(constant)))}, so nothing shows what "
+        "another value would do. Any effect that is given is the prior's."
     )
     return [Caution("covariate_constant", text, level="note")] if constant else []

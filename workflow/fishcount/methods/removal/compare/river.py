@@ -50,6 +50,9 @@ def add_river(estimates: Estimates, survey: Survey, frame: pd.DataFrame) -> list
     estimates.add_overall("river_abundance", totals, note)
     estimates.add_overall("river_density", densities, f"{unit} {note}".strip())
 
+    if note or not survey.caught.any():
+        return []  # the headline then gives no total
+
     heaviest = max(estimates.fits, key=lambda model: estimates.weights[model])
     fit, rest = estimates.fits[heaviest], rests[heaviest]
     effects = Effects.of(fit.spec, fit.posterior)

@@ -204,6 +204,7 @@ def _hierarchical(
     coords, extra = {}, {}
     if designs.columns:
         dims["effect"], coords["coefficient"] = ["coefficient"], designs.columns
+    if any(design.terms for design in designs):  # a factor with one level has no column
         extra["designs"] = designs.stored()
     if designs.pools:
         dims["pool_sd"], coords["pool"] = ["pool"], designs.pools

@@ -91,13 +91,12 @@ def _warn_of_absent_reaches(reader: Reader, rows: pd.DataFrame, has_frame: bool)
             )
             reader.ledger.warnings.append(Caution("missing_zeros", text))
         return
-    ever = reaches.groupby("river")["reach"].transform("nunique")
-    short = reaches[reaches.groupby(_RUN)["reach"].transform("size") < ever]
-    if runs := [curve_name(*run) for run in short.groupby(_RUN).groups]:
+    by_year = reaches.groupby("year").size()
+    if short := list(by_year.index[by_year < reaches.groupby(["river", "reach"]).ngroups]):
         text = (
-            f"Some reaches of other years have no count in {listed(runs[::-1], 5)}, so those "
+            f"Some reaches of other years have no count in {listed(short[::-1], 5)}, so those "
             "totals are for less water. Write 0 for a reach that was walked and had no redds."
         )
-        is_latest = short["year"].max() == rows["year"].max()
+        is_latest = short[-1] == by_year.index[-1]
         level: Level = "warning" if is_latest else "note"
         reader.ledger.warnings.append(Caution("missed_reaches", text, level=level))
