@@ -88,7 +88,7 @@ def _total(whole: Results, label: str, addends: Mapping[str, Addend]) -> Results
     estimates = summarise(AVERAGE, sums, notes)
     # A lower limit cannot be held against a goal.
     complete = {cell: own for cell, own in sums.items() if cell not in lacking}
-    analysis = with_status(Analysis(estimates, draws=complete), settings.for_part(label))
+    analysis: Analysis = with_status(Analysis(estimates, draws=complete), settings.for_part(label))
     return Results(
         whole.name,
         settings,
