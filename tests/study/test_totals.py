@@ -95,3 +95,14 @@ def test_the_workflow_stores_what_the_sum_needs(tmp_path, results):
     for part in ("trout/total", "pike/total"):
         stored = open_results(tmp_path, "s").estimate("abundance", part=part)
         assert stored == results.estimate("abundance", part=part)
+
+
+def test_a_large_class_of_unmeasured_fish_is_warned_of(results):
+    def codes(fish):
+        caught = {"trout/small": 100, "trout/unknown": fish}
+        addends = {
+            k: {"total": "t", "caught": [("abundance", "", None, n)]} for k, n in caught.items()
+        }
+        return codes_of(with_totals(results, addends).parts["t"].cautions)
+
+    assert "many_unmeasured" in codes(40) - codes(5)

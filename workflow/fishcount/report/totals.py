@@ -118,7 +118,10 @@ def _withheld(answers: Mapping[str, Answer], row: Estimate) -> list[str]:
 
 
 def _how(results: Results) -> Block:
-    together = [own.measure for own in results.settings.additive if own.errs_together]
+    summed = {
+        row["quantity"] for own in totals_of(results).values() for row in own.rows["estimates"]
+    }
+    together = any(a.errs_together for a in results.settings.additive if a.quantity in summed)
     return (
         "Each total adds its parts' draws, so its interval carries the doubt of them all, and its "
         "median need not be the sum of theirs. The parts are taken to be separate fish"

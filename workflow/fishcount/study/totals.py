@@ -19,11 +19,13 @@ from fishcount.study.total_settings import TOTAL
 from fishcount.tables.reader import Reader
 from fishcount.tables.record.ledger import Ledger
 from fishcount.tables.record.problems import first_few, quoted
+from fishcount.tables.steps.settings import UNKNOWN_CLASS
 from fishcount.tables.values.cells import header_key
 
 LOWER_LIMIT = "A lower limit"
 _SUMS_ALREADY = ("total", "all", "both", "combined", "pooled", "overall")
 _DRAWS = 4000
+_MANY_UNMEASURED = 0.1
 
 
 class Addend(TypedDict):
@@ -96,7 +98,7 @@ def _total(whole: Results, label: str, addends: Mapping[str, Addend]) -> Results
         Ledger(),
         {"all": analysis},
         [],
-        _cautions(parts, lacking),
+        [*_cautions(parts, lacking), *_unmeasured(caught)],
         part=label,
         published=whole.published,
         summed=tuple(addends),
@@ -161,3 +163,16 @@ def _cautions(parts: Mapping[str, Results], lacking: Mapping[Cell, list[str]]) -
         text = f"The total is no surer than {first_few(doubted)}; see the warnings there."
         found.append(Caution("total_of_doubtful_parts", text, level="note", lowers_trust=True))
     return found
+
+
+def _unmeasured(caught: Mapping[str, Mapping[Cell, float]]) -> list[Caution]:
+    fish = {part: sum(own.values()) for part, own in caught.items()}
+    unknown = sum(own for part, own in fish.items() if UNKNOWN_CLASS in part.split("/"))
+    if unknown <= _MANY_UNMEASURED * sum(fish.values()):
+        return []
+    text = (
+        f"{unknown / sum(fish.values()):.0%} of the catch is in the class {UNKNOWN_CLASS}. If crews "
+        "measured only the first fish of each catch, no class falls or is recaptured as its fish "
+        "do, and the total may be far too high. Then take the classes out of `by`."
+    )
+    return [Caution("many_unmeasured", text, lowers_trust=True)]
