@@ -171,8 +171,8 @@ def _unmeasured(caught: Mapping[str, Mapping[Cell, float]]) -> list[Caution]:
     if unknown <= _MANY_UNMEASURED * sum(fish.values()):
         return []
     text = (
-        f"{unknown / sum(fish.values()):.0%} of the catch is in the class {UNKNOWN_CLASS}. If crews "
-        "measured only the first fish of each catch, no class falls or is recaptured as its fish "
-        "do, and the total may be far too high. Then take the classes out of `by`."
+        f"{unknown / sum(fish.values()):.0%} of the catch is in the class {UNKNOWN_CLASS}. If only "
+        "the first fish of each catch were measured, the other classes seem never to run out, and "
+        "the total may be far too high. Then take the classes out of `by`."
     )
     return [Caution("many_unmeasured", text, lowers_trust=True)]
