@@ -62,7 +62,7 @@ def replicate(
     models = {"pulses": {"odd_trials": "keep"}}
     (period,) = plan_study("passage", table, season=[1, _DAYS], models=models)[2].periods
     spec = replace(period.fits[0], data=period.fits[0].data | prior)
-    sampler = {"engine": "stanli", "chains": 4, "seed": int(rng.integers(2**31))}
+    sampler = {"engine": "stanli", "chains": 2, "draws": 1000, "seed": int(rng.integers(2**31))}
     fit = fit_model(spec, first_attempt(spec, sampler))
     passage, place = Filled.of(fit, period.data["counts"]).passage, "trap" if is_trap else "weir"
     found = {

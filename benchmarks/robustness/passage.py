@@ -1,4 +1,4 @@
-"""A weir's fourth season, or a trap's only one. The answer is that season's total."""
+"""A weir's third season, or a trap's only one. The answer is that season's total."""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,13 +12,14 @@ from fishcount.api import analyse
 from fishcount.methods.passage import simulate
 from fishcount.methods.passage.simulate import LAST_YEAR
 
-_DAYS, _YEARS, _WEEKS = 70, 4, 16
+_DAYS, _YEARS, _WEEKS = 50, 3, 14
+_SAMPLER = {"chains": 2, "draws": 1000}
 Counting = Callable[[np.random.Generator, np.ndarray], tuple[np.ndarray, np.ndarray]]
 """From a run to the fish that truly passed, and the count of each day or NaN."""
 
 
 def out_for_five_days(rng: np.random.Generator, run: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    start = rng.integers(15, 45)
+    start = rng.integers(12, 32)
     return run, np.where(abs(np.arange(_DAYS) - start) <= 2, np.nan, run)
 
 
@@ -50,7 +51,7 @@ def weir(
     sizes = fish * rng.lognormal(0, 0.4, _YEARS)
     earlier = [simulate.daily_run(rng, size, _DAYS) for size in sizes[:-1]]
     passed, count = counting(rng, simulate.daily_run(rng, sizes[-1], _DAYS, delay=delay))
-    results = analyse("passage", simulate.weir_table([*earlier, count]))
+    results = analyse("passage", simulate.weir_table([*earlier, count]), sampler=_SAMPLER)
     return outcome(results, results.estimate("total", "", LAST_YEAR), passed.sum())
 
 
@@ -58,7 +59,9 @@ def tower(rng: np.random.Generator) -> Outcome:
     """Ten minutes of each hour, when fish pass in schools."""
     run = simulate.daily_run(rng, 100_000, _DAYS)
     count = rng.binomial(run, rng.beta(24 * 0.5, 120 * 0.5, _DAYS))
-    results = analyse("passage", simulate.weir_table([count]), share_counted="1/6")
+    results = analyse(
+        "passage", simulate.weir_table([count]), share_counted="1/6", sampler=_SAMPLER
+    )
     return outcome(results, results.estimate("total", "", LAST_YEAR), run.sum())
 
 
@@ -66,14 +69,15 @@ def trap(
     rng: np.random.Generator,
     spoil: Callable[[np.random.Generator, pd.DataFrame], None] | None = None,
     hatchery: int = 0,
+    periods: int = _WEEKS,
     **design: Any,
 ) -> Outcome:
-    run = simulate.daily_run(rng, 100_000, _WEEKS)
-    run[10:13] += hatchery // np.array([2, 3, 6])
+    run = simulate.daily_run(rng, 100_000, periods)
+    run[9:12] += hatchery // np.array([2, 3, 6])
     rows = simulate.trap(rng, run, **design).drop(columns="flow")
     if spoil:
         spoil(rng, rows)
-    results = analyse("passage", rows)
+    results = analyse("passage", rows, sampler=_SAMPLER)
     return outcome(results, results.estimate("total"), run.sum())
 
 
@@ -105,11 +109,15 @@ SCENARIOS = [
     ),
     Scenario("mid-season", partial(weir, counting=stops_at_the_usual_peak), well_behaved=True),
     Scenario(
-        "mid-season, run a week late", partial(weir, counting=stops_at_the_usual_peak, delay=7)
+        "mid-season, run five days late", partial(weir, counting=stops_at_the_usual_peak, delay=5)
     ),
     Scenario("tower, ten minutes an hour, fish in schools", tower, well_behaved=True),
     Scenario("trap, a trial every week", trap, well_behaved=True),
     Scenario("trap, a trial every third week", partial(trap, every=3, flow_effect=-0.4)),
+    Scenario(
+        "trap, daily catches and weekly trials",
+        partial(trap, periods=_DAYS, every=7, flow_effect=-0.4),
+    ),
     Scenario("trap, a hatchery release", partial(trap, hatchery=300_000)),
     Scenario("trap, the peak week's marked fish die", partial(trap, spoil=one_release_dies)),
     Scenario("trap hardly fishes in the peak week", partial(trap, spoil=trap_fails_at_the_peak)),

@@ -103,6 +103,8 @@ def test_absent_days_are_not_zeros_while_the_season_is_under_way():
         (pd.concat([weir(), weir("2022-11-07", [4])]), "stray_date"),
         (pd.concat([weir(), weir("2012-07-07", [4])]), "stray_date"),
         (weir(counts=[1, 2, 1, 4, 2, 1, 3, 1]).drop(index=[2, 4, 5]), "absent_days"),
+        (weir(counts=[*RUN[:12], -150, 0]), "fish_going_down"),
+        (pd.concat([weir(), weir("2022-07-06", [165])]), "repeated_day"),
         (weir(recaps=[1, 2] * 7), "unread_trials"),
         (weir(minutes_counted=240), "unread_share"),
         (weir(direction=["Up", "Down"] * 7), "unread_direction"),

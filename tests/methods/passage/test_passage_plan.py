@@ -37,6 +37,12 @@ def test_a_year_borrows_from_a_later_one_only_for_a_part_of_the_run_that_none_ha
     assert lenders == [[2023], [2022], [2022, 2023]]
 
 
+def test_a_year_with_no_run_stands_alone_but_a_season_that_opens_with_zeros_inherits():
+    first, third = runs(2)
+    found = plan(simulate.weir_table([first, np.zeros(40), third, np.zeros(4)]))
+    assert [spec.parent for spec in found.fits] == [None, None, "pulses/2021", "pulses/2023"]
+
+
 def test_with_nothing_retained_every_year_stands_alone():
     found = plan(simulate.weir_table(runs(2)), models={"alone": {"retain": 0}})
     assert [(spec.parent, spec.model) for spec in found.fits] == [(None, "alone")] * 2

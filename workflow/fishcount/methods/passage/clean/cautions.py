@@ -45,6 +45,7 @@ def warn_of_absent_days(reader: Reader, counts: pd.DataFrame, absent: pd.Series)
 def warn_of_counts(reader: Reader, rows: pd.DataFrame, counts: pd.DataFrame) -> None:
     seen = counts[counts["count"].notna()]
     _warn_of_running_totals(reader, seen)
+    _warn_of_repeated_days(reader, rows)
     if "date" in counts:
         _warn_of_weekly_rows(reader, seen)
 
@@ -66,11 +67,23 @@ def warn_of_counts(reader: Reader, rows: pd.DataFrame, counts: pd.DataFrame) -> 
     zeros = _zeros_in_the_run(seen)
     is_latest = zeros[seen["year"] == seen["year"].max()].any()
     warn(zeros, Caution("zeros_in_run", text, level="warning" if is_latest else "note"))
-    if negative := int((seen["count"] < 0).sum()):
-        reader.ledger.notes.append(
-            f"More fish went down than up on {counted(negative, unit_of(counts))}. They are "
-            "subtracted from the total, and count as 0 in filling the gaps."
-        )
+    _warn_of_fish_going_down(reader, seen)
+
+
+def _warn_of_fish_going_down(reader: Reader, seen: pd.DataFrame) -> None:
+    down = -seen["count"][seen["count"] < 0]
+    if down.empty:
+        return
+    text = (
+        f"More fish went down than up on {counted(len(down), unit_of(seen))}, by "
+        f"{down.sum():,.0f} in all. They were subtracted from the total, but gaps are filled with "
+        "upward fish only. If they had spawned, or stand for no count, the total is too low."
+    )
+    is_much = bool(down.sum() > 0.1 * seen["count"].clip(lower=0).sum())
+    level = "warning" if is_much else "note"
+    reader.ledger.warnings.append(
+        Caution("fish_going_down", text, level=level, lowers_trust=is_much)
+    )
 
 
 def _zeros_in_the_run(seen: pd.DataFrame) -> pd.Series:
@@ -80,6 +93,17 @@ def _zeros_in_the_run(seen: pd.DataFrame) -> pd.Series:
     sides = np.minimum(fish.ffill(), fish.bfill())
     spell = is_zero.groupby([year, (~is_zero).cumsum()]).transform("sum")
     return is_zero & (sides >= _BUSY) & (spell * sides > 0.05 * fish.transform("sum"))
+
+
+def _warn_of_repeated_days(reader: Reader, rows: pd.DataFrame) -> None:
+    rows = rows[rows["count"].notna() & rows["share_counted"].isna()]
+    repeated = rows.duplicated(STEP, keep=False)
+    if repeated.mean() < 0.2 and not reader.is_catch_list:
+        text = (
+            "is added to another count of its day, though most days have one row. If it is a "
+            "correction, a repeat or a mistyped date, the total is too high."
+        )
+        reader.warn(rows, rows.duplicated(STEP), "count", Caution("repeated_day", text))
 
 
 def _warn_of_running_totals(reader: Reader, seen: pd.DataFrame) -> None:

@@ -18,6 +18,8 @@ _UNGUIDED = 0.1
 """The share of a total that may lie outside its counts, with no other year as a guide."""
 _STILL_RUNNING = 0.3
 """Of the busiest stretch, at an end of the season."""
+_HAS_ENDS = range(4, 360)
+"""The steps of a season that could rise and fall, and is not the whole year."""
 _FEW_RECAPTURES = 10
 _ODD_TRIAL_MATTERS = 0.25
 """The share by which it must move the total, to put the headline in doubt."""
@@ -61,7 +63,7 @@ def _open_ends(rows: pd.DataFrame, filled: Filled) -> list[Caution]:
     level = np.convolve(np.median(filled.passage, axis=0), np.ones(stretch), "valid")
     found = []
     for end, verb, side in ((0, "starts", "earlier"), (-1, "ends", "later")):
-        if level[end] > _STILL_RUNNING * level.max() > 0 and len(rows) < 360:
+        if level[end] > _STILL_RUNNING * level.max() > 0 and len(rows) in _HAS_ENDS:
             text = (
                 f"Fish were running strongly at {step_name(rows, rows['step'].iloc[end])}, where "
                 f"the season {verb}. Those that passed {side} are in no total, so it is less than "

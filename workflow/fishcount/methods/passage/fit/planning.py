@@ -19,6 +19,7 @@ from fishcount.report.numbers import listed
 _TUNING = Tuning(warmup=150, draws=800, adapt_delta=0.8)
 _TRAP_TUNING = Tuning(warmup=300, draws=1000, adapt_delta=0.85)
 _STARTS = 4
+_MUCH_OF_THE_RUN = 0.25
 
 
 def plan(settings: Settings, data: Tables) -> Plan:
@@ -26,12 +27,14 @@ def plan(settings: Settings, data: Tables) -> Plan:
     years = {int(year): rows.set_index("step", drop=False) for year, rows in counts.groupby("year")}
     seasons = {year: _season(rows, counts) for year, rows in years.items()}
     periods: list[Period] = []
+    parent = None
     for year, rows in years.items():
         lenders = shape.lenders(year, seasons) if settings.model.retain else []
         rows = rows.join(_shape(settings, rows, seasons, lenders))
         rows["average_share"] = _average_shares([seasons[other] for other in lenders], rows)
-        parent = periods[-1].fits[0].id if periods and settings.model.retain else None
-        rows, fits = _fits(settings, rows, seasons[year], parent)
+        rows, fits = _fits(settings, rows, seasons[year], None if _had_no_run(rows) else parent)
+        if settings.model.retain and seasons[year].count.any():
+            parent = fits[0].id
         own = {
             "counts": rows.reset_index(drop=True),
             "lenders": pd.DataFrame({"year": lenders}, dtype=int),
@@ -56,6 +59,12 @@ def _with_known_efficiency(
         "recaptured then, and no earlier year gives the trap's efficiency."
     )
     return counts[counts["year"].map(known)], [Caution("years_unused", text)]
+
+
+def _had_no_run(rows: pd.DataFrame) -> bool:
+    """Whether no fish came through much of the usual run. Other years are then no guide."""
+    watched = np.exp(rows["usual"]) @ rows["share"]
+    return not (rows["count"] > 0).any() and watched > _MUCH_OF_THE_RUN
 
 
 def _season(rows: pd.DataFrame, counts: pd.DataFrame) -> Season:
@@ -91,7 +100,7 @@ def _shape(
 def _average_shares(lenders: list[Season], rows: pd.DataFrame) -> np.ndarray:
     """The mean share of the run that other years had at each step, for the classical rule."""
     shares = []
-    for season in (season for season in lenders if season.count.any()):
+    for season in lenders:
         seen = season.exposure > 0
         fish = season.count[seen] / season.exposure[seen]
         whole = np.interp(season.steps, season.steps[seen], fish).sum()

@@ -22,6 +22,8 @@ _LEVEL_VARIANCE, _PULSE_VARIANCE, _PULSE_STEPS, _NOISE_VARIANCE = 25.0, 0.6, 7.0
 _SHOULDER_GROWTH, _DEEPEST = 0.5, 5.0
 """Pulses grow by this for each unit of log rate below the peak, down to that depth."""
 _UNSEEN_SHARE = 0.05
+_FEW_FISH = 20
+"""A year with this many says half as much of the shape as a year with thousands."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def lenders(year: int, seasons: Mapping[int, Season]) -> list[int]:
 
     A later year joins them only if it shows a part of the run that none of these reached.
     """
-    found = [other for other in seasons if other < year]
+    found = [other for other in seasons if other < year and seasons[other].count.any()]
     for later in (other for other in seasons if other > year):
         first, last = reach([seasons[other] for other in (*found, year)])
         steps, fish = seasons[later].steps, seasons[later].count
@@ -98,11 +100,12 @@ def _posterior(
     prior = _SHAPE_SD**2 * (1 + far + far**2 / 3) * np.exp(-far)  # Matérn 5/2
     information, pull = np.zeros_like(prior), np.zeros(len(steps))
     for season, weight in weighted:
-        is_counted = season.exposure > 0
+        is_counted, fish = season.exposure > 0, season.count.sum()
+        precision = weight * fish / (fish + _FEW_FISH) * season.precision
         at = season.steps[is_counted] - steps[0]
         residual = season.log_rate[is_counted] - bell[at]
-        information[np.ix_(at, at)] += weight * season.precision
-        pull[at] += weight * season.precision @ (residual - residual.mean())
+        information[np.ix_(at, at)] += precision
+        pull[at] += precision @ (residual - residual.mean())
     covariance = np.linalg.solve(np.eye(len(steps)) + prior @ information, prior)
     return bell + covariance @ pull, covariance
 
