@@ -68,7 +68,7 @@ def coho(file: Path) -> Trial:
 
 
 def pink(file: Path) -> Trial:
-    rows = pd.read_csv(file).filter(regex="^Year$|^SEAKCatch$|SST|ISTI|CPUEcal")
+    rows = pd.read_csv(file).filter(regex="^Year$|^SEAKCatch$|SST|ISTI|^CPUE$")
     settings = with_covariates(list(rows.columns[2:]), 15, returns="SEAKCatch")
     return "Southeast Alaska pink catch, 2011 to 2025", [rows], settings
 
