@@ -87,6 +87,16 @@ def test_each_river_may_have_its_own_goal_and_a_misspelt_one_is_named():
     assert [caution for caution in results.cautions if caution.code == "goal_unused"]
 
 
+def test_a_total_that_meets_its_goal_does_not_hide_a_river_that_does_not():
+    headline = render_report(forecast(escapement_goal={"total": 100, "River 2": 2e6})).headline
+    assert "above the goal of 100 (over 99% chance). Below the goal: River 2." in headline
+
+
+def test_a_warning_that_could_change_the_answer_comes_first(trout):
+    mild, grave = Caution("a", "Mild."), Caution("b", "Grave.", lowers_trust=True)
+    assert replace(trout.parts["BKT"], plan_warnings=[mild, grave]).warnings == ["Grave.", "Mild."]
+
+
 @pytest.mark.parametrize(
     ("keys", "code"),
     [

@@ -1,9 +1,10 @@
 """A study's answer in brief, as the console, the index and a page of parts show it."""
 
+from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
 from fishcount.report.blocks import Tone
-from fishcount.report.changes import Direction, Sureness
+from fishcount.report.changes import Change, Direction, Sureness
 
 
 class StatusInBrief(TypedDict):
@@ -41,3 +42,16 @@ def no_answer() -> Answer:
     return Answer(
         headline="", warnings=[], trusted=False, parts={}, measure="", estimates=[], state=""
     )
+
+
+def when_of(answer: Answer) -> str:
+    latest = answer["estimates"][-1] if answer["estimates"] else {}
+    return answer.get("when") or str(latest.get("year") or "")
+
+
+def change_of(answer: Answer) -> Change:
+    return Change(*answer.get("change", ("", "")))
+
+
+def measures_of(answers: Mapping[str, Answer]) -> list[str]:
+    return list(dict.fromkeys(a["measure"] for a in answers.values() if a["estimates"]))

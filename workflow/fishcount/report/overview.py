@@ -1,37 +1,26 @@
 """The page of a study with `by`: every part's answer at a glance, linked to its own page."""
 
-import math
-import textwrap
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from fishcount.inference.summaries import Estimate
-from fishcount.report import sections, style
-from fishcount.report.answer import Answer
-from fishcount.report.blocks import TONES, Badge, Block, Figure, Page, Panel, Section, Table
-from fishcount.report.changes import Change
+from fishcount.report import sections
+from fishcount.report.answer import Answer, change_of, measures_of, when_of
+from fishcount.report.blocks import TONES, Badge, Page, Section, Table
 from fishcount.report.html import Report, render_page
-from fishcount.report.limits import draw_limits
 from fishcount.report.numbers import (
     MISSING,
     capitalised,
     chance,
-    counted,
     estimate,
     exact,
     listed,
 )
+from fishcount.report.overview_figure import parts_figure
 from fishcount.report.published import published_section
-from fishcount.report.time_chart import TimeChart
 from fishcount.report.totals import lead_with_totals, render_total, totals_of
-from fishcount.study.goals import Scale
 from fishcount.study.results import Results
 
-_MOST_PANELS = 18
-_MOST_DOTS = 40
 _MOST_STATES = 4
 _MOST_CLASSES = 6
 _SURE = 0.9
@@ -86,7 +75,7 @@ def _render(
         own = {label: answer for label, answer in answers.items() if label not in totals}
         page = Page(
             headline=_headline(results, own),
-            answer=[_table(results, answers, pages), *_figure(answers), apart],
+            answer=[_table(results, answers, pages), *parts_figure(answers), apart],
             sections=[_in_words(results, answers, pages), _unfitted(results), *shared],
         )
         return lead_with_totals(page, results, answers)
@@ -107,7 +96,9 @@ def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
     for label, answer in answers.items():
         if answer["state"]:
             states.setdefault(answer["state"], []).append(label)
-    shown = sorted(states, key=lambda state: _change(answers[states[state][0]]).rank)[:_MOST_STATES]
+    shown = sorted(states, key=lambda state: change_of(answers[states[state][0]]).rank)[
+        :_MOST_STATES
+    ]
     sentences = [f"{listed(states[state], 6)}: {state}." for state in shown]
     if shown and len(states[shown[0]]) == len(answers) > 3 and not results.unfitted:
         sentences = [f"All {len(answers):,}: {shown[0]}."]
@@ -145,12 +136,12 @@ def _status_cells(answer: Answer) -> list[str]:
 def _levels(answers: Mapping[str, Answer]) -> list[str]:
     """The estimates of a few parts, or the range of many."""
     sentences = []
-    for measure in _measures(answers)[:2]:
+    for measure in measures_of(answers)[:2]:
         own = {label: answer for label, answer in answers.items() if answer["measure"] == measure}
-        times = {_when(answer) for answer in own.values()}
+        times = {when_of(answer) for answer in own.values()}
         shared = times.pop() if len(times) == 1 else ""
         named = [
-            f"{label}{f' ({_when(a)})' if _when(a) and not shared else ''} "
+            f"{label}{f' ({when_of(a)})' if when_of(a) and not shared else ''} "
             f"about {estimate(a['estimates'][-1])}"
             for label, a in sorted(own.items(), key=lambda p: -p[1]["estimates"][-1]["median"])
         ]
@@ -161,21 +152,8 @@ def _levels(answers: Mapping[str, Answer]) -> list[str]:
     return sentences
 
 
-def _when(answer: Answer) -> str:
-    latest = answer["estimates"][-1] if answer["estimates"] else {}
-    return answer.get("when") or str(latest.get("year") or "")
-
-
-def _change(answer: Answer) -> Change:
-    return Change(*answer.get("change", ("", "")))
-
-
-def _measures(answers: Mapping[str, Answer]) -> list[str]:
-    return list(dict.fromkeys(a["measure"] for a in answers.values() if a["estimates"]))
-
-
 def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, str]) -> Table:
-    measures, rows = _measures(answers), []
+    measures, rows = measures_of(answers), []
     for label, answer in answers.items():
         latest = answer["estimates"][-1] if answer["estimates"] else None
         warnings = len(answer["warnings"])
@@ -183,7 +161,7 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
             [
                 label,
                 *_status_cells(answer),
-                _when(answer),
+                when_of(answer),
                 answer["measure"] if len(measures) > 1 else "",
                 estimate(latest),
                 answer["state"],
@@ -209,69 +187,6 @@ def _table(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, 
         links=[pages.get(row[0], "") for row in rows],
         most_rows=len(rows),
     )
-
-
-def _figure(answers: Mapping[str, Answer]) -> list[Block]:
-    known = {label: answer for label, answer in answers.items() if answer["estimates"]}
-    if any(len(_years(answer)) > 1 for answer in answers.values()):
-        known = {label: answer for label, answer in answers.items() if _years(answer)}
-        gravest = sorted(known, key=lambda label: _change(known[label]).rank)[:_MOST_PANELS]
-        panels = [_series(label, known[label]) for label in known if label in gravest]
-        caption = "Year by year, with 95% intervals. The scales differ."
-        if any(known[label].get("none_caught") for label in gravest):
-            caption += " A cross is a year that was fished and caught none."
-        left_out = len(known) - len(panels)
-    elif known:
-        measure = _measures(known)[0]
-        alike = [label for label in known if known[label]["measure"] == measure][:_MOST_DOTS]
-        panels = [_dots({label: known[label]["estimates"][-1] for label in alike}, measure)]
-        caption, left_out = "The estimates, with 95% intervals.", len(known) - len(alike)
-    else:
-        return []
-    if left_out:
-        caption += f" The table has {left_out:,} more."
-    return [Figure("parts", caption, panels)]
-
-
-def _years(answer: Answer) -> dict[int, Estimate | None]:
-    """Each year that was fished, with its estimate if it has one."""
-    rows = answer["estimates"] or answer.get("earlier", [])
-    known = {row["year"] if row["year"] is not None else n: row for n, row in enumerate(rows, 1)}
-    return dict(sorted((dict.fromkeys(answer.get("none_caught", [])) | known).items()))
-
-
-def _series(label: str, answer: Answer) -> Panel:
-    by_year = _years(answer)
-    rows = list(by_year.values())
-    chart = TimeChart(list(by_year), 2.0, small=True)
-    draw = chart.band if len(rows) > 8 and all(rows) else chart.points
-    draw(rows, color=style.RED if _change(answer).is_fall else style.BLUE)
-    latest = estimate(rows[-1]) if rows[-1] else "none caught"
-    chart.none_caught(answer.get("none_caught", []))
-    if not (style.interval_columns(rows)[0] < 0).any():
-        chart.from_zero()
-    if (status := answer.get("status")) and status["classes"]:
-        draw_limits(chart.axes, Scale({"": -math.inf, **status["classes"]}, tuple(status["goal"])))
-    return chart.panel(
-        textwrap.fill(style.label(answer["measure"], 48), 24),
-        f"{label}: {answer['measure']} by year, lately {latest}.",
-        title=f"{style.label(label, 36)}\n{style.label(answer['state'], 40)}".strip(),
-        xlabel="",
-    )
-
-
-def _dots(rows: Mapping[str, Any], measure: str) -> Panel:
-    figure, axes = style.chart(0.9 + 0.24 * len(rows))
-    places = np.arange(len(rows))
-    style.draw_intervals(axes, places, list(rows.values()), horizontal=True)
-    low, _, high = style.interval_columns(list(rows.values()))
-    if (low > 0).all() and high.max() > 50 * low.min():
-        axes.set_xscale("log")
-    elif (low >= 0).all():
-        axes.set_xlim(left=0)
-    style.by_name(axes, list(rows))
-    axes.set_xlabel(measure)
-    return Panel(figure, f"{measure} for each of {counted(len(rows), 'part')}, as in the table.")
 
 
 def _in_words(results: Results, answers: Mapping[str, Answer], pages: Mapping[str, str]) -> Section:

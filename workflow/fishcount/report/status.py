@@ -86,7 +86,10 @@ def _by_place(status: Status) -> list[Block]:
     if len(latest) < 2:
         return []
     names = [own.target.place if own.target.place not in WHOLE else "All" for own in latest]
-    return [_table(status, "The latest status of each", latest, {"Place": names})]
+    if status.when and status.lead[0].target.year is None:  # the groups are times, not places
+        occasion = capitalised(status.when.partition(" ")[0])
+        return [_table(status, "The chance of each class", latest, {occasion: names})]
+    return [_table(status, "The latest chance of each class", latest, {"Place": names})]
 
 
 def _by_year(status: Status) -> Section:
@@ -104,20 +107,31 @@ def _table(
     if found[0].target.year is not None:
         columns["Year"] = [str(own.target.year) for own in found]
     columns["Likeliest"] = [Badge(own.likeliest, own.tone) for own in found]
-    for name in dict.fromkeys(name for own in found for name in own.chances):
+    names = {
+        name: None
+        for own in sorted(found, key=lambda own: -len(own.chances))
+        for name in own.chances
+    }
+    for name in names:  # the space keeps a class called `year` from replacing that column
         shares = [own.chances.get(name) for own in found]
-        columns[f"Chance: {name}"] = ["" if s is None else chance(s) for s in shares]
+        columns[f"{capitalised(name)} "] = ["" if s is None else chance(s) for s in shares]
     quantities = list(dict.fromkeys(own.target.cell.quantity for own in found))
     measure = status.measure if len(quantities) == 1 else capitalised(" or ".join(quantities))
     columns[f"{measure} (95% interval)"] = [estimate(_scaled(status, own)) for own in found]
     if len({own.target.scale.goal for own in found}) > 1:
         columns["Goal"] = [status.limits(own) for own in found]
-    note = "The forecast is of the run before harvest; earlier years are of the spawners."
+    notes = list(dict.fromkeys(own.estimate["note"] for own in found if own.estimate["note"]))
+    if notes:
+        marks = {note: f"({number})" for number, note in enumerate(notes, 1)}
+        columns["Note"] = [marks.get(own.estimate["note"], "") for own in found]
+        notes = [f"{mark} {note}" for note, mark in marks.items()]
+    if {"run", "spawners"} <= set(quantities):
+        notes.append("The forecast is of the run before harvest; earlier years are of spawners.")
     return Table(
         caption,
-        list(columns),
+        [header.strip() for header in columns],
         list(zip(*columns.values(), strict=True)),
         "estimates",
         folded=len(found) > _MOST_ROWS_OPEN,
-        note=note if {"run", "spawners"} <= set(quantities) else "",
+        note=" ".join(notes),
     )

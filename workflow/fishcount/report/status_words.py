@@ -71,12 +71,12 @@ class Status:
     def words(self, own: Standing) -> str:
         """The likeliest class, as sure as the study may be of it."""
         name = f"{own.likeliest} the goal" if own.target.scale.goal else own.likeliest
-        return name if self.results.is_trusted else f"possibly {name}"
+        return name if self._is_sure(own) else f"possibly {name}"
 
     def sentence(self) -> str:
         if len(self.lead) > _MOST_NAMED:
             return f"{self.title}: {self._tally()}."
-        if self.lead[1:] or self._is_one_place():
+        if self.lead[1:] or self.is_one_place():
             each = [
                 f"{self.place(own)} {self.words(own)} ({chance(own.chance)} chance)"
                 for own in self.lead
@@ -89,10 +89,23 @@ class Status:
             for name, share in own.chances.items()
             if name != own.likeliest and share >= _WORTH_NAMING
         ]
-        sure = f"{chance(own.chance)} chance{''.join(others)}"
-        return f"{self.title}: {self.words(own)}{goal} ({sure}).{self._missing_rivers(own)}"
+        sure = f"{chance(own.chance)} chance{'' if self._is_sure(own) else ' at face value'}"
+        stated = f"{self.title}: {self.words(own)}{goal} ({sure}{''.join(others)})."
+        return stated + self._missing_rivers(own) + self._lowest_places()
 
-    def _is_one_place(self) -> bool:
+    def _is_sure(self, own: Standing) -> bool:
+        return self.results.is_trusted and not self._missing_rivers(own)
+
+    def _lowest_places(self) -> str:
+        """The rivers in the lowest class, which a total that does well would hide."""
+        (whole,) = self.lead
+        latest = [own for own in self.found if own.target.year == whole.target.year]
+        low = [own for own in latest if own.tone == "low" and own is not whole]
+        if not low or whole.target.cell.group not in WHOLE:
+            return ""
+        return f" {capitalised(self.words(low[0]))}: {listed([*map(self.place, low)], 4)}."
+
+    def is_one_place(self) -> bool:
         """Whether the lead is one river among several, and not the whole or the latest occasion."""
         target = self.lead[0].target
         return target.place not in WHOLE and (target.year is not None or not self.when)
@@ -105,13 +118,15 @@ class Status:
 
     def _missing_rivers(self, own: Standing) -> str:
         cell = own.target.cell
+        if not own.target.scale.goal or cell.group not in WHOLE:
+            return ""
         years = [
             (row["group"], row["year"])
             for row in self.results.rows["estimates"]
             if row["quantity"] == cell.quantity and row["group"] not in WHOLE
         ]
         ever, now = {g for g, _ in years}, {g for g, year in years if year == cell.year}
-        if not own.target.scale.goal or cell.group not in WHOLE or now == ever:
+        if now == ever:
             return ""
         return f" That counts only {len(now):,} of the {len(ever):,} rivers, so it may be too low."
 
@@ -128,7 +143,7 @@ class Status:
         return f"{exact(low)} to {exact(high)}" if -math.inf < low != 0 else f"under {exact(high)}"
 
     def key_figure(self) -> list[KeyFigure]:
-        if self.lead[1:] or self._is_one_place():
+        if self.lead[1:] or self.is_one_place():
             return []
         (own,) = self.lead
         what = "The goal" if own.target.scale.goal else self.measure
@@ -138,7 +153,7 @@ class Status:
     def in_brief(self) -> StatusInBrief:
         own, is_one = self.lead[0], not self.lead[1:]
         tone = min((own.tone for own in self.lead), key=TONES.index)
-        place = f"{self.place(own)} " if self._is_one_place() else ""
+        place = f"{self.place(own)} " if self.is_one_place() else ""
         is_charted = is_one and self.is_of_the_answer and not place
         classes = list(own.target.scale.classes.items())[1:] if is_charted else []
         return {

@@ -40,13 +40,7 @@ def of_status(settings: StudySettings, estimates: Sequence[Estimate]) -> Iterato
                 "`status`, give as `of` the quantity that the headline quotes.",
             )
     if settings.escapement_goal and not classed & set(settings.goal_quantities):
-        # With a stock-recruit curve the goal still has a use: the report gives its yield.
-        yield Caution(
-            "no_status",
-            "There is no status against the `escapement_goal`, since these data give no estimate "
-            f"of {' or '.join(f'`{name}`' for name in settings.goal_quantities)}.",
-            level="note" if "productivity" in classed else "warning",
-        )
+        yield settings.without_a_run
     elif settings.escapement_goal and found and not found[0].scale.goal:
         text = "The status follows the classes of `status`, and not the `escapement_goal`."
         yield Caution("goal_overruled", text, level="note")

@@ -163,18 +163,20 @@ class Results(Generic[S, D]):
             )
         if self.misfits:
             found.append(misfit_warning(self.misfits))
+        others = []
         if skipped := sum(file.rows_dropped.get(BAD_ROW, 0) for file in self.ledger.files):
-            found.append(
+            others.append(
                 Caution(
                     "rows_skipped",
                     f"Rows left out as unreadable: {skipped:,}. The answer is as if they had never "
                     "been sampled. The Data section lists them.",
                 )
             )
-        found += self._warnings_of_goals()
-        found += self._warnings_of_periods()
-        found += [*self.plan_warnings, *self.ledger.warnings]
-        return list(dict.fromkeys(map(Caution.of, found)))
+        others += self._warnings_of_goals()
+        others += self._warnings_of_periods()
+        others += [*self.plan_warnings, *self.ledger.warnings]
+        found += sorted(map(Caution.of, others), key=lambda caution: not caution.lowers_trust)
+        return list(dict.fromkeys(found))
 
     def _warnings_of_periods(self) -> Iterator[Caution]:
         """Latest first. A year's are notes once two later years make the whole headline."""

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from fishcount.core.caution import Caution
 from fishcount.core.names import AVERAGE
 from fishcount.core.strict import Strict
 from fishcount.study.goal_settings import Goals, Statuses, only_naming, within_part, without_totals
@@ -78,6 +79,10 @@ class StudySettings(Strict):
     """Names that the method itself uses in the `model` column."""
     goal_quantities: ClassVar[tuple[str, ...]] = ()
     """What an `escapement_goal` is held against. In a year that has several, the last."""
+    without_a_run: ClassVar[Caution] = Caution(
+        "no_status", "There is no status against the `escapement_goal`: these data give no run."
+    )
+    """What to say when the results have none of those."""
     groups_may_be_years: ClassVar[bool] = False
     """Whether `estimates.csv` may have a year as its `group`."""
 

@@ -4,6 +4,7 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fishcount.core.caution import Caution
 from fishcount.core.strict import Strict
 from fishcount.study.frame_settings import FrameSettings
 from fishcount.study.settings import MonthDay, Name
@@ -73,6 +74,11 @@ def largest_efficiency_sd(mean: float) -> float:
 
 class Settings(FrameSettings):
     reserved_models: ClassVar[tuple[str, ...]] = CLASSICAL
+    without_a_run: ClassVar[Caution] = Caution(
+        "no_status",
+        "There is no status against the `escapement_goal`, since the results are not in spawners. "
+        "For counts of live fish add `residence_days`, and for redds `fish_per_redd`.",
+    )
 
     models: dict[Name, Model] = Field(
         default_factory=lambda: {"pooled": Model()},

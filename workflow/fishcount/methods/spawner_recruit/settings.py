@@ -4,6 +4,7 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
+from fishcount.core.caution import Caution
 from fishcount.core.strict import Strict
 from fishcount.study.goal_settings import ends_of
 from fishcount.study.settings import Name, StudySettings, Weighting
@@ -78,6 +79,12 @@ class Priors(Strict):
 class Settings(StudySettings):
     reserved_models: ClassVar[tuple[str, ...]] = (*NAIVE_MODELS, MODELS_ALONE)
     goal_quantities: ClassVar[tuple[str, ...]] = ("run", "spawners")
+    without_a_run: ClassVar[Caution] = Caution(
+        "no_status",
+        "There is no status against the `escapement_goal`, since spawners and recruits give no "
+        "forecast of the run. The goal is judged by its yield alone.",
+        level="note",
+    )
 
     models: dict[Name, Model] = Field(
         default_factory=lambda: {
