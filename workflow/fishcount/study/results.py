@@ -214,7 +214,8 @@ class Results(Generic[S, D]):
             label: merging.merged(c for c in part.cautions if c.code != UNCONFIRMED)
             for label, part in self.parts.items()
         }
-        return found + merging.of_parts(own, sum(not part.summed for part in self.parts.values()))
+        merged = merging.of_parts(own, sum(not part.summed for part in self.parts.values()))
+        return found + sorted(merged, key=lambda caution: not caution.lowers_trust)
 
     def estimate(
         self,
