@@ -21,10 +21,7 @@ def owner(**answers):
     def ask(drafter, is_settled=lambda question: False):
         given = {}
         while True:
-            draft = drafter.draft(given)
-            met = [
-                (q, g) for q, g in draft.interview.met if q.id not in given and not is_settled(q)
-            ]
+            draft, met = drafter.next_questions(given, is_settled)
             if not met:
                 assert not any(left.values()), f"never asked: {left}"
                 return draft
@@ -48,7 +45,7 @@ def answered(tmp_path, capsys):
         files = [tmp_path / f"{name}.csv" for name in ("marking", "recapture")[: len(tables)]]
         for rows, file in zip(tables, files, strict=True):
             rows.to_csv(file, index=False)
-        draft = owner(**answers)(Drafter(read_tables(files, tmp_path)))
+        draft = owner(**answers)(Drafter(read_tables(files, tmp_path), tmp_path))
         (tmp_path / "config.yaml").write_text(config_text(draft, tmp_path), encoding="utf-8")
         assert main(["check", str(tmp_path)]) == 0
         return next(iter(load_config(tmp_path).studies.values())), capsys.readouterr().out
@@ -78,7 +75,7 @@ def test_a_column_that_the_owner_declines_is_ignored_and_some_values_can_be_kept
 
 
 def test_columns_of_fish_are_added_up_or_taken_as_species(answered):
-    rows, weir = sheets.weir_days(), ("passage", "weir")
+    rows, weir = sheets.weir_days(), ("passage", "")
     _, said = answered(rows, method=weir, count=(Further.SUM, ["Sockeye", "Coho"]))
     assert f"{rows['Sockeye'].sum() + rows['Coho'].sum():,} fish counted on 40 days" in said
     _, said = answered(rows, method=weir, count=(Further.SPECIES, ["Sockeye", "Coho"]))
@@ -86,7 +83,7 @@ def test_columns_of_fish_are_added_up_or_taken_as_species(answered):
 
 
 def test_dates_with_no_year_or_in_three_columns_are_made_whole(answered):
-    rows, weir = sheets.weir_days().drop(columns="Coho"), ("passage", "weir")
+    rows, weir = sheets.weir_days().drop(columns="Coho"), ("passage", "")
     days = rows.pop("Date").dt
     _, said = answered(rows.assign(Date=days.strftime("%d-%b")), method=weir, year=2019)
     assert "from 2019-06-20 to 2019-07-29" in said
@@ -133,10 +130,30 @@ def test_dates_that_fit_both_orders_are_asked_about(answered):
     assert "from 2023-01-08 to 2024-03-08" in answered(rows, date_order="mdy")[1]
 
 
+def test_a_column_that_a_run_would_warn_of_is_asked_about(answered):
+    """The stock is steady, but the surveys drift into a month with a third of the catch."""
+    rows = sheets.grid(Year=sheets.YEARS, Site=["Ash", "Elm", "Oak", "Fir"])
+    is_late = np.random.default_rng(1).random(len(rows)) < np.linspace(0, 1, len(rows))
+    rows = rows.assign(Mesic=4 + 2 * is_late, Catch=sheets.counts(rows, np.where(is_late, 20, 60)))
+    study, said = answered(rows, method=("regression", ""), covariates="Mesic")
+    assert (study.data.columns["covariates"], study.covariates) == (["Mesic"], {"Mesic": "factor"})
+    assert "was not read" not in said
+    study, said = answered(rows, method=("regression", ""), covariates=None)
+    assert study.data.ignore == ["Mesic"]
+    assert "was not read" not in said
+
+
+def test_a_row_that_would_stop_the_run_can_be_left_out(answered):
+    rows = sheets.weir_days().drop(columns="Coho").astype({"Sockeye": str})
+    rows.loc[5, "Sockeye"] = "1O1"
+    _, said = answered(rows, method=("passage", ""), on_bad_rows="skip")
+    assert "on 39 days" in said
+
+
 def test_either_of_two_rows_may_be_the_header(tmp_path):
     text = sheets.broods().to_csv(index=False)
     (tmp_path / "a.csv").write_text(f"Vuosi,Kutijat,Paluu\n{text}")
-    drafter = Drafter(read_tables([tmp_path / "a.csv"], tmp_path))
+    drafter = Drafter(read_tables([tmp_path / "a.csv"], tmp_path), tmp_path)
     draft = owner(header=["Brood Year", "Spawners", "Recruits"])(drafter)
     assert draft.study()["data"]["columns"]["escapement"] == "Spawners"
 
@@ -167,7 +184,7 @@ def test_asking_again_keeps_the_users_edits_and_comments(tmp_path):
 def test_asking_again_can_change_the_method(tmp_path):
     config = started(tmp_path, sheets.weir_days())
     assert load_config(config.parent).studies["new"].method == "passage"
-    ask = owner(method=("spawner_counts", "live"), count="Coho", residence_days=8)
+    ask = owner(method=("spawner_counts", ""), count="Coho", residence_days=8)
     Settling(config.parent).settle(ask)
     study = load_config(config.parent).studies["new"]
     assert (study.method, study.data.columns["count"]) == ("spawner_counts", "Coho")

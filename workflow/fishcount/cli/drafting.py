@@ -1,7 +1,7 @@
 """From files and the answers so far, to a draft of a study and the questions on the way."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,13 +9,17 @@ from typing import Any
 
 from fishcount import methods
 from fishcount.cli.gathering import Gathered, gather
+from fishcount.cli.trying import Trial
 from fishcount.core.files import Json
 from fishcount.errors import FishcountError
-from fishcount.study.asking.cells import settle_cells
+from fishcount.study.asking.cells import ask_of_bad_rows, settle_cells
+from fishcount.study.asking.covariates import ask_of_influence
 from fishcount.study.asking.proposal import PROVEN, RIVAL, WHAT_WAS_DONE, Guess, Proposal
 from fishcount.study.asking.questions import Answers, Choice, Interview, Question
 from fishcount.tables.files.sketch import Sketch, Source, sketches
 from fishcount.tables.record.problems import UnreadableError
+
+_MOST_COVARIATES = 4
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Draft:
         if joins := self._joins():
             data["join"] = Guess(joins, "tables with one row for each value of their `key`")
         data |= found.data
-        ignored = [c.name for c in found.declined if c not in found.taken and c.name != main.origin]
+        ignored = [c.name for c in found.free if c in found.declined and c.name != main.origin]
         if ignored:
             data["ignore"] = Guess(ignored, "by your answers, these do not matter")
         return data
@@ -79,12 +83,26 @@ class Draft:
 class Drafter:
     """Reads the files once, and drafts the study anew for each set of answers."""
 
-    def __init__(self, tables: Sequence[Sketch], method: str | None = None) -> None:
-        self.tables, self.method = tables, method
+    def __init__(self, tables: Sequence[Sketch], folder: Path, method: str | None = None) -> None:
+        self.tables, self.folder, self.method = tables, folder, method
         self.assume: Callable[[Question], Any] = lambda question: question.likeliest
         self._tried: dict[str, dict[str, Proposal]] = {}
+        self._trials: dict[str, Trial] = {}
 
-    def draft(self, answers: Answers) -> Draft:
+    def next_questions(
+        self, answers: Answers, is_settled: Callable[[Question], bool]
+    ) -> tuple[Draft, list[tuple[Question, Any]]]:
+        """The draft so far, and the questions still to be shown, each with its guess."""
+        for with_trial in (False, True):  # the trial is slow, and its questions come last
+            draft = self.draft(answers, with_trial=with_trial)
+            met = draft.interview.met
+            if left := [
+                (q, guess) for q, guess in met if q.id not in answers and not is_settled(q)
+            ]:
+                break
+        return draft, left
+
+    def draft(self, answers: Answers, *, with_trial: bool = True) -> Draft:
         interview = Interview(answers, self.assume)
         gathered = gather(self.tables, interview)
         method, work = self._method(gathered.main, interview)
@@ -92,7 +110,38 @@ class Drafter:
         if method:
             methods.load(method.value, "guess").guess(found)
             settle_cells(found)
-        return Draft(method, gathered, found)
+        draft = Draft(method, gathered, found)
+        if method and with_trial:
+            self._ask_what_a_run_would(draft)
+        return draft
+
+    def _ask_what_a_run_would(self, draft: Draft) -> None:
+        found = draft.proposal
+        if bad_row := self._trial(draft).bad_row:
+            ask_of_bad_rows(found, bad_row)
+        # A run names only the column that explains most, so each answer may show another.
+        asked: set[str] = set()
+        while found.takes_covariates and len(asked) < _MOST_COVARIATES:
+            suspects = self._trial(draft, heed_all_but=asked).influential
+            column = next(
+                (c for c in found.free if c.name in suspects and c.name not in asked), None
+            )
+            if column is None:
+                return
+            asked.add(column.name)
+            ask_of_influence(found, column)
+
+    def _trial(self, draft: Draft, heed_all_but: Collection[str] | None = None) -> Trial:
+        study = draft.study()
+        if heed_all_but is not None:  # what separates no populations may still explain the catches
+            study["data"]["ignore"] = [
+                c.name for c in draft.proposal.free if c.name in heed_all_but
+            ]
+        if not study["data"].get("ignore"):
+            study["data"].pop("ignore", None)
+        if (key := repr(study)) not in self._trials:
+            self._trials[key] = Trial(study, self.folder)
+        return self._trials[key]
 
     def _method(self, sketch: Sketch, interview: Interview) -> tuple[Guess | None, str | None]:
         """The method, and its kind of field work if the owner has said it."""

@@ -25,7 +25,7 @@ _INTRODUCTION = (
 
 def first_config(folder: Path, files: Sequence[Path], method: str | None) -> tuple[str, str | None]:
     """The text of config.yaml with no question answered, and its method: None if none fits."""
-    draft = Drafter(read_tables(files, folder), method).draft({})
+    draft = Drafter(read_tables(files, folder), folder, method).draft({})
     return config_text(draft, folder), draft.method.value if draft.method else None
 
 

@@ -13,9 +13,11 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
+from fishcount import methods
 from fishcount.cli.drafting import Draft, Drafter, read_tables
 from fishcount.core.files import write_text
 from fishcount.errors import FishcountError
+from fishcount.study.asking.proposal import WHAT_WAS_DONE
 from fishcount.study.asking.questions import Question
 from fishcount.study.unconfirmed import UNCONFIRMED, value_at
 from fishcount.tables.files.sketch import Sketch
@@ -57,7 +59,12 @@ def _lines(study: Any) -> Mapping[str, Any]:
 
 def _settle(study: CommentedMap, folder: Path, ask: Ask) -> None:
     lines = dict(_lines(study))
-    drafter = Drafter(_tables(study, folder), None if "method" in lines else study.get("method"))
+    method = None if "method" in lines else study.get("method")
+    if method is not None and method not in methods.names():
+        raise FishcountError(
+            f"Unknown method '{method}'; choose from: {', '.join(methods.names())}"
+        )
+    drafter = Drafter(_tables(study, folder), folder, method)
     drafter.assume = lambda question: _as_configured(question, study)
     before = drafter.draft({})
     known = {question.id for question, _ in before.interview.met}
@@ -66,7 +73,13 @@ def _settle(study: CommentedMap, folder: Path, ask: Ask) -> None:
         return question.id in known and question.key not in lines
 
     after = ask(drafter, is_settled)
-    _apply(before.study(), after.study(), study)
+    drafted = before.study()
+    for question, _ in after.interview.met:
+        # An answer outranks an edit that the user made to a guess and never confirmed.
+        role = question.key.removeprefix("data.columns.")
+        if role != question.key and after.interview.is_answered(question):
+            drafted["data"]["columns"][role] = value_at(study, question.key)
+    _apply(drafted, after.study(), study)
     asked = {question.key for question, _ in before.interview.met}
     settled = {question.key for question, _ in after.interview.met if is_settled(question)}
     left = {key: others for key, others in lines.items() if key not in asked}
@@ -109,9 +122,14 @@ def _as_configured(question: Question, study: Mapping[str, Any]) -> Any:
     if question.kind == "several":
         chosen = held if isinstance(held, list) else [held]
         return [choice.value for choice in question.choices if choice.value in chosen]
+    values = [choice.value for choice in question.choices]
+    if question.text == WHAT_WAS_DONE and "" in values:  # whether the role is there tells the kind
+        return max(values) if held else ""
     for choice in question.choices:
-        if held in (choice.value, [choice.value], *(choice.listed or ())):
+        if held in (choice.value, *(choice.listed or ())):
             return choice.value
+    if isinstance(held, list):  # one of several questions that share a key, such as `by`
+        return next((v for v in values if v in held), None if None in values else values[0])
     return question.likeliest
 
 

@@ -35,7 +35,7 @@ def init_from(folder: Path, files: list[Path], method: str | None = None) -> int
     from fishcount.cli.first_config import config_text
 
     _refuse_taken(folder, _with_workflow({"config.yaml": b""}))
-    drafter = Drafter(read_tables(files, folder), method)
+    drafter = Drafter(read_tables(files, folder), folder, method)
     if _has_terminal():
         from fishcount.cli.terminal import interview
 

@@ -29,9 +29,7 @@ def interview(
     answers: dict[tuple[str, str], Any] = {}
     is_first = True
     while True:
-        draft = drafter.draft(answers)
-        left = [(q, guess) for q, guess in draft.interview.met if q.id not in answers]
-        left = [(question, guess) for question, guess in left if not is_settled(question)]
+        draft, left = drafter.next_questions(answers, is_settled)
         if not left:
             return draft
         if is_first:

@@ -28,6 +28,8 @@ class Caution(str):
     level: Level
     lowers_trust: bool
     """Whether the headline may then say no more than "possibly"."""
+    about: tuple[str, ...] = ()
+    """The headers that it is about, so that `init` can ask. They are not stored."""
 
     def __new__(
         cls, code: str, text: str, *, level: Level = "warning", lowers_trust: bool = False
@@ -48,7 +50,9 @@ class Caution(str):
         return Caution(self.code, text, level=self.level, lowers_trust=self.lowers_trust)
 
     def lowering_trust(self) -> "Caution":
-        return Caution(self.code, self, level=self.level, lowers_trust=True)
+        lowered = Caution(self.code, self, level=self.level, lowers_trust=True)
+        lowered.about = self.about
+        return lowered
 
     def stored(self) -> StoredCaution:
         return StoredCaution(

@@ -11,8 +11,8 @@ from fishcount.study.asking.questions import Choice
 from fishcount.tables.files.sketch import Column
 
 FIELD_WORK = {
-    "weir": "Counted fish passing a weir, tower, counter or trap, day by day",
-    "trap": "Caught some of the passing fish in a trap, and tested it with marked fish",
+    "": "Counted fish passing a weir, tower, counter or trap, day by day",
+    "marked": "Caught some of the passing fish in a trap, and tested it with marked fish",
 }
 
 _COUNT = replace(
@@ -29,8 +29,8 @@ _MINUTES = (10, 15, 20, 30)
 def guess(found: Proposal) -> None:
     has_recaptures = bool(found.matching(_RECAPTURED, shapes.is_count, Match.WHOLE))
     is_sure = has_recaptures or sum(map(shapes.is_count, found.free)) < 3
-    likeliest = "trap" if has_recaptures else "weir"
-    is_trap = found.kind_of_work("data.columns", FIELD_WORK, likeliest, is_sure) == "trap"
+    likeliest = "marked" if has_recaptures else ""
+    is_trap = bool(found.kind_of_work("data.columns.marked", FIELD_WORK, likeliest, is_sure))
 
     is_wide = roles.across(found, shapes.years_across(found.free), "year", "count")
     is_wide = is_wide or roles.across(found, shapes.dates_across(found.free), "date", "count")

@@ -33,7 +33,9 @@ def guess(found: Proposal) -> None:
         passes = _passes_by_hand(found)
 
     site = roles.site(found)
-    visit = [*site, *_when(found, site)]
+    # With no pass column, a site's rows are its passes, whatever their dates.
+    when = _when(found, site) if passes or number else list(filter(None, [roles.year(found)]))
+    visit = [*site, *when]
     if number and (finer := _finer_site(found, visit, number)):
         found.give("site", [*site, finer], f"{finer.name} tells some sites apart")
         visit.append(finer)
@@ -202,6 +204,8 @@ def _rows_of_passes(
     if not has_efforts:
 
         def of_the_pass(column: Column) -> bool:
+            if number is None or not found.sketch.repeats(visit):
+                return shapes.is_size(column)
             is_own = found.sketch.is_constant(column, event)
             return shapes.is_size(column) and is_own and not found.sketch.is_constant(column, visit)
 
@@ -211,7 +215,7 @@ def _rows_of_passes(
                 Wanted("effort", question, names.EFFORT, of_the_pass, "none", only_by_name=True)
             )
         )
-    by = divide(found, event if count else ())
+    by = divide(found, event if count and number else ())
     if number is None:
         return
     has_lost_zeros = count and count.numbers.min() > 0 and roles.some_are_absent(found, event, by)

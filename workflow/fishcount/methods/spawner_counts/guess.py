@@ -7,8 +7,8 @@ from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, RIVAL, Pro
 from fishcount.tables.files.sketch import Column
 
 FIELD_WORK = {
-    "live": "Counted live spawners in a stream, several times in a season",
-    "redds": "Counted new redds, each of them once",
+    "": "Counted live spawners in a stream, several times in a season",
+    "new_redds": "Counted new redds, each of them once",
 }
 
 _LIVE = Names(
@@ -24,9 +24,9 @@ _REACH = Names("reach section", "site", unless="length", is_label=True)
 def guess(found: Proposal) -> None:
     has_redds = any(names.says(c.name, "redd redds") for c in found.free if c.is_number)
     live = [c for c in found.free if c.is_number and names.says(c.name, "live alive spawners")]
-    likeliest = "redds" if has_redds and not live else "live"
+    likeliest = "new_redds" if has_redds and not live else ""
     is_sure = has_redds != bool(live)
-    is_redds = found.kind_of_work("data.columns", FIELD_WORK, likeliest, is_sure) == "redds"
+    is_redds = bool(found.kind_of_work("data.columns.new_redds", FIELD_WORK, likeliest, is_sure))
     role = "new_redds" if is_redds else "count"
 
     is_wide = roles.across(found, shapes.dates_across(found.free), "date", role)

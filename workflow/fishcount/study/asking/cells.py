@@ -138,11 +138,14 @@ def _totals(found: Proposal) -> None:
             found.add("where", {name: {"min": 0}}, "leaves out the totals")
         elif len(column.values) <= _MOST_LISTED and not (column.is_date or column.cells.hasnans):
             found.add("where", {name: column.values}, "leaves out the totals; list new values too")
-        elif found.choose(
-            "data.on_bad_rows",
-            f"Some rows are totals, by their {name}. Leave out such rows?",
-            Choice("skip", "Yes, with any other row that cannot be read; the report lists them"),
-            Choice(None, "No: stop at them, and I will delete them"),
-        ):
-            found.data["on_bad_rows"] = Guess("skip", "leaves out the totals")
-            return
+
+
+def ask_of_bad_rows(found: Proposal, first: str) -> None:
+    """A row of totals is harmless to skip. Any other may hold fish, so it stops the run."""
+    choices = [
+        Choice(None, "Stop at them: I will mend the file"),
+        Choice("skip", "Leave them out; the report will list them"),
+    ]
+    text = f"Some rows cannot be read, such as {first} What shall be done with them?"
+    if found.choose("data.on_bad_rows", text, *choices[:: -1 if found.sketch.totals else 1]):
+        found.data["on_bad_rows"] = Guess("skip", "rows that cannot be read are left out")

@@ -78,6 +78,7 @@ class Proposal:
     """The columns of which the owner said that they do not matter."""
     constants: dict[str, Any] = field(default_factory=dict)
     """Columns that the files lack, each with the value that the owner gave for all rows."""
+    takes_covariates: bool = False
     work: str | None = None
     """Which of the method's kinds of field work it was, once that is known or guessed."""
     named: dict[str, Match] = field(default_factory=dict)
@@ -117,10 +118,16 @@ class Proposal:
         return self.interview.ask(Question(key, text, choices))
 
     def kind_of_work(self, key: str, works: Mapping[str, str], likeliest: str, sure: bool) -> str:
-        """Which of a method's `FIELD_WORK` was done. Asking for the method may have settled it."""
+        """Which of a method's `FIELD_WORK` was done. Asking for the method may have settled it.
+
+        A kind is a value of the setting `key`. If `key` is a role, one kind has that role's name,
+        and the other is "".
+        """
         if self.work is None:
             kinds = [likeliest] + [kind for kind in works if kind != likeliest and not sure]
-            self.work = self.choose(key, WHAT_WAS_DONE, *(Choice(k, works[k]) for k in kinds))
+            listed = {"": "none", key.removeprefix("data.columns."): "a header"}
+            choices = [Choice(k, works[k], listed=[listed.get(k, k)]) for k in kinds]
+            self.work = self.choose(key, WHAT_WAS_DONE, *choices)
         return str(self.work)
 
     def tick(self, key: str, text: str, choices: Sequence[Choice]) -> list[Any]:

@@ -64,7 +64,8 @@ def unread_warnings(
     warnings, named = [], set[str]()
     for check in checks:
         for about, warning in check([c for c in columns if c.name not in named], expected):
-            named |= {column.name for column in about}
+            warning.about = tuple(column.name for column in about)
+            named |= set(warning.about)
             warnings.append(warning)
     return warnings
 
