@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 import yaml
 
+from fishcount.cli import main
+from fishcount.cli.drafting import Drafter, read_tables
 from fishcount.resources import EXAMPLES
 from support import REPO, read_rows
 
@@ -30,6 +32,15 @@ def test_the_tutorials_config_is_the_examples():
     config = (EXAMPLES / "removal" / "config.yaml").read_text(encoding="utf-8")
     example = yaml.safe_load(config)["studies"]["river"]
     assert shown == {key: example[key] for key in example.keys() - {"title", "simulated_truth"}}
+
+
+def test_the_tutorial_shows_what_init_asks_and_reads_back(tmp_path, capsys):
+    asked, read_back = code_of("tutorial.md", "text")
+    files = [EXAMPLES / "removal" / name for name in ("fish_2020-2024.csv", "sites.csv")]
+    ((question, _),) = Drafter(read_tables(files, tmp_path), tmp_path).draft({}).interview.met
+    assert all(text in asked for text in (question.text, *(c.label for c in question.choices)))
+    assert main(["init", str(tmp_path / "my-own"), "--from", *map(str, files)]) == 0
+    assert " ".join(read_back.split()) in capsys.readouterr().out
 
 
 @pytest.mark.slow

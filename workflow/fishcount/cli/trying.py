@@ -32,7 +32,8 @@ class Trial:
             try:
                 prepare(settings, reader)
             except DataError as error:
-                if error.advice == SKIP_ADVICE and not self.bad_row:
+                are_totals = all(problem.kind == "totals_row" for problem in error.problems)
+                if (are_totals or error.advice == SKIP_ADVICE) and not self.bad_row:
                     self.bad_row = problem_line(error.problems[0].model_copy(update={"file": ""}))
             except FishcountError:
                 continue

@@ -47,11 +47,13 @@ class Caution(str):
 
     def reworded(self, text: str) -> "Caution":
         """The same kind of caution, with another text."""
-        return Caution(self.code, text, level=self.level, lowers_trust=self.lowers_trust)
+        other = Caution(self.code, text, level=self.level, lowers_trust=self.lowers_trust)
+        other.about = self.about
+        return other
 
     def lowering_trust(self) -> "Caution":
-        lowered = Caution(self.code, self, level=self.level, lowers_trust=True)
-        lowered.about = self.about
+        lowered = self.reworded(self)
+        lowered.lowers_trust = True
         return lowered
 
     def stored(self) -> StoredCaution:

@@ -18,9 +18,8 @@ def ask_of_influence(found: Proposal, column: Column) -> None:
         Choice(name, "It changes what is caught, as month, depth or gear do: allow for it"),
         Choice(None, "It follows the number of fish, or does not matter: leave it out"),
     ]
-    if (
-        column.is_number and not is_code
-    ):  # perhaps another count, which would explain the trend away
+    # An amount may be another count of the same fish, which would explain the trend away.
+    if column.is_number and not is_code:
         choices.reverse()
     text = f"Catches go with this column, and it changes over the years. {shapes.described(column)}"
     if found.choose("data.columns.covariates", text, *choices) is None:

@@ -18,7 +18,7 @@ from fishcount.tables.files.grids import file_grids
 from fishcount.tables.files.headers import Header, find_header, numbered_header
 from fishcount.tables.record.problems import UnreadableError
 from fishcount.tables.values import dates, numerals
-from fishcount.tables.values.cells import is_missing_measurement, label_key, tidy
+from fishcount.tables.values.cells import is_missing_measurement, is_missing_name, label_key, tidy
 
 _MOST_ROWS = 100_000
 _NEARLY_ALL = 0.9
@@ -223,6 +223,8 @@ def _filled(blank: Sketch, header: Header, after_line: int) -> Sketch:
     for place in rows:
         tidied = {text: tidy(text) for text in rows[place].unique()}
         kept = {text: new for text, new in tidied.items() if not is_missing_measurement(new)}
+        if sum(new[0].isalpha() for new in kept.values()) > len(kept) / 2:  # `unknown` is a label
+            kept = {text: new for text, new in tidied.items() if not is_missing_name(new)}
         rows[place] = rows[place].map(kept).astype(object)
     places = {name: place for place, name in reversed(list(enumerate(header.names))) if name}
     rows = rows[sorted(places.values())].rename(columns=dict(enumerate(header.names)))
