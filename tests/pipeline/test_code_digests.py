@@ -1,5 +1,6 @@
 """An edit to the code redoes the steps that run it, and no others."""
 
+import ast
 import shutil
 
 import pytest
@@ -16,6 +17,8 @@ from fishcount.resources import EXAMPLES, PACKAGE
 def forget_digests():
     for cached in (keys.code_digest, keys.shared_code, keys._own_imports):
         cached.cache_clear()
+    keys._source_of.cache_clear()
+    keys._method_code.cache_clear()
 
 
 @pytest.fixture
@@ -90,3 +93,22 @@ def test_every_shipped_file_is_in_a_studys_fingerprint(monkeypatch):
     forget_digests()
     shipped = {path for path in PACKAGE.rglob("[!.]*") if path.is_file() and path.suffix != ".pyc"}
     assert shipped == hashed
+
+
+def imports_by_parsing(node):
+    if isinstance(node, ast.ImportFrom):
+        yield node.module
+        yield from (f"{node.module}.{name.name}" for name in node.names)
+    elif isinstance(node, ast.Import):
+        yield from (name.name for name in node.names)
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            if not isinstance(child, ast.expr):
+                yield from imports_by_parsing(child)
+
+
+def test_the_patterns_find_every_import_that_pythons_parser_does():
+    for path in PACKAGE.rglob("*.py"):
+        parsed = set(imports_by_parsing(ast.parse(path.read_bytes())))
+        ours = {name for name in parsed if name.startswith("fishcount.") and keys._source_of(name)}
+        assert ours - keys._NOT_HASHED == set(keys._own_imports(path)), path

@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from fishcount.inference.summaries import Estimate
 from fishcount.study.labels import Labels
@@ -59,6 +59,7 @@ STYLE: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 9,
     "axes.titleweight": "bold",
+    "axes.titley": 1.0,  # left open, every tick is measured again to place the title
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "font.size": 8.5,
@@ -121,7 +122,7 @@ def plain_ticks(axis: Any) -> None:
         axis.set_major_locator(
             LogLocator(subs=steps, numticks=7) if high / low > 4 else MaxNLocator(5)
         )
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())  # unlabelled, and a quarter of the time to draw
 
 
 def year_ticks(axis: Any, most: int = 7) -> None:

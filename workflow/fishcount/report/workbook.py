@@ -2,14 +2,13 @@
 
 import datetime
 import io
-import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import xlsxwriter
 
 from fishcount.report.answer import Answer
+from fishcount.report.sheet_rows import SheetRows
 from fishcount.study.analysis import Row
 from fishcount.study.results import PART, Results
 
@@ -43,7 +42,8 @@ def workbook_bytes(
 ) -> bytes:
     """The result tables as an xlsx file. Text stays text, so a site called 007 or =A1 is safe."""
     buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        bodies = SheetRows(book)
         # A fixed date, so that the same results give the same file.
         book.set_properties({"title": results.title, "created": datetime.datetime(2000, 1, 1)})
         _write_answer(book, results, answer)
@@ -54,10 +54,10 @@ def workbook_bytes(
                 title = name.replace("_", " ").capitalize()[:27] + (
                     f" {number}" if number > 1 else ""
                 )
-                _write_table(book, title, columns, rows[start : start + _ROWS_A_SHEET])
+                _write_table(book, bodies, title, columns, rows[start : start + _ROWS_A_SHEET])
         if summary := _summary(parts or {"": answer}):
-            _write_table(book, "Summary", _filled(summary), summary)
-    return buffer.getvalue()
+            _write_table(book, bodies, "Summary", _filled(summary), summary)
+    return bodies.put_into(buffer)
 
 
 def _summary(answers: Mapping[str, Answer]) -> list[Row]:
@@ -103,10 +103,11 @@ def _write_answer(book: Any, results: Results, answer: Answer) -> None:
         sheet.write_string(row, 1, text, wrapped)
 
 
-def _write_table(book: Any, title: str, columns: Sequence[str], rows: Sequence[Any]) -> None:
+def _write_table(
+    book: Any, bodies: SheetRows, title: str, columns: Sequence[str], rows: Sequence[Any]
+) -> None:
     sheet = book.add_worksheet(title)
     bold = book.add_format({"bold": True, "bottom": 1})
-    formats = [book.add_format({"num_format": f}) for f in ("#,##0", "0.0", "0.00", "0.000")]
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     for place, column in enumerate(columns):
@@ -114,19 +115,4 @@ def _write_table(book: Any, title: str, columns: Sequence[str], rows: Sequence[A
         width = max(len(_readable(column)) + 4, *map(len, texts), 10)
         sheet.set_column(place, place, min(width, 60))
         sheet.write_string(0, place, _readable(column), bold)
-    for line, row in enumerate(rows, 1):
-        for place, column in enumerate(columns):
-            value = row.get(column)
-            if isinstance(value, bool):
-                sheet.write_string(line, place, "yes" if value else "no")
-            elif isinstance(value, float):
-                if math.isfinite(value):
-                    size = abs(value)
-                    places = 0 if size >= 100 else 1 if size >= 10 else 2 if size >= 2 else 3
-                    plain = 1e-12 < size < 0.01 or (value.is_integer() and size < 10_000)
-                    shown = None if plain else formats[places]
-                    sheet.write_number(line, place, float(f"{value:.7g}"), shown)
-            elif isinstance(value, Real):
-                sheet.write_number(line, place, value)
-            elif value:
-                sheet.write_string(line, place, str(value))
+    bodies.add(sheet, columns, rows)

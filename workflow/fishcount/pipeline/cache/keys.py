@@ -4,10 +4,9 @@ Snakemake judges files by their times and does not see imported code, so every s
 key made from its data, its settings, the code that it runs and the libraries that do its sums.
 """
 
-import ast
+import os
 import platform
 import re
-from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -22,7 +21,10 @@ from fishcount.tables.files.sources import input_files, matching_files
 _LIBRARIES = ("arviz-stats", "cmdstanpy", "numpy", "pandas", "scipy", "snakemake", "stanli")
 _NOT_HASHED = {"fishcount", "fishcount.pipeline.cache.receipts"}
 """Every step imports these, and they have no part in what the step makes."""
-_SOURCE_SUFFIXES = {".py", ".html", ".css"}
+_SOURCE_SUFFIXES = (".py", ".html", ".css")
+_FROM_IMPORT = re.compile(r"^ *from (fishcount[\w.]*) import (\([^)]*\)|.*)", re.M)
+_PLAIN_IMPORT = re.compile(r"^ *import (fishcount\.[\w.]+)", re.M)
+_ONLY_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:\n(?: .*\n|\n)*", re.M)
 
 
 def _input_names(settings: StudySettings, folder: Path) -> list[str]:
@@ -68,8 +70,7 @@ def study_fingerprint(
         settings.model_dump(mode="json"),
         input_hashes(settings, folder) if inputs is None else inputs,
         shared_code(),
-        _files_digest(*source_files(methods.folder(settings.method))),
-        [stan_source(path.stem) for path in sorted(STAN.glob(f"{settings.method}*.stan"))],
+        _method_code(settings.method),
         engine_versions(settings.sampler.engine),
         analysis_versions(),
         _cmdstan_build() if settings.sampler.engine == "cmdstan" else None,
@@ -78,7 +79,11 @@ def study_fingerprint(
 
 def source_files(folder: Path) -> set[Path]:
     """The code and templates under a folder of the package."""
-    return {path for path in folder.rglob("[!.]*") if path.suffix in _SOURCE_SUFFIXES}
+    found = set()
+    for parent, folders, files in os.walk(folder):
+        folders[:] = [name for name in folders if name != "__pycache__"]
+        found |= {Path(parent, n) for n in files if n.endswith(_SOURCE_SUFFIXES) and n[0] != "."}
+    return found
 
 
 @cache
@@ -86,6 +91,12 @@ def shared_code() -> str:
     """The digest of every source file that belongs to no one method."""
     of_methods = [source_files(methods.folder(name)) for name in methods.names()]
     return _files_digest(*source_files(PACKAGE).difference(*of_methods))
+
+
+@cache
+def _method_code(method: str) -> str:
+    programs = [stan_source(path.stem) for path in sorted(STAN.glob(f"{method}*.stan"))]
+    return digest(_files_digest(*source_files(methods.folder(method))), programs)
 
 
 def fit_code(method: str) -> str:
@@ -127,6 +138,7 @@ def code_digest(*modules: str) -> str:
     return _files_digest(*seen)
 
 
+@cache
 def _source_of(module: str) -> Path | None:
     base = PACKAGE.parent.joinpath(*module.split("."))
     return next(filter(Path.is_file, [base.with_suffix(".py"), base / "__init__.py"]), None)
@@ -134,24 +146,24 @@ def _source_of(module: str) -> Path | None:
 
 @cache
 def _own_imports(path: Path) -> list[str]:
-    return [name for name in _imports(ast.parse(path.read_bytes())) if name not in _NOT_HASHED]
+    """The package's modules that this code imports when it runs.
+
+    They are found by pattern, since parsing would take longer than reading most studies' data.
+    """
+    code = _ONLY_FOR_TYPES.sub("", path.read_text(encoding="utf-8"))
+    found = _PLAIN_IMPORT.findall(code)
+    for module, names in _FROM_IMPORT.findall(code):
+        inside = (f"{module}.{name}" for name in re.findall(r"\w+", names))
+        found += [module, *filter(_source_of, inside)] if _is_package(module) else [module]
+    return [name for name in found if name not in _NOT_HASHED]
 
 
-def _imports(node: ast.AST) -> Iterator[str]:
-    """The package's modules that this code imports when it runs."""
-    if isinstance(node, ast.ImportFrom) and str(node.module).partition(".")[0] == "fishcount":
-        yield str(node.module)
-        yield from filter(_source_of, (f"{node.module}.{name.name}" for name in node.names))
-    elif isinstance(node, ast.Import):
-        yield from (name.name for name in node.names if name.name.startswith("fishcount."))
-    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        for child in ast.iter_child_nodes(node):
-            if not isinstance(child, ast.expr):
-                yield from _imports(child)
+def _is_package(module: str) -> bool:
+    return PACKAGE.parent.joinpath(*module.split(".")).is_dir()
 
 
 def _files_digest(*paths: Path) -> str:
-    return digest([path.read_text(encoding="utf-8") for path in sorted(paths)])
+    return digest([path.read_text(encoding="utf-8") for path in sorted(paths, key=Path.as_posix)])
 
 
 def engine_versions(engine: str) -> dict[str, str]:

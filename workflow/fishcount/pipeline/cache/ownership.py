@@ -56,8 +56,8 @@ class Written:
         listed = {name: mark[1] for name, mark in receipt["files"].items()} if receipt else {}
         with suppress(OSError, ValueError, TypeError):  # earlier releases have only the receipt
             listed |= read_json(paths.written)
-        hashes = {paths.root / str(name): sha256 for name, sha256 in listed.items()}
-        self._hashes = {file: sha256 for file, sha256 in hashes.items() if paths.includes(file)}
+        own = [name for name in listed if paths.includes(str(name))]
+        self._hashes = {paths.root / name: listed[name] for name in own}
 
     def __contains__(self, file: Path) -> bool:
         return file in self._hashes

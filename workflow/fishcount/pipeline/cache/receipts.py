@@ -37,7 +37,7 @@ def read_receipt(paths: StudyPaths, step: str) -> Receipt | None:
         is_sound = isinstance(receipt["key"], str) and isinstance(receipt["versions"], dict)
     except (AttributeError, KeyError, TypeError, ValueError):
         return None
-    is_own = files and all(paths.includes(paths.root / name) for name in files)
+    is_own = files and all(map(paths.includes, files))
     return receipt if is_sound and is_own else None
 
 

@@ -179,10 +179,10 @@ class Run:
             return
         self._has_begun = True
         if snakemake.forces_any or self.session.survey.has_work():
-            self.session.open()
-            snakemake.forget_files_seen()
             if snakemake.runs_jobs_side_by_side_here:
                 self._workers.start_pair()
+            self.session.open()
+            snakemake.forget_files_seen()
             for name, settings in self.studies.items():
                 for caution in unconfirmed_cautions(settings):
                     self.console.say(f"{name}: {caution}")

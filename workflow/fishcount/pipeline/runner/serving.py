@@ -18,7 +18,13 @@ import psutil
 
 from fishcount.errors import FishcountError, explain_os_error
 from fishcount.pipeline.jobs.steps import STEPS
-from fishcount.pipeline.runner.workers import INTERRUPTED, PARENT, Reply, Request
+from fishcount.pipeline.runner.workers import (
+    INTERRUPTED,
+    PARENT,
+    PREPARE_FOR_REPORTS,
+    Reply,
+    Request,
+)
 
 
 def serve(imports: list[str]) -> None:
@@ -28,7 +34,11 @@ def serve(imports: list[str]) -> None:
         for module in imports:
             import_module(module)
     for line in sys.stdin.buffer:
-        print(json.dumps(_run(json.loads(line))), file=replies, flush=True)
+        if line == PREPARE_FOR_REPORTS:
+            with suppress(Exception):
+                import_module("fishcount.pipeline.jobs.render").warm_up()
+        else:
+            print(json.dumps(_run(json.loads(line))), file=replies, flush=True)
 
 
 def _run(request: Request) -> Reply:

@@ -58,6 +58,11 @@ class Snakemake:
         return self.workflow.config_settings.replace_workflow_config
 
     @property
+    def judges_by_times_alone(self) -> bool:
+        """Whether a job may list other inputs than last time without being rerun for that."""
+        return {trigger.name for trigger in self.workflow.dag_settings.rerun_triggers} == {"MTIME"}
+
+    @property
     def forces_all(self) -> bool:
         return self.workflow.dag_settings.forceall
 

@@ -54,8 +54,12 @@ class Wiring:
         def files(wildcards: Wildcards) -> list[str]:
             study, paths = wildcards.study, StudyPaths(wildcards.study)
             reads = self._manifest(study)["steps"][for_step.format(**wildcards)]["reads"]
+            forced = self._forced(study)
             steps = [step for step in reads if step.startswith(f"{rule}/")]
-            return [_as_input(paths.output(s), s in self._forced(study)) for s in steps]
+            if self._snakemake.runs_jobs and self._snakemake.judges_by_times_alone:
+                # Naming a finished step would bring all the years behind it into the graph.
+                steps = [s for s in steps if s in forced or not paths.output(s).exists()]
+            return [_as_input(paths.output(s), s in forced) for s in steps]
 
         return files
 
@@ -131,6 +135,8 @@ class Wiring:
         paths = StudyPaths(study)
         named = _paths(self._snakemake.forced_targets())
         forced: set[str] = set()
+        if not self._snakemake.forces_any:
+            return forced
         for name, step in self._manifest(study)["steps"].items():
             rule = self._rule_name(name.partition("/")[0])
             is_named = not named.isdisjoint(_paths([rule, paths.output(name)]))

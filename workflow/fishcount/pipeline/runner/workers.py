@@ -22,9 +22,10 @@ PARENT = "FISHCOUNT_PARENT"
 """The environment variable that names the process which a worker must not outlive."""
 _MOST_BYTES_KEPT = 450_000_000
 """A worker that holds more memory than this after a job is replaced."""
-_LAST_STEPS: set[StepName] = {"compare", "report", "overview"}
+PREPARE_FOR_REPORTS = b"prepare for reports\n"
+_REPORTS: set[StepName] = {"report", "overview"}
 _IMPORT_SECONDS = 2.0
-"""About what their libraries take to import."""
+"""About what ArviZ takes to import."""
 
 
 class Request(TypedDict):
@@ -74,6 +75,14 @@ class _Worker:
         line = self.process.stdout.readline()
         return json.loads(line) if line.endswith(b"\n") else None
 
+    def prepare_for_reports(self) -> None:
+        """Have it import what reports need. It does not reply."""
+        assert self.process.stdin
+        self.has_run |= _REPORTS
+        with suppress(OSError):
+            self.process.stdin.write(PREPARE_FOR_REPORTS)
+            self.process.stdin.flush()
+
     def close(self) -> int:
         with suppress(OSError, ValueError):
             self.process.communicate()
@@ -89,11 +98,9 @@ class Workers:
         self._patience = 0.0
 
     def start_pair(self) -> None:
-        """While one worker reads the data, the other imports what the last steps will need."""
-        late = _Worker(
-            "arviz_stats", "fishcount.pipeline.jobs.report", "fishcount.pipeline.jobs.fit"
-        )
-        late.has_run |= _LAST_STEPS
+        """While one worker reads the data, the other imports what comparing models will need."""
+        late = _Worker("arviz_stats", "fishcount.pipeline.jobs.compare")
+        late.has_run.add("compare")
         self._idle += [late, _Worker()]
         self._patience = _IMPORT_SECONDS
 
@@ -114,13 +121,16 @@ class Workers:
         return reply
 
     def _take(self, step: StepName) -> _Worker:
-        """Wait for a worker that has this step's imports, but no longer than importing takes."""
         with self._lock:
-            if step in _LAST_STEPS:
+            if step == "compare":
                 self._wait_for_one_that_ran(step)
             self._idle = [worker for worker in self._idle if worker.process.poll() is None]
             self._idle.sort(key=lambda worker: (step in worker.has_run, -len(worker.has_run)))
-            return self._idle.pop() if self._idle else _Worker()
+            worker = self._idle.pop() if self._idle else _Worker()
+            # Reports come next, and an idle worker has time to get ready for them.
+            if step == "compare" and self._idle and not _REPORTS & self._idle[0].has_run:
+                self._idle[0].prepare_for_reports()
+            return worker
 
     def _wait_for_one_that_ran(self, step: StepName) -> None:
         """Wait for a worker that has this step's imports, for no longer in all than importing

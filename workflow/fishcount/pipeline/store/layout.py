@@ -4,6 +4,7 @@ import os
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from fishcount.core.files import digest
@@ -30,11 +31,11 @@ class StudyPaths:
         """The study's name, without that of the part."""
         return self.study.partition("/")[0]
 
-    @property
+    @cached_property
     def results(self) -> Path:
         return self.root / RESULTS / self.study
 
-    @property
+    @cached_property
     def steps(self) -> Path:
         """Files that pass between steps, and are no part of the interface."""
         return self.results / "steps"
@@ -81,10 +82,10 @@ class StudyPaths:
         tables = map(self.table, ("estimates", "comparison", "diagnostics"))
         return [self.report, self.provenance, *tables]
 
-    def includes(self, file: Path) -> bool:
-        """Whether a path is one of this study's own."""
-        inside = file.is_relative_to(self.results) or file.parent == self.figures
-        return ".." not in file.parts[len(self.root.parts) :] and (inside or file == self.report)
+    def includes(self, name: str) -> bool:
+        """Whether a path, as receipts give it, is one of this study's own."""
+        own = (f"results/{self.study}/", f"reports/figures/{self.study}/")
+        return name == f"reports/{self.study}.html" or (name.startswith(own) and "/../" not in name)
 
     def outdated_place(self, file: Path) -> Path:
         if file.is_relative_to(self.results):
@@ -126,7 +127,7 @@ class StudyPaths:
         return self.steps / "analyses" / f"{period}.json"
 
     def receipt(self, step: str) -> Path:
-        return self.steps / "receipts" / f"{step}.json"
+        return self.steps / f"receipts/{step}.json"
 
     def log(self, step: str) -> Path:
         return self.results / "logs" / f"{step}.log"

@@ -1,14 +1,15 @@
 """Result tables as CSV that is safe to open in a spreadsheet."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from numbers import Integral, Real
+from types import NoneType
 
 _FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
@@ -17,28 +18,30 @@ def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> st
 
 
 def _line(values: Sequence[object]) -> str:
-    # The writer quotes a bare CR only when its line ending holds one.
-    line = io.StringIO()
-    csv.writer(line, lineterminator="\r\n").writerow(map(_cell, values))
-    return line.getvalue().removesuffix("\r\n") + "\n"
+    cells = [_number(value) if type(value) is float else _cell(value) for value in values]
+    return (",".join(cells) or '""') + "\n"
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float):  # most cells, and the abstract classes below are slow to test
-        return _number(float(value))
-    if hasattr(value, "item"):  # a numpy scalar
-        value = value.item()
+@lru_cache(maxsize=4096, typed=True)  # the same labels and years fill thousands of rows
+def _label(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
         return "true" if value else "false"
-    if isinstance(value, Integral):
-        return str(value)
-    if isinstance(value, Real):
-        return _number(float(value))
     text = str(value)
-    runs_as_formula = _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text)
-    return f"'{text}" if runs_as_formula else text
+    if _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _cell(value: object) -> str:
+    if type(value) in (str, int, bool, NoneType):
+        return _label(value)
+    if hasattr(value, "item"):  # a numpy scalar
+        value = value.item()
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return _number(float(value))
+    return _label(value if isinstance(value, bool | None) else str(value))
 
 
 def _number(value: float) -> str:
