@@ -6,7 +6,7 @@ functions {
 }
 data {
   #include functions/regression/data.stan
-  matrix[N, terms] X;                 // powers of the standardised predictor
+  matrix[M, terms] X;                 // powers of the standardised predictor
 
   // More of the rough fit. The map from its units is linear, so needs no Jacobian.
   vector[terms] rough_coefficient;
@@ -35,7 +35,7 @@ transformed parameters {
   }
 }
 model {
-  vector[N] eta = X * coefficient + log_effort;
+  vector[M] eta = X * coefficient;
   target += exponential_lpdf(scatter | 1 / response_scale) + sum(log_scatter);
   #include functions/regression/model.stan
 }

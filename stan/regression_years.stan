@@ -8,7 +8,7 @@ functions {
 data {
   #include functions/regression/data.stan
   int<lower=2> T;                     // years with data
-  array[N] int<lower=1, upper=T> year;
+  array[M] int<lower=1, upper=T> year;
   array[T - 1] int<lower=1> gap;      // to the next year with data
   matrix[T, terms] X;                 // powers of the standardised year
   real<lower=-1, upper=0> least_autocorrelation;
@@ -31,12 +31,15 @@ transformed data {
 parameters {
   vector[terms + T] z;
   real<offset=log(rough_scatter), multiplier=rough_scatter_error> log_pinned_sd;
-  vector<lower=0, upper=1>[has_scatter] year_share;   // of the variance beyond chance
+  vector[has_scatter] share_z;
   real<lower=least_autocorrelation, upper=1> autocorrelation;
   #include functions/regression/parameters.stan
 }
 transformed parameters {
-  real share = has_scatter ? year_share[1] : 1;
+  // The years' share of the variance beyond chance. Many rows measure the steps between years, so
+  // it then rises with the autocorrelation.
+  vector[has_scatter] share_logit = share_z - (1 - year_weight) * log1m(square(autocorrelation));
+  real share = has_scatter ? inv_logit(share_logit[1]) : 1;
   real total_sd = exp(log_pinned_sd) / sqrt(1 - share + year_weight * share);
   real year_sd = total_sd * sqrt(share);
   real scatter = has_scatter ? total_sd * sqrt(1 - share) : 0;
@@ -67,9 +70,10 @@ transformed parameters {
   }
 }
 model {
-  vector[N] eta = (X * coefficient + deviation)[year] + log_effort;
+  vector[M] eta = (X * coefficient + deviation)[year];
   target += normal_lpdf(deviation | carried .* append_row(0, deviation[1:(T - 1)]), innovation_sd);
   target += exponential_lpdf(total_sd | 1 / total_sd_mean) + log(total_sd);
-  year_share ~ beta(year_share_shape, 1);
+  // share ~ beta(year_share_shape, 1), with the Jacobian of its logit
+  target += year_share_shape * sum(log_inv_logit(share_logit)) + sum(log1m_inv_logit(share_logit));
   #include functions/regression/model.stan
 }

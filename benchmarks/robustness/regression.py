@@ -8,6 +8,7 @@ Fits have two chains, to save time.
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from benchmarks.robustness import Outcome, Scenario, outcome
 from fishcount.api import analyse
 from fishcount.methods.regression.report import wording
 from fishcount.methods.regression.report.view import View
-from fishcount.methods.regression.simulate import FIRST_YEAR, monitoring
+from fishcount.methods.regression.simulate import FIRST_YEAR, NET_SETS, monitoring, net_sets
 from fishcount.report.changes import TREND
 from fishcount.study.results import Results
 
@@ -27,16 +28,16 @@ Simulator = Callable[[np.random.Generator], tuple[pd.DataFrame, float]]
 """The rows, and the true slope of the log."""
 
 
-def fit(rows: pd.DataFrame, rng: np.random.Generator) -> Results:
+def fit(rows: pd.DataFrame, rng: np.random.Generator, **settings: Any) -> Results:
     columns = {"predictor": "year", "response": "count"}
     columns |= {role: role for role in ("site", "effort") if role in rows}
     sampler = {"chains": 2, "seed": int(rng.integers(2**31))}
-    return analyse("regression", rows, data={"columns": columns}, sampler=sampler)
+    return analyse("regression", rows, sampler=sampler, **{"data": {"columns": columns}} | settings)
 
 
-def run(simulator: Simulator, rng: np.random.Generator) -> Outcome:
+def run(simulator: Simulator, rng: np.random.Generator, **settings: Any) -> Outcome:
     rows, slope = simulator(rng)
-    results = fit(rows, rng)
+    results = fit(rows, rng, **settings)
     trend, view = results.estimate("trend"), View(results)
     assert trend is not None
     sought = ["fall"] if slope < 0 else ["rise"] if slope > 0 else ["fall", "rise"]
@@ -114,6 +115,45 @@ def better_gear(rng: np.random.Generator) -> tuple:
     return programme(rng, 0.0, added=0.05 * np.arange(YEARS))
 
 
+def later_and_deeper(rng: np.random.Generator) -> tuple:
+    return net_sets(rng, rows=240, sites=6, trend=0.0)[0], 0.0
+
+
+def new_boat(gain: float, trend: float, rng: np.random.Generator) -> tuple:
+    is_new = np.arange(YEARS) >= YEARS // 2
+    rows, _ = programme(rng, trend, added=np.log(gain) * is_new)
+    return rows.assign(boat=np.tile(np.where(is_new, "new", "old"), SITES)), trend
+
+
+def yearly_flow(rng: np.random.Generator) -> tuple:
+    flow = rng.normal(0, 1, YEARS)
+    rows, trend = programme(rng, added=-0.3 * flow)
+    return rows.assign(flow=np.tile(flow, SITES)), trend
+
+
+def weights_with_zeros(rng: np.random.Generator) -> tuple:
+    """Not Tweedie: the zeros grow commoner, and the other catches are lognormal and steady."""
+    year = np.repeat(np.arange(YEARS), 20)
+    is_caught = rng.random(len(year)) < 0.8 * np.exp(FALL * year)
+    weight = rng.lognormal(1 + rng.normal(0, 0.1, YEARS)[year], 0.8).round(2)
+    return pd.DataFrame({"year": FIRST_YEAR + year, "count": is_caught * weight}), FALL
+
+
+def new_sites(better: float, trend: float, rng: np.random.Generator) -> tuple:
+    """Eight new sites a year, with two samples at each."""
+    site = np.repeat(np.arange(8 * YEARS), 2)
+    year = site // 8
+    level = 3 + (trend + better) * year + rng.normal(0, 0.1, YEARS)[year]
+    level += rng.normal(0, 0.6, 8 * YEARS)[site] + rng.normal(0, 0.3, len(site))
+    counts = {"year": FIRST_YEAR + year, "site": site, "count": rng.poisson(np.exp(level))}
+    return pd.DataFrame(counts), trend
+
+
+def with_covariate(header: str) -> dict[str, Any]:
+    columns = {"predictor": "year", "response": "count", "site": "site", "covariates": [header]}
+    return {"data": {"columns": columns}}
+
+
 def scenario(name: str, simulator: Simulator, replicates: int = 20, **kind: bool) -> Scenario:
     return Scenario(name, partial(run, simulator), replicates=replicates, **kind)
 
@@ -148,4 +188,38 @@ SCENARIOS = [
     scenario("one series, a random walk with no drift", random_walk, 40),
     Scenario("the same walk, against its own change from first to last", walked, replicates=40),
     scenario("no trend, unrecorded catchability rises 5% a year", better_gear),
+    Scenario(
+        "covariates: no trend, fished later and deeper",
+        partial(run, later_and_deeper, **NET_SETS),
+        well_behaved=True,
+    ),
+    Scenario(
+        "covariates: the same, with depth's hump fitted as a line",
+        partial(run, later_and_deeper, **NET_SETS | {"covariates": {"month": "factor"}}),
+    ),
+    Scenario(
+        "covariates: no trend, a new boat catches twice as much",
+        partial(run, partial(new_boat, 2.0, 0.0), **with_covariate("boat")),
+    ),
+    Scenario(
+        "covariates: falling 5% a year, hidden by such a boat",
+        partial(run, partial(new_boat, 2.0, FALL), **with_covariate("boat")),
+        changes=True,
+    ),
+    Scenario(
+        "covariates: falling 5% a year, with one flow for each year",
+        partial(run, yearly_flow, **with_covariate("flow")),
+        changes=True,
+        well_behaved=True,
+    ),
+    scenario(
+        "catch weights: falling 5% a year, by more zeros alone", weights_with_zeros, changes=True
+    ),
+    scenario(
+        "new sites each year: falling 5% a year",
+        partial(new_sites, 0.0, FALL),
+        changes=True,
+        well_behaved=True,
+    ),
+    scenario("new sites each year: no trend, each year's 5% richer", partial(new_sites, 0.05, 0.0)),
 ]

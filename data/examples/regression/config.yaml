@@ -1,5 +1,5 @@
-# A monitoring programme, then trends in a measurement, a count and a proportion, which follow the
-# simulations of Cunningham's FISH 621 lab. Keep the study that is most like your data.
+# Two monitoring programmes, then trends in a measurement, a count and a proportion, which follow
+# the simulations of Cunningham's FISH 621 lab. Keep the study that is most like your data.
 # Run it with: fishcount run
 studies:
   simulated_sites: # the name of the results folder and the report
@@ -9,6 +9,20 @@ studies:
       files: [sites.csv] # one row per site and year; sites may join, leave or miss a year
       columns: {predictor: year, response: trout, site: site, effort: hours}
     simulated_truth: sites_truth.csv # remove this line when you use your own data
+
+  simulated_nets:
+    title: Simulated net sets, fished later and deeper over the years
+    method: regression
+    data:
+      files: [nets.csv] # one row per set
+      columns:
+        predictor: year
+        response: catch
+        site: site
+        effort: hours
+        covariates: [month, boat, depth, temperature] # what else changes the catch
+    covariates: {month: factor, depth: curve} # by default, labels are factors and numbers are lines
+    simulated_truth: nets_truth.csv
 
   simulated_line:
     title: A simulated straight line

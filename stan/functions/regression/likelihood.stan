@@ -1,12 +1,14 @@
 // Both densities have a costly part that does not depend on the mean. It is found once for each
 // `value` in a tally of the responses above zero, and not once for each row.
 
-// Stan's neg_binomial_2_log, less a constant.
-real tallied_negative_binomial_lpdf(vector y, vector eta, real dispersion, vector value,
+// Stan's neg_binomial_2_log(eta[cell] + log(effort), dispersion), less a constant.
+real tallied_negative_binomial_lpdf(vector y, vector eta, real dispersion, array[] int cell,
+                                    vector cell_total, vector effort, vector value,
                                     vector frequency) {
-  vector[rows(y)] log_rest = log1p(exp(eta) / dispersion);
-  return dot_product(y, eta) - sum(y) * log(dispersion) - dot_product(y, log_rest)
-         - dispersion * sum(log_rest) - dot_product(frequency, lbeta(value, dispersion));
+  vector[rows(eta)] log_odds = eta - log(dispersion);
+  vector[rows(y)] log_rest = log1p(exp(log_odds)[cell] .* effort);
+  return dot_product(cell_total, log_odds) - dot_product(y, log_rest) - dispersion * sum(log_rest)
+         - dot_product(frequency, lbeta(value, dispersion));
 }
 
 // A Poisson number of shoals, each of gamma weight: mean exp(eta), variance phi mean^power. The

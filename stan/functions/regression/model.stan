@@ -1,4 +1,4 @@
-// Given `eta`, each row's place on the curve: the sites, the covariates and the response.
+// Given `eta`, each cell's place on the curve: the sites, the covariates and the response.
 target += normal_lpdf(coefficient | coefficient_mean, 2.5 * response_scale);
 if (S > 0) {
   eta += site_effect[site];
@@ -22,16 +22,16 @@ if (K > F) {
 }
 
 if (is_gaussian || is_lognormal) {
-  linked_y ~ normal(eta, scatter);
+  linked_y ~ normal(eta[cell], scatter);
 } else if (is_poisson) {
-  count ~ poisson_log(eta);
+  count ~ poisson_log(eta[cell] + log_effort);
 } else if (is_negative_binomial) {
-  y ~ tallied_negative_binomial(eta, dispersion[1], value, frequency);
+  y ~ tallied_negative_binomial(eta, dispersion[1], cell, cell_total, effort, value, frequency);
 } else if (is_binomial) {
-  count ~ binomial_logit(trials, eta);
+  count ~ binomial_logit(trials, eta[cell]);
 } else {
   power_logit ~ logistic(0, 1);       // uniform on the power
-  y ~ tallied_tweedie(eta, square(sigma[1]) / scatter_unit ^ variance_power[1], variance_power[1],
-                      value, frequency, shoals, log_step);
+  y ~ tallied_tweedie(eta[cell] + log_effort, square(sigma[1]) / scatter_unit ^ variance_power[1],
+                      variance_power[1], value, frequency, shoals, log_step);
 }
 target += log_jacobian;

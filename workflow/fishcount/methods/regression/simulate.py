@@ -1,5 +1,7 @@
 """Simulated trends with a known truth."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -95,13 +97,72 @@ def patchy_monitoring(seed: int = 1) -> Simulated:
     return rows[has_joined & (rng.random(len(rows)) > 0.1)], truth
 
 
+def net_sets(
+    seed: int | np.random.Generator = 1,
+    *,
+    rows: int = 600,
+    sites: int = 15,
+    years: int = 12,
+    trend: float = -0.05,
+    family: Family = "negative_binomial",
+) -> Simulated:
+    """Sets whose month, boat, depth and temperature all change the catch.
+
+    Over the years the crew fishes later and deeper, which would pass for a further fall. The truth
+    of an effect is on the log scale: a factor's against its first level, and a line's per unit.
+    """
+    rng = np.random.default_rng(seed)
+    year, site = np.arange(rows) % years, rng.integers(sites, size=rows)
+    later = year / (years - 1)
+    month, boat = 4 + rng.binomial(3, 0.25 + 0.5 * later), rng.integers(8, size=rows)
+    depth, warmth = rng.gamma(6, 2 + later).round(1), rng.normal(14, 3, rows).round(1)
+    hours, of_boats = rng.uniform(0.5, 3, rows).round(2), rng.normal(0, 0.3, 8)
+    level = 1.5 + trend * (year - year.mean()) + rng.normal(0, 0.7, sites)[site]
+    level += deviations.draw(0.1, 0.3, np.ones(years - 1, dtype=int), rng)[year]
+    level += -0.3 * (month - 5) + of_boats[boat] + 0.05 * (warmth - 14) - np.log(depth / 10) ** 2
+    spread = {"negative_binomial": 2.0, "tweedie": 1.5}.get(family, 0.7)
+    table = pd.DataFrame(
+        {
+            "year": FIRST_YEAR + year,
+            "site": [f"Site {number + 1:02}" for number in site],
+            "month": month,
+            "boat": [f"Boat {number + 1}" for number in boat],
+            "depth": depth,
+            "temperature": warmth,
+            "hours": hours,
+            "catch": Response(family, level + np.log(hours), spread, power=1.4).draw(rng).round(3),
+        }
+    )
+    effects = {f"month={m}": -0.3 * (m - 4) for m in range(4, 8)} | {"temperature": 0.05}
+    effects |= {f"boat=Boat {i + 1}": effect - of_boats[0] for i, effect in enumerate(of_boats)}
+    truth = {Cell("covariate_effect", group): float(value) for group, value in effects.items()}
+    return table, truth | {Cell("trend"): trend}
+
+
+NET_SETS: dict[str, Any] = {
+    "covariates": {"month": "factor", "depth": "curve"},
+    "data": {
+        "columns": {
+            "predictor": "year",
+            "response": "catch",
+            "site": "site",
+            "effort": "hours",
+            "covariates": ["month", "boat", "depth", "temperature"],
+        }
+    },
+}
+"""The settings that suit `net_sets`."""
+
+
 def example() -> dict[str, pd.DataFrame]:
     """The embedded examples' files. The first three are those of Cunningham's FISH 621 lab."""
+    nets, true = net_sets(rows=360, sites=6)
     studies = {
         "line": (line(), ["x", "y"]),
         "counts": (counts(), ["year", "pairs"]),
         "successes": (successes(), ["year", "successful", "pairs"]),
         "sites": (patchy_monitoring(), ["site", "year", "trout", "hours"]),
+        "nets": ((nets, {Cell("trend"): true[Cell("trend")]}), list(nets)),
     }
     files = {}
     for name, ((rows, truth), headers) in studies.items():

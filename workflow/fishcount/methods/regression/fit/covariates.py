@@ -103,8 +103,8 @@ class Covariates:
 
 
 def matrix_in(data: StanData) -> np.ndarray:
-    """`Covariates.matrix` again, from Stan's data."""
-    matrix = np.zeros((data["N"], data["K"]))
+    """`Covariates.matrix` again, from Stan's data, with a row for each cell."""
+    matrix = np.zeros((data["M"], data["K"]))
     if data["F"]:
         rows = np.array(data["factors"])[np.array(data["combination"]) - 1]
         matrix[:, np.array(data["of_factors"]) - 1] = rows

@@ -73,7 +73,7 @@ def response_at(
     if about["family"] != "tweedie":
         return Response(about["family"], linear, spread, trials)
     power = posterior["variance_power"]
-    return Response("tweedie", linear, spread**2 / np.mean(spec.data["y"]) ** power, power=power)
+    return Response("tweedie", linear, spread**2 / spec.data["scatter_unit"] ** power, power=power)
 
 
 def response_of(spec: FitSpec, posterior: Arrays, rows: Scored) -> Response:
@@ -95,10 +95,11 @@ def _effects(posterior: Arrays, rows: Scored) -> np.ndarray:
 
 def all_rows(spec: FitSpec) -> Scored:
     data, predictor = spec.data, np.array(extra_of(spec)["predictor"])
-    site = np.array(data["site"]) - 1 if data["S"] else np.zeros(data["N"], dtype=int)
+    cell = np.array(data["cell"]) - 1 if "cell" in data else slice(None)
+    site = np.array(data["site"])[cell] - 1 if data["S"] else np.zeros(data["N"], dtype=int)
     place = np.unique(predictor, return_inverse=True)[1]
     y, trials, log_effort = (np.array(data[name]) for name in ("y", "trials", "log_effort"))
-    design = covariates_of(spec).own(matrix_in(data)) if data.get("K") else None
+    design = covariates_of(spec).own(matrix_in(data))[cell] if data.get("K") else None
     return Scored(predictor, y, trials, log_effort, site, place, design)
 
 

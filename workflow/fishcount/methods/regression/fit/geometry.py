@@ -14,6 +14,8 @@ from fishcount.methods.regression.settings import KINDS, Family
 
 _ROUNDS = 15
 _LONGEST_STEP = 2.0
+_SETTLED = 0.01
+"""A step of any row, in its own standard deviations."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,8 @@ def rough_fit(
             scatter = float(np.sqrt(np.clip(excess, (1e-9 * prior_sd) ** 2, largest**2)))
         if family == "tweedie":
             power = _power_for_zeros(y, np.exp(linear + offset), scatter)
+        if np.max(step**2 * weight) < _SETTLED**2 and np.allclose(sds, used, rtol=0.05, atol=0):
+            break
     return Rough(effects, working, weight, scatter, used, found, power)
 
 

@@ -1,5 +1,7 @@
 """One fit for each model that the data can support."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -8,7 +10,7 @@ from scipy.sparse import csgraph
 from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError, TooFewFishError
 from fishcount.inference.design import covariate_columns
-from fishcount.inference.fit import FitSpec, Tuning
+from fishcount.inference.fit import FitSpec, StanData, Tuning
 from fishcount.methods.interface import Period, Plan, Tables
 from fishcount.methods.regression.clean.sites import modelled
 from fishcount.methods.regression.fit.covariates import ROLE, Covariates
@@ -30,6 +32,8 @@ _CAREFUL_TUNING = Tuning(warmup=500, adapt_delta=0.95)
 """For a small study of years, whose variances may lie anywhere from near zero to large."""
 _QUICK_TUNING = Tuning(warmup=200, adapt_delta=0.8)
 """For a large study, whose rough fit leaves warm-up little to learn."""
+_SHORT_PATHS, _FEW_EFFECTS = 3, 200
+"""In units of the rough fit, seven steps cross the posterior of this many effects."""
 _SMALL_STUDY, _LARGE_STUDY = 500, 1000
 
 
@@ -163,7 +167,13 @@ def _spec(
         if covariates.design.pools:
             dims["pool_sd"], coords["pooled"] = ["pooled"], covariates.design.pools
     program = "regression_years" if deviates else "regression"
-    tuning = _CAREFUL_TUNING if deviates and len(rows) < _SMALL_STUDY else _TUNING
-    if len(rows) >= _LARGE_STUDY and not data["sites_are_random"]:
-        tuning = _QUICK_TUNING
+    tuning = _tuning(data, deviates)
     return FitSpec(name, program, data, dims, dict(coords), tuning=tuning, extra=extra)
+
+
+def _tuning(data: StanData, deviates: bool) -> Tuning:
+    is_roughly_known = data["rough_scatter_error"] < 1 and not data["sites_are_random"]
+    if data["N"] < _LARGE_STUDY or not is_roughly_known:
+        return _CAREFUL_TUNING if deviates and data["N"] < _SMALL_STUDY else _TUNING
+    is_small = data["S"] + data["K"] + data.get("T", 0) <= _FEW_EFFECTS
+    return replace(_QUICK_TUNING, max_depth=_SHORT_PATHS) if is_small else _QUICK_TUNING

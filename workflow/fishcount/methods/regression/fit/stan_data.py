@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from fishcount.inference.design import EFFECT_SD
+from fishcount.inference.design import EFFECT_SD, covariate_columns
 from fishcount.inference.fit import StanData
 from fishcount.methods.regression.clean.sites import DRAWN, are_just_rows
 from fishcount.methods.regression.fit import tweedie
-from fishcount.methods.regression.fit.covariates import Covariates
+from fishcount.methods.regression.fit.covariates import ROLE, Covariates
 from fishcount.methods.regression.fit.families import tally
 from fishcount.methods.regression.fit.fitting import powers
 from fishcount.methods.regression.fit.geometry import Rough, indicators, on_link_scale, rough_fit
@@ -71,14 +71,20 @@ def stan_data(
         effect_sd=EFFECT_SD * scale,
         pooled=pooled,
     )
-    data = _response_data(rows, family, rough) | covariates.stan_data(rows, matrix)
+    alike = rows.groupby([year, site, *covariate_columns(rows, ROLE)]).ngroup()
+    _, cells, cell = np.unique(alike, return_index=True, return_inverse=True)
+    data = _response_data(rows, family, rough) | covariates.stan_data(
+        rows.iloc[cells], matrix[cells]
+    )
     data |= _rough_effects(rough, sites, are_random)
     data |= {
+        "M": len(cells),
+        "cell": cell + 1,
         "terms": degree + 1,
         "coefficient_mean": prior_mean,
         "response_scale": scale,
         "effect_sd": EFFECT_SD * scale,
-        "site": site + 1 if sites.shape[1] else [],
+        "site": site[cells] + 1 if sites.shape[1] else [],
     }
     bare = rough.working - sites @ data["rough_site"] - matrix @ data["rough_effect"]
     is_measured = KINDS[family] == "measurement"
@@ -86,12 +92,15 @@ def stan_data(
     is_known = error < _WELL_KNOWN
     data["rough_scatter_error"] = error if is_known else 1.0
     if not deviates:
-        data |= {"X": curve, "rough_scatter": rough.scatter if is_measured or is_known else 1.0}
+        data |= {
+            "X": curve[cells],
+            "rough_scatter": rough.scatter if is_measured or is_known else 1.0,
+        }
         return data | _rough_curve(rough, bare, curve, sites, matrix, prior_mean, prior_sd)
     gaps, total_sd_mean = np.diff(years).astype(int), prior_sd if is_measured else 1.0
     data |= {
         "T": len(years),
-        "year": year + 1,
+        "year": year[cells] + 1,
         "gap": gaps,
         "X": curve[first_rows],
         # Without neighbouring years, the data cannot show the sign of the autocorrelation.
@@ -135,6 +144,7 @@ def _response_data(rows: pd.DataFrame, family: Family, rough: Rough) -> StanData
         "V": len(value),
         "value": value,
         "frequency": frequency[:, 0],
+        "scatter_unit": y.mean() if family == "tweedie" else 1.0,
         "J": series.shape[1],
         "shoals": series[0],
         "log_step": series[1],
