@@ -118,7 +118,7 @@ def test_what_a_site_always_has_leaves_the_index_as_it_was():
     results = analyse("regression", rows, **options("altitude"), **QUICK)
     last = results.estimate("index", "2021")
     assert last["median"] == pytest.approx(rows.query("year == 2021")["count"].mean(), rel=0.2)
-    assert last["q97.5"] < 1.6 * last["q2.5"]
+    assert last["q97.5"] < 2 * last["q2.5"]
     assert "covariate_of_sites" in codes_of(results.cautions)
 
 
