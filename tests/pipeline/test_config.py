@@ -1,4 +1,5 @@
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -84,3 +85,12 @@ def test_a_published_study_is_the_case_with_outside_answers(name):
 
 def test_the_reference_is_current():
     assert (REPO / "docs/config.md").read_text(encoding="utf-8") == reference()
+
+
+def test_the_name_of_a_device_is_refused_on_windows_alone(monkeypatch):
+    config = {"studies": {"CON": small_study(), "river": small_study(models={"aux": {}})}}
+    assert validate_config(config).studies.keys() == {"CON", "river"}
+    monkeypatch.setattr("fishcount.study.settings.sys", SimpleNamespace(platform="win32"))
+    assert "'CON' becomes a folder name, and Windows" in refusal(config)
+    del config["studies"]["CON"]
+    assert "'aux' becomes a folder name, and Windows" in refusal(config)

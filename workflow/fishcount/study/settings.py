@@ -1,6 +1,7 @@
 """The settings that every study has, whatever its method."""
 
 import re
+import sys
 from datetime import date
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
@@ -15,6 +16,7 @@ from fishcount.tables.settings import DataSettings
 from fishcount.tables.values.cells import header_key
 
 NAME_PATTERN = r"\w[\w-]{0,59}"
+_WINDOWS_DEVICES = r"con|prn|aux|nul|(com|lpt)[1-9¹²³]"
 
 Weighting = Literal["pseudo_bma_plus", "pseudo_bma", "stacking"]
 
@@ -24,6 +26,8 @@ def _safe_in_paths(name: str) -> str:
         raise ValueError(
             f"'{name}' becomes a folder name, so use up to 60 letters, digits, _ and -"
         )
+    if sys.platform == "win32" and re.fullmatch(_WINDOWS_DEVICES, name, re.I):
+        raise ValueError(f"'{name}' becomes a folder name, and Windows keeps it for a device")
     return name
 
 
