@@ -21,6 +21,7 @@ from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
 from fishcount.methods.encounter import simulate as encounter
 from fishcount.methods.mark_recapture.simulate import simulate_closed
+from fishcount.methods.passage import simulate as passage
 from fishcount.methods.regression.simulate import monitoring
 from fishcount.methods.removal import simulate as removal
 from fishcount.methods.run_forecast import simulate as run_forecast
@@ -119,6 +120,12 @@ def live_counts(rng: Rng) -> Study:
     return "spawner_counts", rows, ["river", "year", "day_of_year"], {}
 
 
+def weir_days(rng: Rng) -> Study:
+    runs = [passage.daily_run(rng, rng.lognormal(10, 0.4)) for _ in range(rng.integers(1, 15))]
+    rows = passage.weir_table(runs).astype({"count": int})
+    return "passage", rows.assign(year=rows["date"].dt.year), ["date"], {}
+
+
 def escapements(rng: Rng) -> Study:
     rows = spawner_recruit.simulate(spawner_recruit.Population(), seed=rng)[0]
     return "spawner_recruit", rows.filter(regex="year|escapement|catch|age"), ["year"], {}
@@ -130,7 +137,7 @@ def returns(rng: Rng) -> Study:
 
 SOUND = (
     *(sites_over_years, one_series, electrofishing_runs, removal_sites, removal_fish),
-    *(tags, fin_clips, live_counts, escapements, returns),
+    *(tags, fin_clips, live_counts, weir_days, escapements, returns),
 )
 
 

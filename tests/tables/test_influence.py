@@ -72,6 +72,14 @@ def test_what_explains_the_catches_but_is_the_same_each_year_misleads_nobody():
     assert not warnings("regression", rows, **TREND)
 
 
+def test_other_species_that_share_the_good_years_are_no_effort():
+    rng = np.random.default_rng(1)
+    good = np.exp(np.linspace(0, 1.5, 30) + rng.normal(0, 0.3, 30))
+    counts = {name: rng.poisson(40 * good) for name in "abcd"}
+    rows = pd.DataFrame({"year": range(1990, 2020), "count": rng.poisson(9 * good), **counts})
+    assert not warnings("regression", rows)
+
+
 def test_an_unread_date_that_drifts():
     rows = steady()
     is_late = drifting(rows)

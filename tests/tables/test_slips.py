@@ -71,8 +71,9 @@ def test_unused_rows_of_a_form():
     assert codes("removal", rows.drop(columns="g"), LIST) == {"unused_rows"}
 
 
-def test_a_few_unmeasured_fish_are_fish():
+def test_unmeasured_and_unweighed_fish_are_fish():
     rows = fish()
+    assert not codes("removal", rows.assign(g=rows["mm"].where(rows.index < 30)), LIST)
     assert not codes("removal", rows.assign(mm=rows["mm"].mask(rows.index % 6 == 0)), LIST)
 
 

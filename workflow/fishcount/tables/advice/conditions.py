@@ -1,5 +1,6 @@
 """Which unread columns could be a condition of the fishing, and in what form to try each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,6 +16,7 @@ from fishcount.tables.values import dates
 _MOST_LABELS = 60
 _ROWS_OF_A_LABEL = 3
 _FEW_VALUES = 6
+_SPECIES_OF_A_TABLE = 3
 _FOLLOWS_THE_CATCH = 0.7
 _OF_THE_CATCH = vocabulary.RATE | vocabulary.COUNT_HEADERS | vocabulary.TOTAL
 
@@ -48,7 +50,23 @@ class Condition:
         return self.kind == "numbers" and np.nanmin(self.values) > 0
 
 
-def condition_of(column: Unread, sample: Sample) -> Condition | None:
+def conditions_among(columns: Sequence[Unread], sample: Sample) -> list[Condition]:
+    found = [own for column in columns if (own := _condition_of(column, sample))]
+    # One column of scattered whole numbers may be effort. Several are the other species.
+    counts = [column.name for column in columns if _looks_counted(column)]
+    others = counts if len(counts) >= _SPECIES_OF_A_TABLE else []
+    return [condition for condition in found if condition.column.name not in others]
+
+
+def _looks_counted(column: Unread) -> bool:
+    if not column.is_numeric or vocabulary.names_effort(column.name):
+        return False
+    values = pd.Series(column.numbers).dropna()
+    is_whole = values.min() >= 0 and not (values % 1).any() and len(column.labels) > _FEW_VALUES
+    return bool(is_whole and values.skew() > 0.3 and values.std() > 0.3 * values.mean())
+
+
+def _condition_of(column: Unread, sample: Sample) -> Condition | None:
     """None for a column that is constant, too varied, or only describes the catch or the record."""
     codes = column.codes[sample.rows]
     if column.is_numeric:

@@ -89,8 +89,9 @@ def _basis(columns: np.ndarray) -> np.ndarray:
     """Orthonormal columns for those of about unit size, without what only rounding left."""
     if not columns.size:
         return np.empty((len(columns), 0))
-    vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-    return vectors[:, sizes > 1e-4 * np.sqrt(len(columns))]
+    squares, directions = np.linalg.eigh(columns.T @ columns)
+    real = squares > 1e-8 * len(columns)
+    return columns @ (directions[:, real] / np.sqrt(squares[real]))
 
 
 def effect_of(survey: Survey, terms: np.ndarray, codes: np.ndarray) -> Effect:

@@ -8,7 +8,7 @@ import numpy as np
 from fishcount.core.caution import Caution
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.advice.catches import Sample
-from fishcount.tables.advice.conditions import Condition, condition_of
+from fishcount.tables.advice.conditions import Condition, conditions_among
 from fishcount.tables.advice.effects import Effect, effect_of, effect_within_runs, f_test
 from fishcount.tables.advice.expected import Expected, Found
 from fishcount.tables.advice.unread import Unread, cure
@@ -17,7 +17,7 @@ from fishcount.tables.record.problems import counted, first_few, quoted
 
 FALSE_ALARMS = 0.03
 """How often any of a study's columns may seem to explain the catches by chance."""
-_MATTERS = np.log(1.1)
+_MATTERS = np.log(1.15)
 _MATTERS_IN_ONE_STEP = np.log(1.25)
 """Single years and places differ by more than trends do, so it takes more to mislead."""
 _IN_PROPORTION = (0.5, 1.8)
@@ -38,7 +38,7 @@ class _Suspect:
 
 def explaining(sample: Sample, columns: Sequence[Unread], expected: Expected) -> Found:
     """One warning, about the column that explains most."""
-    conditions = [found for column in columns if (found := condition_of(column, sample))]
+    conditions = conditions_among(columns, sample)
     if sample.catches.day is not None:
         yield from _within_runs(sample, conditions, expected)
         return

@@ -22,8 +22,8 @@ def warning(labels: Iterable[str], header: str) -> str:
     if not pairs:
         return ""
     return (
-        f"In {quoted(header)}, labels that are nearly alike were kept apart: {first_few(pairs)}. "
-        "If they mean the same, spell them the same."
+        f"In {quoted(header)}, labels that are nearly alike were kept apart: "
+        f"{first_few(pairs, 3)}. If they mean the same, spell them the same."
     )
 
 

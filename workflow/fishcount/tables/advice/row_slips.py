@@ -88,7 +88,8 @@ def _unused_rows(sheet: Sheet) -> Iterator[Caution]:
         return
     filled = np.column_stack([~c.rows_where(is_missing_name) for c in columns.values()])
     unused = signs.template_rows(filled)
-    if not unused.any():
+    cells = (pd.Series(c.values, dtype=str)[c.codes[unused]] for c in columns.values())
+    if not unused.any() or any(signs.differs_by_fish(c.reset_index(drop=True)) for c in cells):
         return
     lacking = [
         n for n, empty in zip(columns, signs.left_empty(filled, unused), strict=True) if empty

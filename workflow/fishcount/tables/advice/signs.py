@@ -72,6 +72,13 @@ def template_rows(filled: ArrayLike) -> np.ndarray:
     return rows if lacking.any() and in_blocks else none
 
 
+def differs_by_fish(cells: pd.Series) -> bool:
+    """Whether text changes from row to row as lengths do, and not as a form's own numbers do."""
+    counts_on = cells.str.extract(r"([0-9]{1,15})\D*$", expand=False).astype(float).diff() == 1
+    is_new = cells.fillna("") != cells.fillna("").shift()
+    return bool((is_new & ~counts_on).iloc[1:].mean() > 0.5)
+
+
 def left_empty(filled: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Which columns are empty in all of these rows, and filled in nearly all others."""
     return ~filled[rows].any(axis=0) & (filled[~rows].mean(axis=0) >= _NEARLY_ALL)

@@ -18,6 +18,7 @@ from fishcount.tables.values.cells import is_missing_name, label_key, label_spel
 
 NAMES_A_GROUP = vocabulary.KIND_OF_FISH | vocabulary.WATER | vocabulary.SITE | vocabulary.YEAR
 _SOME_REPEATS, _NEARLY_ALL_REPEATS = 0.2, 0.9
+_NO_SITE = vocabulary.KIND_OF_FISH | vocabulary.GEAR | vocabulary.YEAR | vocabulary.DAY
 _MOST_GROUPS = 60
 _DATED = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _ENOUGH_ROWS = 20_000
@@ -148,6 +149,11 @@ def cure(columns: Sequence[Unread], own_lines: Mapping[str, str]) -> str:
         if kind in own_lines and len(columns) == 1 and first.names(words):
             line = own_lines[kind].replace("HEADER", first.name)
             return f"Add `{line}` under `data`, or `by: [{first.name}]` to the study."
+    is_other = vocabulary.says(first.name, _NO_SITE)
+    if "site" in own_lines and len(columns) == 1 and not is_other:
+        line = own_lines["site"].replace("HEADER", first.name)
+        otherwise = f"if not, `by: [{first.name}]` to the study"
+        return f"If it is the site, add `{line}` under `data`; {otherwise}."
     names = ", ".join(column.name for column in columns)
     values = ", ".join(f"{column.name}: {column.labels[0]}" for column in columns)
     return (
