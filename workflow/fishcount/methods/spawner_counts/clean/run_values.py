@@ -15,8 +15,8 @@ _STAY, _SEEN, _REFERENCE = "residence_days", "observer_efficiency", "reference_c
 ROLES = [
     Role(_STAY, "number", required=False, missing="keep", positive=True, maximum=366),
     Role(f"{_STAY}_sd", "number", required=False, missing="keep", minimum=0),
-    Role(_SEEN, "number", required=False, missing="keep", positive=True),
-    Role(f"{_SEEN}_sd", "number", required=False, missing="keep", minimum=0),
+    Role(_SEEN, "number", required=False, missing="keep", positive=True, unit="share"),
+    Role(f"{_SEEN}_sd", "number", required=False, missing="keep", minimum=0, unit="share"),
     Role(_REFERENCE, "number", required=False, missing="keep", minimum=0),
 ]
 
