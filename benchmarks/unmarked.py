@@ -38,7 +38,7 @@ def theirs(rscript: str, rivers: list[pd.DataFrame]) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rscript", default="Rscript")
-    parser.add_argument("--rivers", type=int, default=20)
+    parser.add_argument("--rivers", type=int, default=12)
     given = parser.parse_args()
     print(
         "| sd of log density between sites | effect | our mean | theirs | true | rms difference "

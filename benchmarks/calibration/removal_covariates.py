@@ -19,7 +19,7 @@ from fishcount.methods.removal.compare.river import add_river
 from fishcount.methods.removal.fit.effects import Designs
 from fishcount.methods.removal.fit.hand_off import TRUST, fresh_effects
 
-REPLICATES = 100
+REPLICATES = 60
 SITES, REACHES, PASSES, DENSITY_SCALE = 24, 120, 3, 0.3
 _COLUMNS = {"covariates": ["cover", "section"], "capture_covariates": ["flow"]}
 

@@ -62,14 +62,19 @@ def redds(
 
 _erratic = partial(fish, covariates=False, quantity="total_abundance", passes=(4,), pass_sd=0.5)
 SCENARIOS = [
-    Scenario("random sites, with covariates", fish, well_behaved=True, replicates=40),
+    Scenario("random sites, with covariates", fish, well_behaved=True, replicates=50),
     Scenario(
         "random sites, and the river's area alone",
         partial(fish, covariates=False),
         well_behaved=True,
-        replicates=40,
+        replicates=50,
     ),
     Scenario("ten random sites", partial(fish, covariates=False, sites=10), replicates=30),
+    Scenario(
+        "random sites in a patchy river (sd of log density 1.2)",
+        partial(fish, covariates=False, reach_sd=1.0),
+        replicates=50,
+    ),
     Scenario("the same random sites for three years", partial(fish, years=3)),
     Scenario("the crew likes cover, which is a covariate", partial(fish, eye_for_cover=0.7)),
     Scenario(

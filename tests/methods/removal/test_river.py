@@ -149,3 +149,16 @@ def test_the_area_may_be_a_covariate_too():
     data = planned(columns={"covariates": ["area_m2"]})[1]
     assert data["sites"]["area_m2"].sum() == CATCHES["area_m2"].sum()
     assert data["frame"]["size"].equals(data["frame"]["covariates:area_m2"])
+
+
+def test_a_frame_derives_its_own_columns_and_the_datas():
+    in_hectares = FRAME.assign(ha=FRAME["area_m2"] / 1e4).drop(columns="area_m2")
+    shade = {"shade": {"classes": "cover", "breaks": [40]}}
+    frame = plan_study(
+        "removal",
+        {"catches": CATCHES, "reaches": in_hectares},
+        data={"derive": shade, "columns": {"covariates": ["shade"]}},
+        frame={"files": ["reaches"], "derive": {"area_m2": {"product": ["ha", 10_000]}}},
+    )[1]["frame"]
+    assert frame["size"].sum() == pytest.approx(FRAME["area_m2"].sum())
+    assert frame["covariates:shade"].nunique() == 2

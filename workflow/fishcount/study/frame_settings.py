@@ -6,7 +6,8 @@ from pydantic import Field, model_validator
 
 from fishcount.core.strict import Strict
 from fishcount.study.settings import StudySettings
-from fishcount.tables.settings import Names
+from fishcount.tables.setting_types import Names
+from fishcount.tables.steps.settings import Derived
 
 
 class Frame(Strict):
@@ -18,6 +19,11 @@ class Frame(Strict):
     sheet: str | None = Field(default=None, description="The sheet to read in a workbook.")
     columns: dict[str, str | list[str]] = Field(
         default={}, description="Role to header, where the frame's header is not the data's."
+    )
+    derive: dict[str, Derived] = Field(
+        default={},
+        description="New columns, as in `data.derive`. Those of the data are made here too, where "
+        "the frame has what they need.",
     )
     length_m: float | None = Field(
         default=None,
