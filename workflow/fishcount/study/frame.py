@@ -63,7 +63,7 @@ def unlisted(frame: pd.DataFrame, sample: pd.Series) -> list[str]:
 
 def frame_cautions(frame: pd.DataFrame, samples: dict[int | None, pd.Series]) -> list[Caution]:
     """What does not match between the frame and each year's sample. A frame too small raises."""
-    absent, strays, matched = [], {}, False
+    absent, strays, matched = [], dict[str, None](), False
     for year, sample in samples.items():
         rows = of_year(frame, year)
         if rows.empty:

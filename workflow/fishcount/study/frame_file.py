@@ -77,7 +77,7 @@ def _read_files(
         )
     settings, present = _as_data(frame, reader)
     _warn_of_shared_frame(reader, present)
-    roles, columns = [], {}
+    roles, columns = list[Role](), {}
     for role in known:
         named = (reader.settings.columns | frame.columns).get(role.name, role.name)
         headers = [named] if isinstance(named, str) else named

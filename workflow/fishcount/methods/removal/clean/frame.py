@@ -22,7 +22,7 @@ def river_frame(
     settings: Settings, given: Frame, reader: Reader, sites: pd.DataFrame
 ) -> pd.DataFrame:
     whole = Survey(sites)
-    years: dict[int | None, Survey] = {**by_year(sites)} if "year" in sites else {None: whole}
+    years = dict[int | None, Survey](by_year(sites).items() if "year" in sites else [(None, whole)])
     if whole.mixes_years or any(len(set(s.visits)) < len(s.names) for s in years.values()):
         raise FishcountError(
             "A `frame` needs sites of one kind of fish in one year. Split the fish with `by`, and "
