@@ -98,6 +98,23 @@ def test_tows_halved_in_one_year(sites):
     assert not warnings("regression", rows, data={"columns": ROLES | {"effort": "kesto"}})
 
 
+@pytest.mark.parametrize(
+    "setting", [lambda t: 60 - 2 * t, lambda t: 20 + 3 * t, lambda t: 6 - t // 6]
+)
+def test_a_setting_that_went_in_step_with_the_years(setting):
+    rows = steady(year_sd=0.15)
+    values = setting(rows["year"] - 2008)
+    rows = thinned(rows, values / values.max() if values.max() > 6 else 0.6 ** (6 - values))
+    (found,) = warnings("regression", rows.assign(asetus=values), **TREND)
+    assert ("asetus" in found, found.lowers_trust) == (True, True)
+    others = {
+        "vuosi": rows["year"] - 1,
+        "kausi": rows["year"] - 2000,
+        "sivu": rows["year"] // 6 - 333,
+    }
+    assert not warnings("regression", rows.assign(**others), **TREND)
+
+
 def test_other_methods_are_guarded_alike():
     rows = steady()
     is_late = drifting(rows)

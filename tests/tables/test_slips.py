@@ -50,6 +50,13 @@ def test_blanks_that_mean_none(blank):
     assert "blank_zeros" in codes("encounter", events)
 
 
+def test_blank_first_passes_in_a_row_for_each_site():
+    catches = np.random.default_rng(1).poisson([1.6, 0.8], (30, 2))
+    rows = pd.DataFrame(catches, columns=["pass1", "pass2"]).astype(str).replace("0", "")
+    found = cautions("removal", rows.assign(site=range(30)))
+    assert "`zero_if_empty: [pass1, pass2]`" in found[0]
+
+
 def test_blanks_that_mean_not_surveyed():
     for mean in (1.5, 40):  # Beside typed zeros, and beside large counts.
         rows = counts(mean).astype({"n": object})
@@ -131,6 +138,7 @@ def test_a_word_skipped_in_many_rows():
     (found,) = cautions("regression", rows, data)
     assert (found.code, "'paljon'" in found) == ("skipped_word", True)
     assert not codes("regression", rows, data | {"missing": ["paljon"]})
+    assert '`missing: [">35"]`' in cautions("regression", rows.replace("paljon", ">35"), data)[0]
 
 
 def test_garbled_names_of_parts(tmp_path):

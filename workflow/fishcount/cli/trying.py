@@ -12,7 +12,7 @@ from fishcount.tables.reader import Reader
 from fishcount.tables.record.findings import SKIP_ADVICE
 from fishcount.tables.record.problems import DataError, problem_line
 
-_INFLUENCE = ("unread_influence", "unread_gear")
+_INFLUENCE = ("unread_influence", "unread_change")
 _MOST_PARTS = 20
 
 

@@ -70,7 +70,8 @@ def _condition_of(column: Unread, sample: Sample) -> Condition | None:
     """None for a column that is constant, too varied, or only describes the catch or the record."""
     codes = column.codes[sample.rows]
     if column.is_numeric:
-        condition = Condition(column, "numbers", column.numbers[sample.rows])
+        numbers = column.numbers[sample.rows]
+        condition = Condition(column, "numbers", np.where(abs(numbers) < 1e15, numbers, np.nan))
     elif (days := _days_of_year(column)) is not None:
         condition = Condition(column, "dates", days[codes])
     else:  # An empty cell among remarks is a label too.
@@ -102,20 +103,24 @@ def _numbers_records(condition: Condition, sample: Sample) -> bool:
     values = condition.values[np.argsort(sample.frame["_line"].to_numpy(), kind="stable")]
     steps = np.diff(values[~np.isnan(values)])
     moves = steps[steps != 0]
-    return len(moves) > 2 * _FEW_VALUES and np.mean(moves > 0) > 0.95
+    counts_up = len(moves) > 2 * _FEW_VALUES and np.mean(moves > 0) > 0.95
+    # Effort may grow every year too, but hardly by one, or within the years as well.
+    return bool(counts_up and (np.median(moves) == 1 or len(moves) > len(set(sample.year))))
 
 
 def _measures_the_catch(condition: Condition, sample: Sample) -> bool:
     """Whether it is a result of the fishing: a weight, a rate, or another species' count."""
     name = condition.column.name
-    if vocabulary.describes_fish(name) or vocabulary.says(name, _OF_THE_CATCH):
-        return True
     if condition.codes.max() < _FEW_VALUES:
         return False
+    is_named = vocabulary.says(name, vocabulary.FISH | _OF_THE_CATCH)
+    if is_named and not vocabulary.says(name, vocabulary.EVENT | vocabulary.ASIDE):
+        return True
     values, fish = pd.Series(condition.values), pd.Series(sample.fish)
     if (fish == 0).sum() >= 3 and np.mean((values.fillna(0) == 0) == (fish == 0)) > 0.95:
         return True
-    if values.min() == 0 and not (values % 1).any() and values.skew() > 0.5:
+    is_count = values.min() == 0 and not (values % 1).any() and values.skew() > 0.5
+    if is_count and values.rank().corr(fish.rank()) > -0.2:
         return True
     both = (values > 0) & (fish > 0)
     if both.sum() < _FEW_VALUES:

@@ -6,24 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishcount.core.caution import Caution
-from fishcount.tables.advice import vocabulary
 from fishcount.tables.advice.catches import Sample
 from fishcount.tables.advice.conditions import Condition, conditions_among
-from fishcount.tables.advice.effects import Effect, effect_of, effect_within_runs, f_test
+from fishcount.tables.advice.effects import Effect, effect_of, effect_within_runs
+from fishcount.tables.advice.eras import IN_PROPORTION, is_change_of_method, is_followed
 from fishcount.tables.advice.expected import Expected, Found
+from fishcount.tables.advice.mending import mending
 from fishcount.tables.advice.unread import Unread, cure
 from fishcount.tables.files.body import group_codes
-from fishcount.tables.record.problems import counted, first_few, quoted
+from fishcount.tables.record.problems import first_few, quoted
 
 FALSE_ALARMS = 0.03
 """How often any of a study's columns may seem to explain the catches by chance."""
 _MATTERS = np.log(1.15)
 _MATTERS_IN_ONE_STEP = np.log(1.25)
 """Single years and places differ by more than trends do, so it takes more to mislead."""
-_IN_PROPORTION = (0.5, 1.8)
-"""The power of a column to which the catch is raised, if that column is effort."""
 _STEP_IN_EFFORT = 0.2
-_ERAS = 0.005
 _OFTEN = 0.25
 
 
@@ -51,28 +49,19 @@ def explaining(sample: Sample, columns: Sequence[Unread], expected: Expected) ->
         text = (
             f"{quoted(name)} was not read, but catches differ with it, and it differs between "
             f"{'years' if sample.has_years else 'places'}. That alone could make {first.moves}. "
-            + _mending(first.condition, is_effort, sample, expected)
+            + mending(first.condition, is_effort, sample, expected)
         )
         yield [first.condition.column], Caution("unread_influence", text, lowers_trust=True)
     named = {suspect.condition.column.name for suspect in suspects}
-    for suspect in tried:
-        column = suspect.condition.column
-        # No catches can clear a gear that was changed between years, and it nearly always matters.
-        is_gear = column.names(vocabulary.GEAR) and suspect.condition.kind == "labels"
-        is_open = suspect.effect.is_set_by_year and column.name not in named
-        if is_gear and is_open and _has_eras(suspect.condition, sample):
+    yearly = {s.condition.column.name: s.condition for s in tried if s.effect.is_set_by_year}
+    for name, condition in yearly.items():
+        if name not in named and is_change_of_method(condition, sample):
             text = (
-                f"{quoted(column.name)} ({first_few(column.labels, 3)}) was not read, but changes "
-                "between years, which can pass for a rise or a fall in the fish. "
-                + _mending(suspect.condition, False, sample, expected)
+                f"{quoted(name)} ({first_few(condition.column.labels, 3)}) was not read, but "
+                "changes between years, which can pass for a rise or a fall in the fish. "
+                + mending(condition, is_followed(condition, sample), sample, expected)
             )
-            yield [column], Caution("unread_gear", text, lowers_trust=True)
-
-
-def _has_eras(condition: Condition, sample: Sample) -> bool:
-    """Whether some labels came late and others early, and not by turns."""
-    years = (sample.year - sample.year.mean()) / (sample.year.std() or 1)
-    return f_test(years, np.ones((len(years), 1)), condition.forms()[0]).chance < _ERAS
+            yield [condition.column], Caution("unread_change", text, lowers_trust=True)
 
 
 def _bar(suspect: _Suspect, tried: int) -> float:
@@ -87,7 +76,7 @@ def _tried(sample: Sample, condition: Condition) -> Iterator[_Suspect]:
     for terms in condition.forms() if survey.group.max() else ():
         effect = effect_of(survey, terms, condition.codes)
         power = effect.slopes[0] / sample.share_with_fish
-        in_proportion = _IN_PROPORTION[0] < power < _IN_PROPORTION[1]
+        in_proportion = IN_PROPORTION[0] < power < IN_PROPORTION[1]
         is_like_effort = condition.is_size and len(effect.slopes) == 1 and in_proportion
         moves = ""
         if effect.by_group is not None:
@@ -114,52 +103,6 @@ def _size(log_ratio: float) -> str:
     """To the nearest 5%, as it is rough."""
     share = abs(np.expm1(np.clip(log_ratio, -3, 10)))
     return f"about {5 * round(20 * share):,}%"
-
-
-def _mending(condition: Condition, is_effort: bool, sample: Sample, expected: Expected) -> str:
-    name, catches = condition.column.name, sample.catches
-    if expected.site and _tells_sites(condition, sample):
-        return f"If it is the site, add `{expected.site.replace('HEADER', name)}` under `data`."
-    if expected.effort and (is_effort or vocabulary.names_effort(name)):
-        effort = expected.effort.replace("HEADER", name)
-        if vocabulary.names_effort(name) or not catches.takes_covariates:
-            return f"If it is effort, add `{effort}` under `data`."
-        return (
-            f"Under `data`, add `{effort}` if it is effort, or else `{_covariates(name, sample)}`."
-        )
-    is_month = condition.kind == "numbers" and np.isin(condition.values, range(1, 13)).all()
-    if catches.takes_seasons and (is_month or condition.kind == "dates"):
-        role = "month" if is_month else "date"
-        return f"If it is the {role}, add `columns: {{{role}: {name}}}` under `data`."
-    if catches.takes_covariates:
-        if condition.kind == "dates":
-            return (
-                f"Give the month a column, and add `{_covariates('Month', sample)}` under `data`."
-            )
-        empty = int((condition.column.codes < 0).sum())
-        fill = f"fill its {counted(empty, 'empty cell')} and " if empty else ""
-        return f"To allow for it, {fill}add `{_covariates(name, sample)}` under `data`."
-    if condition.kind == "numbers":
-        low, high = np.nanquantile(condition.values, [0.25, 0.75], method="nearest")
-        if condition.codes.max() > 2:
-            kept = f"where: {{{name}: {{min: {low:g}, max: {high:g}}}}}"
-            return f"To compare like with like, add `{kept}` under `data`."
-    if condition.kind == "dates":
-        return "Leave out the surveys made out of season."
-    return cure([condition.column], {})
-
-
-def _covariates(name: str, sample: Sample) -> str:
-    named = [c.partition(":")[2] for c in sample.frame if c.startswith("covariates:")]
-    return f"columns: {{covariates: [{', '.join([*named, name])}]}}"
-
-
-def _tells_sites(condition: Condition, sample: Sample) -> bool:
-    """Whether it has several labels, each met about once a year."""
-    if condition.kind != "labels" or condition.codes.max() < 2:
-        return condition.column.names(vocabulary.SITE)
-    visits = group_codes([sample.survey.group, condition.codes], len(sample.rows)).max() + 1
-    return visits > 0.9 * len(sample.rows) or condition.column.names(vocabulary.SITE)
 
 
 def _within_runs(sample: Sample, conditions: Sequence[Condition], expected: Expected) -> Found:

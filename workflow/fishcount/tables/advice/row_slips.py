@@ -1,5 +1,6 @@
 """Slips of field sheets that leave every cell valid, and the answer plausible but wrong."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -19,6 +20,7 @@ from fishcount.tables.settings import DataSettings
 from fishcount.tables.values.cells import is_missing_measurement, is_missing_name, label_key
 
 _BLANKS = ("", "-", "--", "–", "—")
+_PASS_ROLE = re.compile(r"passes|(?:pass|catch|c)\d+")
 _MANY_WORDS = 3
 _FEWEST_FISH_TWICE = 10
 """Rows of single fish are alike by chance far more often than rows of counts."""
@@ -55,23 +57,26 @@ def _copies(files: Sequence[Chosen]) -> Iterator[Problem]:
 
 
 def _blank_zeros(sheet: Sheet) -> Iterator[Caution]:
-    catches = sheet.catches
+    passes = [slot for slot in sheet.counts if _PASS_ROLE.fullmatch(slot.role.name)]
+    catches = sheet.catches or passes[:1]
     if sheet.is_catch_list or not catches:
         return
     columns = [sheet.column(slot) for slot in catches]
     blank = np.all([c.rows_where(lambda text: text.strip() in _BLANKS) for c in columns], axis=0)
-    terms = pd.DataFrame([*map(numbers_in, columns)]).T if blank.any() else pd.DataFrame()
-    counts = terms.sum(axis=1, min_count=1).to_numpy()
     if sheet.pass_slot:  # A later pass is left empty when it was not fished.
         blank &= sheet.passes == 1
-    if blank.any() and signs.blanks_may_be_zeros(counts[blank | ~np.isnan(counts)]):
-        headers = [sheet.header(slot) for slot in catches]
+    if not blank.any() or any((numbers_in(sheet.column(slot)) == 0).any() for slot in passes):
+        return
+    counts = pd.DataFrame(np.column_stack([*map(numbers_in, columns)])).sum(axis=1, min_count=1)
+    if signs.blanks_may_be_zeros(counts[blank | counts.notna()]):
+        read = " + ".join(map(sheet.header, catches))
         yield Caution(
             "blank_zeros",
-            f"{quoted(' + '.join(headers))} has {counted(int(blank.sum()), 'empty cell')} and many "
+            f"{quoted(read)} has {counted(int(blank.sum()), 'empty cell')} and many "
             "small counts, but no 0. The empty ones were left out; if they mean no fish, the "
             "estimates are too high and changes too small. Then add "
-            f"`zero_if_empty: [{', '.join(headers)}]` under `data`; if not, type NA in them.",
+            f"`zero_if_empty: [{', '.join(map(sheet.header, passes or catches))}]` under "
+            "`data`; if not, type NA in them.",
         )
 
 
@@ -126,7 +131,7 @@ def _twice(sheet: Sheet) -> Iterator[Caution]:
             "rows_twice",
             "Most rows occur exactly twice, alike in every column (the first repeat: "
             f"{sheet.place(again)}). Both were used, which "
-            f"{'doubles the fish' if sheet.is_catch_list else 'makes the answer too sure'}. "
+            f"doubles the fish{'' if sheet.is_catch_list else ' or makes the answer too sure'}. "
             "If they were entered twice, delete the repeats.",
         )
 
