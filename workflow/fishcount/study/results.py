@@ -81,7 +81,10 @@ class Results(Generic[S, D]):
         if self.ledger.skipped:
             tables["skipped_rows"] = [problem.model_dump() for problem in self.ledger.skipped]
         tables["diagnostics"] = self.fit_records
-        tables = {name: [{PART: self.part, **r} for r in rows] for name, rows in tables.items()}
+        tables = {
+            name: [{**r, PART: r.get(PART, self.part)} for r in rows]
+            for name, rows in tables.items()
+        }
         for part in self.parts.values():
             for name, rows in part.rows.items():
                 tables.setdefault(name, []).extend(rows)
