@@ -178,6 +178,14 @@ studies:
     simulated_truth: data/examples/passage/weir_truth.csv
     escapement_goal: 25000
 
+  simulated_trap:
+    title: A simulated smolt trap
+    method: passage
+    data:
+      files: [data/examples/passage/trap.csv]
+      columns: {period: week, capture_covariates: [flow]}
+    simulated_truth: data/examples/passage/trap_truth.csv
+
   lake_trout:
     title: Trout in a simulated lake
     method: mark_recapture

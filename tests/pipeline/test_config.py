@@ -69,15 +69,17 @@ def test_overrides_with_studies_stand_in_for_the_file():
 @pytest.mark.parametrize("method", methods.names())
 def test_the_root_config_runs_each_methods_example(method):
     for name, example in load_config(EXAMPLES / method).studies.items():
-        in_root = load_config(REPO).studies[name].model_dump_json()
-        assert in_root.replace(f"data/examples/{method}/", "") == example.model_dump_json()
+        in_root = load_config(REPO).studies[name].model_dump_json(exclude={"published"})
+        assert in_root.replace(f"data/examples/{method}/", "") == example.model_dump_json(
+            exclude={"published"}
+        )
 
 
 @needs_cases
 @pytest.mark.parametrize("name", ["sandusky", "skagit"])
 def test_a_published_study_is_the_case_with_outside_answers(name):
     ours, case = (load_config(folder).studies[name] for folder in (REPO, CASES / name))
-    elsewhere = {"credit": True, "download": True, "data": {"files"}}
+    elsewhere = {"credit": True, "download": True, "published": True, "data": {"files"}}
     assert ours.model_dump(exclude=elsewhere) == case.model_dump(exclude=elsewhere)
     published = {file.name: file_sha256(file) for file in (CASES / name).glob(f"{name}_*.csv")}
     assert {Path(file.path).name: file.sha256 for file in ours.download} == published
