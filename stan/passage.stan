@@ -19,9 +19,11 @@ transformed parameters {
   vector[T] smooth = usual + departures * curve;
   real rho = exp(-exp(-log_pulse_days));
   real phi = exp(-2 * log_noise);
-  vector[T] pulses = ar1_from_standard_lp(
+  vector[T] precision = square(pulse_scale) .* rough_count ./ (1 + rough_count / phi);
+  vector[T] pivot = ar1_pivots(exp(log_pulse_sd), rho, precision);
+  vector[T] pulses = ar1_from_standard(
     z_pulses, exp(log_pulse_sd), rho, (rough_log_count - smooth) ./ pulse_scale,
-    square(pulse_scale) .* rough_count ./ (1 + rough_count / phi));
+    precision, pivot);
   vector[H] trait = append_row(curve[1:3], [log_pulse_sd, log_pulse_days, log_noise]');
 }
 model {
@@ -29,5 +31,6 @@ model {
   trait ~ next_year(prior_mu0, prior_n0, prior_alpha, prior_beta);
   tail(curve, B - 3) ~ std_normal();
   pulses ~ ar1(exp(log_pulse_sd), rho);
+  target += -0.5 * sum(log(pivot));
   count ~ neg_binomial_2_log(log(share) + log_rate[day], phi);
 }

@@ -1,4 +1,4 @@
-// One season at a trap, whose efficiency is measured with marked fish. The run is as in passage.stan.
+// One season at a trap, with its efficiency measured by marked fish. The run is as in passage.stan.
 //   count[t] ~ NegativeBinomial(share[t] * efficiency[t] * rate[t], 1 / noise^2)
 //   logit efficiency = level + X * effect + drift,   drift ~ AR(1)
 //   recaptures of release m ~ Binomial(marked[m], sum over lags of travel * efficiency on arrival)
@@ -56,17 +56,21 @@ transformed parameters {
     expected_logit += X * effect;
   }
   real drift_rho = exp(-exp(-log_drift_days));
-  vector[T] drift = ar1_from_standard_lp(z_drift, exp(log_drift_sd), drift_rho,
-                                         rough_logit - expected_logit, rough_logit_precision);
+  vector[T] drift_pivot = ar1_pivots(exp(log_drift_sd), drift_rho, rough_logit_precision);
+  vector[T] drift = ar1_from_standard(
+    z_drift, exp(log_drift_sd), drift_rho, rough_logit - expected_logit, rough_logit_precision,
+    drift_pivot);
   vector[T] efficiency = inv_logit(expected_logit + drift);
 
   vector[B] curve = rough_curve + rough_curve_root * z_curve;
   vector[T] smooth = usual + departures * curve;
   real rho = exp(-exp(-log_pulse_days));
   real phi = exp(-2 * log_noise);
-  vector[T] pulses = ar1_from_standard_lp(
+  vector[T] precision = square(pulse_scale) .* rough_count ./ (1 + rough_count / phi);
+  vector[T] pivot = ar1_pivots(exp(log_pulse_sd), rho, precision);
+  vector[T] pulses = ar1_from_standard(
     z_pulses, exp(log_pulse_sd), rho, (rough_log_count - log(efficiency) - smooth) ./ pulse_scale,
-    square(pulse_scale) .* rough_count ./ (1 + rough_count / phi));
+    precision, pivot);
   vector[H] trait = append_row(curve[1:3], [log_pulse_sd, log_pulse_days, log_noise, level,
                                             log_drift_sd, log_drift_days]');
 }
@@ -75,6 +79,7 @@ model {
   trait ~ next_year(prior_mu0, prior_n0, prior_alpha, prior_beta);
   tail(curve, B - 3) ~ std_normal();
   pulses ~ ar1(exp(log_pulse_sd), rho);
+  target += -0.5 * sum(log(pivot));
   count ~ neg_binomial_2_log(log(share .* efficiency[day]) + log_rate[day], phi);
 
   if (K > 0) {
@@ -82,6 +87,7 @@ model {
     pool_sd ~ exponential(1);
   }
   drift ~ ar1(exp(log_drift_sd), drift_rho);
+  target += -0.5 * sum(log(drift_pivot));
   log_travel_likeness ~ normal(2.5, 1.5);
   if (M > 0) {
     array[L] vector[M] chance_at;

@@ -5,30 +5,35 @@ real ar1_lpdf(vector x, real sigma, real rho) {
          + normal_lpdf(tail(x, T - 1) | rho * head(x, T - 1), sigma * sqrt(1 - square(rho)));
 }
 
-// Such a series, sampled as z standard deviations from a normal approximation of its conditional
-// posterior, into which the data enter as rough estimates with given precisions. The precision
-// matrix is tridiagonal, so one pass forward factors it and one pass back solves it. This changes
-// the sampler's geometry and not the model, since the Jacobian is added to the target.
-vector ar1_from_standard_lp(vector z, real sigma, real rho, vector estimate, vector precision) {
-  int T = rows(z);
+// Such a series is sampled as z standard deviations from a normal approximation of its conditional
+// posterior, into which the data enter as rough estimates with given precisions. That changes the
+// sampler's geometry and not the model, provided that the program adds -0.5 * sum(log(pivot)) to
+// the target. The precision matrix is tridiagonal, and these are the pivots of its LDL' factors.
+vector ar1_pivots(real sigma, real rho, vector precision) {
+  int T = rows(precision);
   real of_step = inv(square(sigma) * (1 - square(rho)));
-  real link = rho * of_step;
+  real link_squared = square(rho * of_step);
   vector[T] pivot = precision + of_step * (1 + square(rho));
-  vector[T] pull = precision .* estimate;
-  vector[T] x;
-  pivot[1] -= rho * link;
-  pivot[T] -= rho * link;
+  pivot[1] -= square(rho) * of_step;
+  pivot[T] -= square(rho) * of_step;
   for (t in 2:T) {
-    real carried = link / pivot[t - 1];
-    pivot[t] -= carried * link;
-    pull[t] += carried * pull[t - 1];
+    pivot[t] -= link_squared / pivot[t - 1];
   }
-  pull += sqrt(pivot) .* z;
-  x[T] = pull[T] / pivot[T];
+  return pivot;
+}
+
+vector ar1_from_standard(vector z, real sigma, real rho, vector estimate, vector precision,
+                         vector pivot) {
+  int T = rows(z);
+  vector[T] carried = rho / (square(sigma) * (1 - square(rho))) * inv(pivot);
+  vector[T] x = precision .* estimate;
+  for (t in 2:T) {
+    x[t] += carried[t - 1] * x[t - 1];
+  }
+  x = x ./ pivot + z ./ sqrt(pivot);
   for (back in 1:(T - 1)) {
-    x[T - back] = (pull[T - back] + link * x[T - back + 1]) / pivot[T - back];
+    x[T - back] += carried[T - back] * x[T - back + 1];
   }
-  target += -0.5 * sum(log(pivot));
   return x;
 }
 

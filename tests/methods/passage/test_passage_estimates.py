@@ -128,7 +128,9 @@ def test_the_samplers_units_are_exact_for_normal_data(size):
         data {{ int T; vector[T] y; vector[T] w; }}
         parameters {{ vector[T] z; }}
         model {{
-          vector[T] x = ar1_from_standard_lp(z, 0.7, 0.8, y, w);
+          vector[T] pivot = ar1_pivots(0.7, 0.8, w);
+          vector[T] x = ar1_from_standard(z, 0.7, 0.8, y, w, pivot);
+          target += -0.5 * sum(log(pivot));
           target += ar1_lpdf(x | 0.7, 0.8) + normal_lpdf(y | x, inv_sqrt(w));
         }}"""
     y, w, z = np.random.default_rng(1).uniform(0.1, 3, (3, size))

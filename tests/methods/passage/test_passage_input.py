@@ -72,6 +72,13 @@ def test_a_season_may_cross_new_year(season):
     assert len(counts) == 2 * (22 if season else 14)
 
 
+def test_a_year_across_the_top_names_the_season_of_a_run_that_crosses_new_year():
+    days = pd.date_range("2020-12-25", periods=14).strftime("%d-%b")
+    wide = pd.DataFrame({"date": days, "2020": RUN, "2021": np.multiply(RUN, 2)})
+    counts = cleaned(wide, data={"wide": {"headers": "year", "cells": "count"}})
+    assert counts.groupby("year")["count"].sum().to_dict() == {2020: sum(RUN), 2021: 2 * sum(RUN)}
+
+
 def test_fish_outside_the_season_are_left_out_aloud():
     season = {"season": ["07-05", "07-20"]}
     assert cleaned(weir(), **season)["count"].sum() == sum(RUN[4:])

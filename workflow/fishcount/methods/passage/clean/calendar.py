@@ -18,6 +18,7 @@ UNDER_WAY = 0.05
 MAX_STEPS = 400
 _STRAY_DAYS = 45
 _WEEKS_APART = 10
+_HALF_A_YEAR = 183
 
 
 def unit_of(counts: pd.DataFrame) -> str:
@@ -72,6 +73,8 @@ def _by_period(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _by_date(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
     rows = with_dates(reader, rows)
+    if settings.data.wide or rows["day_of_year"].notna().all():
+        rows = _on_into_the_next_year(reader, rows)
     if settings.season:
         first, last = map(str, settings.season)
         return in_seasons(rows, first if last < first else "01-01").rename(columns={"day": "step"})
@@ -85,6 +88,23 @@ def _by_date(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.DataF
     rows = in_seasons(rows, start).rename(columns={"day": "step"})
     _warn_of_strays(reader, rows)
     return rows
+
+
+def _on_into_the_next_year(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
+    """Where one year's days are listed from autumn on to spring, that year names their season."""
+    ordered = rows.sort_values(["_file", "_line"], kind="stable")
+    listing = [ordered["_file"], ordered["date"].dt.year]
+    day = ordered["date"].dt.day_of_year
+    change = day.groupby(listing).diff()
+    turned = (change < -_HALF_A_YEAR).groupby(listing).cummax()
+    turns_once = (change < 0).groupby(listing).transform("sum") == 1
+    before_start = (~turned | (day < day.groupby(listing).transform("first"))).groupby(listing)
+    is_next = turned & turns_once & before_start.transform("all")
+    if is_next.any():
+        reader.ledger.notes.append(
+            "Days listed after 31 December were taken to be in the next year."
+        )
+    return rows.assign(date=rows["date"].mask(is_next, rows["date"] + pd.DateOffset(years=1)))
 
 
 def _start_of_year(rows: pd.DataFrame) -> str:

@@ -31,7 +31,9 @@ class Trials:
     @classmethod
     def of(cls, rows: pd.DataFrame) -> Self:
         at = np.flatnonzero(rows["marked"] > 0)
-        return cls(at, rows["marked"].to_numpy()[at], rows[lag_columns(rows)].to_numpy()[at])
+        by_lag = rows[lag_columns(rows)].to_numpy()[at]
+        longest = np.flatnonzero(by_lag.any(axis=0)).max(initial=0)  # other years' may be longer
+        return cls(at, rows["marked"].to_numpy()[at], by_lag[:, : longest + 1])
 
     @property
     def recaptured(self) -> np.ndarray:
