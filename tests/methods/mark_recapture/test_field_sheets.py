@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishcount.api import analyse, plan_parts, plan_study
+from fishcount.api import analyse, plan_parts, plan_study, render_report
 from fishcount.core.caution import codes_of
 from fishcount.errors import FishcountError
 from fishcount.methods.mark_recapture.compare.open.quantities import superpopulation
+from fishcount.methods.mark_recapture.simulate import simulate
 
 QUICK = {"chains": 2, "warmup": 200, "draws": 400}
 SIZE = {"Size": {"classes": "Length", "breaks": [250]}}
@@ -82,3 +83,12 @@ def test_the_superpopulation_has_the_fish_that_come_and_go_between_occasions():
     )
     found = superpopulation(np.array(500), recruits, np.full(3, np.exp(-1)))
     assert found == pytest.approx(200_500, rel=0.01)
+
+
+def test_the_net_superpopulation_is_every_fish_alive_on_some_occasion():
+    histories, _ = simulate(600, 0.6, [0.5] * 4, 300)
+    results = analyse("mark_recapture", histories, models={"one": {}}, sampler=QUICK)
+    net, gross = map(results.estimate, ("net_superpopulation", "superpopulation"))
+    assert net["q2.5"] < 600 + 3 * 300 < net["q97.5"]
+    assert net["median"] < gross["median"]
+    assert "from occasion 1 to 4" in render_report(results).html

@@ -17,7 +17,7 @@ TAGS_ONLY = {
 """What quantities mean when no unmarked fish was recorded after the first release."""
 _LARGEST_RATE = 1e15
 _LEAST_SURVIVAL = 1e-6
-SUPERPOPULATION = Cell("superpopulation")
+SUPERPOPULATION, NET = Cell("superpopulation"), Cell("net_superpopulation")
 
 
 def quantities(
@@ -42,6 +42,7 @@ def quantities(
     if not table.is_tags_only:
         first = unmarked[..., 0] + marked[..., 0]
         draws[SUPERPOPULATION] = superpopulation(first, recruits, posterior["survival"])
+        draws[NET] = first + recruits.sum(axis=-1)
     if intervals:
         rate = posterior["survival"] ** (1 / np.array(intervals))
         draws |= by_group("survival_per_unit_time", starts, rate)
@@ -144,6 +145,7 @@ def notes_for(table: RecaptureTable, models: list[Model]) -> dict[Cell, str]:
         for i in np.flatnonzero(~flags)
     }
     notes[SUPERPOPULATION] = _of_superpopulation(table, capture)
+    notes[NET] = f"{notes[SUPERPOPULATION]} It lacks those that came and went between occasions."
     for quantity, meaning in TAGS_ONLY.items() if table.is_tags_only else ():
         for cell in (Cell(quantity, name) for name in table.occasions):
             notes[cell] = f"{meaning} {notes.get(cell, '')}".strip()

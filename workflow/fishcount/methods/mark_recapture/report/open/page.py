@@ -143,7 +143,11 @@ def _ever_present(results: Study, table: RecaptureTable) -> list[Block]:
         f"{table.occasions[0]} to {table.occasions[-1]}. For spawners this superpopulation is the "
         "escapement, if the sampling spans the run: it leaves out fish that died before the first "
         "occasion or came after the last. It is too high or too low if the first occasion's fish "
-        "were easier or harder to catch than those of the others."
+        "were easier or harder to catch than those of the others.",
+        "That figure adds the fish that came and went between two occasions, taking a new fish to "
+        "be as likely to leave as any. If nearly all stay longer than the time between occasions, "
+        "as spawners often do, it is too high. Then use the figure without them: about "
+        f"{with_interval(*in_fish(results.estimate('net_superpopulation')), 'fish')}.",
     ]
 
 
