@@ -73,7 +73,10 @@ def test_a_forecast_is_held_against_the_goal_before_harvest():
     chances = results.estimates.query("quantity == 'status'").set_index("group")["mean"]
     expected = {"total/below": 0.025, "total/within": 0.475, "total/above": 0.5}
     assert chances.to_dict() == pytest.approx(expected, abs=0.002)
-    assert ", before harvest: above the goal of" in render_report(results).headline
+    assert (
+        ", before harvest: unclear, but most likely above the goal"
+        in render_report(results).headline
+    )
 
 
 def test_each_river_may_have_its_own_goal_and_a_misspelt_one_is_named():

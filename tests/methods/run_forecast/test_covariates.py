@@ -95,6 +95,20 @@ def test_a_value_that_the_default_lag_leaves_unused_is_warned_of(lags, warned):
     assert ("covariate_unused" in codes_of(shown)) == warned
 
 
+def test_without_this_years_covariate_the_interval_holds_its_whole_effect():
+    rows = at_sea(2, years=25, effect=1.5)
+    rows.loc[24, "x0"] = np.nan
+    run = analyse("run_forecast", rows, **keys_for(rows)).estimate("run", "total", 2014)
+    assert np.log(run["q97.5"] / run["q2.5"]) / 3.92 > 0.9 * np.log(rows["returns"]).std()
+
+
+def test_a_covariate_far_beyond_its_record_is_warned_of():
+    rows = at_sea(2, years=12)
+    rows.loc[11, "x1"] = 12.5
+    *_, ledger = plan_study("run_forecast", rows, **keys_for(rows))
+    assert "covariate_beyond_the_record" in codes_of(ledger.warnings)
+
+
 def test_spawners_forecast_an_age_with_no_siblings():
     rng = np.random.default_rng(3)
     spawners = rng.lognormal(8, 0.9, 44)

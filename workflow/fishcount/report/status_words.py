@@ -14,6 +14,7 @@ from fishcount.study.results import Results
 
 _WORTH_NAMING = 0.1
 """A headline gives the chance of another class from this one up."""
+_CLEAR = 0.6
 _MOST_NAMED = 3
 
 
@@ -90,7 +91,9 @@ class Status:
             if name != own.likeliest and share >= _WORTH_NAMING
         ]
         sure = f"{chance(own.chance)} chance{'' if self._is_sure(own) else ' at face value'}"
-        stated = f"{self.title}: {self.words(own)}{goal} ({sure}{''.join(others)})."
+        is_close = own.chance < _CLEAR and self._is_sure(own)
+        words = f"unclear, but most likely {self.words(own)}" if is_close else self.words(own)
+        stated = f"{self.title}: {words}{goal} ({sure}{''.join(others)})."
         return stated + self._missing_rivers(own) + self._lowest_places()
 
     def _is_sure(self, own: Standing) -> bool:

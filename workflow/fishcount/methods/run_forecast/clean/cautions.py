@@ -24,6 +24,7 @@ def screen(ledger: Ledger, settings: Settings, history: History) -> None:
     _warn_of_gaps(ledger, history)
     _warn_of_slips(ledger, history)
     _note_missing_covariates(ledger, settings, history)
+    _warn_of_far_covariates(ledger, history)
 
 
 def _refuse_broken_records(history: History) -> None:
@@ -110,6 +111,26 @@ def _note_missing_covariates(ledger: Ledger, settings: Settings, history: Histor
                 "missing_covariate",
                 f"The forecast of {year} is less sure than past ones, since there is no "
                 f"{listed(absent, 4)}. Add the values, in a row with empty returns if need be.",
+            )
+        )
+
+
+def _warn_of_far_covariates(ledger: Ledger, history: History) -> None:
+    """Of a value for the coming run that is beyond the earlier ones by their whole range."""
+    far = []
+    for name, values in history.covariates.items():
+        earlier, latest = pd.DataFrame(values[:-1]), values[-1]
+        low, high = earlier.min(), earlier.max()
+        is_far = (latest < 2 * low - high) | (latest > 2 * high - low)
+        far += [f"{name} ({x:g})" for x in latest[is_far & (earlier.count() >= MIN_YEARS)][:1]]
+    if far:
+        ledger.warnings.append(
+            Caution(
+                "covariate_beyond_the_record",
+                f"The forecast may be far off: the latest {listed(far, 4)} is unlike any before "
+                "it, and its effect there is untested. If it is a slip or in another unit, "
+                "correct it.",
+                lowers_trust=True,
             )
         )
 

@@ -74,7 +74,7 @@ def fit(totals: View, model: Model, from_ages: np.ndarray | None = None) -> Aver
     log_runs = np.log(history.runs)
     centre, spread = np.full((2, *log_runs.shape), np.nan)
     is_ready = (history.earlier_runs >= FIRST_FORECAST) & np.isfinite(predictors).all(axis=-1)
-    effects = {}
+    effects, doubt = {}, np.zeros(log_runs.shape)
     for year, river in np.argwhere(is_ready).tolist():
         so_far = np.s_[: year + 1, river]
         covariates = _standardised(history, year, river)
@@ -87,15 +87,19 @@ def fit(totals: View, model: Model, from_ages: np.ndarray | None = None) -> Aver
         spread[year, river] = np.sqrt(shares @ (each.scale**2 + (each.centre - mean) ** 2))
         chances, means = shares @ np.isfinite(each.effects), shares @ np.nan_to_num(each.effects)
         effects[river] = dict(zip(covariates, map(Effect, chances, means), strict=True))
-    return Averaged(with_learned_spread(log_runs, centre, spread), effects)
+        unknown = [np.isnan(history.covariates[name][year, river]) for name in covariates]
+        doubt[year, river] = np.sqrt(shares @ (abs(np.nan_to_num(each.effects)) @ unknown) ** 2)
+    # Stand-ins widen a forecast by their whole effect, however small the earlier errors were.
+    run = with_learned_spread(np.where(doubt > spread, np.nan, log_runs), centre, spread)
+    return Averaged(run._replace(scale=np.hypot(run.scale, doubt)), effects)
 
 
 def _standardised(history: History, year: int, river: int) -> dict[str, np.ndarray]:
-    """The covariates up to this year. One that it lacks is left out, and earlier gaps are 0."""
+    """The covariates up to this year. Their mean, 0, stands in for a gap."""
     found = {}
     for name, record in history.covariates.items():
         values = record[: year + 1, river]
-        if np.isfinite(values[-1]) and np.nanmax(values) > np.nanmin(values):
+        if len(np.unique(values[np.isfinite(values)])) > 1:
             scores = _scores(values)
             if np.nanmin(values) >= 0:
                 # A survey's catch is in proportion to the run, so it is its log that is linear.
