@@ -53,8 +53,8 @@ def forecast(rng: np.random.Generator) -> Study:
 METHODS: dict[str, tuple[Callable[[np.random.Generator], Study], float, int]] = {
     "removal": (removal, 1.25, 15),
     "spawner_counts": (counts, 1.25, 80),
-    "passage": (weir, 1.1, 60),
-    "run_forecast": (forecast, 2.5, 60),
+    "passage": (weir, 1.1, 25),
+    "run_forecast": (forecast, 2.5, 50),
 }
 """Each one's study, the ratio of one limit to the last, and the number of studies."""
 

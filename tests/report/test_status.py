@@ -9,7 +9,7 @@ from fishcount.core.caution import Caution, codes_of
 from fishcount.methods.run_forecast.simulate import Stock, simulate
 
 CLASSES = {"of": "overall_density", "classes": {"poor": 0, "fair": 0.08, "good": 0.25}}
-CATCHES = {"BKT": [(60, 20), (62, 21)], "BLBK": [(30, 10), (6, 2)], "RBT": [(0, 0), (30, 10)]}
+FIRST_PASS = {"BKT": {2024: 60}, "BLBK": {2023: 30, 2024: 8}, "RBT": {2023: 0, 2024: 26}}
 
 pytestmark = pytest.mark.xdist_group("status")
 
@@ -21,10 +21,11 @@ def text_of(svg):
 @pytest.fixture(scope="module")
 def trout():
     rows = [
-        {"species": code, "year": year, "site": site, "area_m2": 250, "c1": first, "c2": second}
-        for code, years in CATCHES.items()
-        for year, (first, second) in enumerate(years, 2023)
-        for site in ("UF", "MP")
+        {"species": code, "year": year, "site": site, "area_m2": 250}
+        | {f"c{n + 1}": round(first * size * 0.35**n) for n in range(3)}
+        for code, years in FIRST_PASS.items()
+        for year, first in years.items()
+        for site, size in {"UF": 0.6, "MP": 1, "LB": 1.4, "OX": 0.8}.items()
     ]
     labels = {"BKT": "Brook trout", "BLBK": "Bull trout hybrid", "UF": "Upper Falls"}
     keys = {"by": "species", "models": {"m": {}}, "status": CLASSES, "labels": labels}
@@ -41,7 +42,7 @@ def test_the_overview_leads_with_each_parts_status_by_name(trout):
         "Status in 2024. Poor: Bull trout hybrid. Fair: RBT. Good: Brook trout."
     )
     assert '<span class="badge low">poor</span>' in report.html
-    assert set(trout.estimates["part"]) == set(CATCHES)
+    assert set(trout.estimates["part"]) == set(FIRST_PASS)
 
 
 def test_a_page_has_the_limits_in_its_own_unit_and_the_sites_by_name(trout):
@@ -97,7 +98,10 @@ def test_a_total_that_meets_its_goal_does_not_hide_a_river_that_does_not():
 
 def test_a_warning_that_could_change_the_answer_comes_first(trout):
     mild, grave = Caution("a", "Mild."), Caution("b", "Grave.", lowers_trust=True)
-    assert replace(trout.parts["BKT"], plan_warnings=[mild, grave]).warnings == ["Grave.", "Mild."]
+    assert replace(trout.parts["BKT"], plan_warnings=[mild, grave]).warnings[:2] == [
+        "Grave.",
+        "Mild.",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,8 @@ def _by_classes(settings: StudySettings, cells: _Notes) -> Iterator[Target]:
 
 
 def _by_goal(settings: StudySettings, cells: _Notes) -> Iterator[Target]:
-    for key, goal in _entries(settings.escapement_goal):
+    goals: list[tuple[str, Goal]] = _entries(settings.escapement_goal)
+    for key, goal in goals:
         for quantity in settings.goal_quantities:
             own = {cell: note for cell, note in cells.items() if cell.quantity == quantity}
             yield from _placed(own, Scale.of_goal(goal), key, each=False)
