@@ -82,6 +82,22 @@ def test_columns_of_fish_are_added_up_or_taken_as_species(answered):
     assert f"Sockeye {rows['Sockeye'].sum():,}, Coho {rows['Coho'].sum():,}" in said
 
 
+def test_a_species_with_no_row_on_a_counted_day_did_not_pass(answered):
+    rows = (
+        sheets.weir_days().melt("Date", var_name="Species", value_name="Count").query("Count > 0")
+    )
+    study, said = answered(rows, method=("passage", ""), absent_days="missed")
+    assert (study.data.layout, study.absent_days) == ("catch_list", "missed")
+    assert "Coho" in said and f"on {rows['Date'].nunique()} days" in said
+    assert f"on {(rows['Species'] == 'Coho').sum()} days" not in said
+
+
+def test_ages_under_any_numbered_headers_are_offered(answered):
+    rows = sheets.returns_by_age().set_axis(["Return year", "x4", "x5", "x6"], axis=1)
+    _, said = answered(rows, method=("run_forecast", ""), ages={4: "x4", 5: "x5", 6: "x6"})
+    assert f"{rows.iloc[:, 1:].sum().sum():,} fish returned" in said
+
+
 def test_dates_with_no_year_or_in_three_columns_are_made_whole(answered):
     rows, weir = sheets.weir_days().drop(columns="Coho"), ("passage", "")
     days = rows.pop("Date").dt

@@ -7,13 +7,13 @@ from pydantic import ValidationError
 from fishcount import methods
 from fishcount.core.files import Json
 from fishcount.errors import FishcountError
-from fishcount.pipeline.jobs.preparation import prepare
 from fishcount.tables.reader import Reader
 from fishcount.tables.record.findings import SKIP_ADVICE
 from fishcount.tables.record.problems import DataError, problem_line
 
 _INFLUENCE = ("unread_influence", "unread_change")
-_MOST_PARTS = 20
+_MOST_PARTS = 6
+"""So that nobody waits. `check` then reads them all."""
 
 
 class Trial:
@@ -30,7 +30,8 @@ class Trial:
             return  # `check` will say why
         for reader in readers[:_MOST_PARTS]:
             try:
-                prepare(settings, reader)
+                methods.load(settings.method, "cleaning").clean(settings, reader)
+                reader.check()
             except DataError as error:
                 are_totals = all(problem.kind == "totals_row" for problem in error.problems)
                 if (are_totals or error.advice == SKIP_ADVICE) and not self.bad_row:

@@ -139,9 +139,9 @@ def in_sentences(found: Understood, fish: str = "", parts: str = "") -> str:
         span = f"{on} {first}" if first == last else f"from {first} to {last}"
         clauses.append(f"with {counting.axis} {span}" if counting.axis else span)
     things = counting.things.replace("fish", fish, 1) if fish else counting.things
-    opening = f"{_amount(found.total)} {things} {', '.join(clauses)}".strip()
+    opening = f"{in_digits(found.total)} {things} {', '.join(clauses)}".strip()
     at = f" ({found.largest_at})" if found.largest_at else ""
-    largest = f"The largest {counting.largest} was {_amount(found.largest)}{at}."
+    largest = f"The largest {counting.largest} was {in_digits(found.largest)}{at}."
     return " ".join(filter(None, [f"{opening}{parts}.", largest, counting.also]))
 
 
@@ -168,7 +168,7 @@ def of_all_parts(each: Mapping[str, Understood | None], unfitted: int) -> str:
         largest_at=", ".join(filter(None, [label, leader.largest_at])),
     )
     ranked = sorted(parts.items(), key=lambda part: -part[1].total)
-    shares = first_few(f"{label} {_amount(part.total)}" for label, part in ranked)
+    shares = first_few(f"{label} {in_digits(part.total)}" for label, part in ranked)
     left_out = f", besides {unfitted:,} with no estimate" if unfitted else ""
     return in_sentences(whole, parts=f": {shares}{left_out}")
 
@@ -177,5 +177,5 @@ def _by_length(time: str) -> tuple[int, str]:
     return len(time), time  # so that period 9 comes before period 10
 
 
-def _amount(value: float) -> str:
+def in_digits(value: float) -> str:
     return f"{value:,.0f}" if value.is_integer() or abs(value) >= 100 else f"{value:.3g}"

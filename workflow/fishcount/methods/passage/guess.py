@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from fishcount.study.asking import names, roles, shapes
 from fishcount.study.asking.names import Match, Names
@@ -23,6 +24,8 @@ _UNMARKED = Names("unmarked", f"u {names.COUNT.whole} {names.COUNT.partial}", na
 _PERIOD = Names("period week stratum strata", "jweek statweek wk")
 _MARKED = Names("marked released marks", "release mark tagged n", names.RATES)
 _RECAPTURED = Names("recaptured recaptures recaps recap", "recapture m r", names.RATES)
+_OFF_SEASON = 60
+"""Days."""
 _MINUTES = (10, 15, 20, 30)
 
 
@@ -44,10 +47,10 @@ def guess(found: Proposal) -> None:
         count = roles.count(found, when, called=called, question=question, fits=shapes.is_amount)
     sites = found.matching(names.SITE, shapes.is_label, Match.LAST_WORD)
     by = divide(found, when if count else (), waters_apart=True, also=sites)
-    if "layout" in found.data:
+    if count and when and not is_trap:
+        _rows_of_a_day(found, when, count, by)
+    if "layout" in found.data or (count and when and _has_gaps_but_no_zeros(when[0], count)):
         _absent_days(found)
-    elif not is_trap and found.sketch.repeats([*when, *by]) > 0.8:
-        _share_counted(found)
 
     if when and is_trap:
         is_by_period = found.named.get("period") == Match.WHOLE
@@ -92,10 +95,27 @@ def _take_lags(found: Proposal, runs: Sequence[list[Column]]) -> bool:
     return bool(lags)
 
 
+def _rows_of_a_day(
+    found: Proposal, when: Sequence[Column], count: Column, by: Sequence[Column]
+) -> None:
+    """They may be fish and batches of fish, or the hours of a watch."""
+    if count.numbers.min() > 0 and roles.some_are_absent(found, when, by):
+        found.lists_the_catch("a kind of fish has a row only on the days when it came")
+    elif found.sketch.repeats([*when, *by]) > 0.8 and count.numbers.min() <= 0:
+        _share_counted(found)
+
+
+def _has_gaps_but_no_zeros(when: Column, count: Column) -> bool:
+    if not when.is_date or count.numbers.min() <= 0 or (count.numbers <= 2).mean() < 0.1:
+        return False
+    days = shapes.days_in(when)
+    return any(1 < (later - day).days < _OFF_SEASON for day, later in pairwise(days))
+
+
 def _absent_days(found: Proposal) -> None:
     answer = found.choose(
         "absent_days",
-        "What of a day with no row?",
+        "What of a day that has no row at all?",
         Choice("zero", "It was watched, and no fish passed"),
         Choice("missed", "It was not watched, so its fish should be estimated"),
     )

@@ -73,34 +73,41 @@ def _tells_apart(
 def _could_divide(
     found: Proposal, column: Column, key: Sequence[Column | None], by: Sequence[Column]
 ) -> bool:
-    if not _splits(column):
+    sketch = found.sketch
+    is_aside = names.says(column.name, f"{names.ASIDE} {names.SIZES} {names.TIMES}")
+    if not _splits(column) or ((is_aside or column.is_time) and not _is_named(column)):
         return False
-    if len(column.values) > 0.6 * column.cells.count():
-        return not column.is_number and found.sketch.repeats(key) > 0.5 and len(column.values) < 60
-    if column.name == found.sketch.origin:
-        return not any(found.sketch.is_constant(column, [own]) for own in found.taken)
+    if column.name == sketch.origin:
+        return not any(sketch.is_constant(column, [own]) for own in found.taken)
+    if len(column.values) > 0.6 * column.cells.count():  # it names rows, not groups of them
+        return not column.is_number and any(key) and sketch.repeats(key) > 0.5
     sites = found.columns_of("site", "segment", "river")
-    if sites and found.sketch.is_constant(column, sites) and found.sketch.repeats(sites) > 0:
-        is_alias = len(column.values) > 0.7 * (found.sketch.groups(sites).max() + 1)
+    if sites and sketch.is_constant(column, sites) and sketch.repeats(sites) > 0:
+        is_alias = len(column.values) > 0.7 * (sketch.groups(sites).max() + 1)
         return not is_alias and (_is_named(column) or shapes.is_text(column))
-    if _is_named(column) and (column.is_count or not column.is_number):
-        return True
-    if names.says(column.name, f"{names.ASIDE} {names.SIZES} {names.TIMES}") or column.is_time:
-        return False
     if not column.is_number:
-        return column.cells.count() > 0.5 * len(column.cells) or column.is_filled_down
-    # Numbers are labels only if they act as labels do.
-    if not column.is_count or names.COUNT.match(column.name):
+        is_filled = column.cells.count() > len(column.cells) / 2 or column.is_filled_down
+        return is_filled or _is_named(column)
+    return column.is_count and (_is_named(column) or _acts_as_a_label(found, column, key, by))
+
+
+def _acts_as_a_label(
+    found: Proposal, column: Column, key: Sequence[Column | None], by: Sequence[Column]
+) -> bool:
+    """Whether whole numbers tell repeated rows apart, or hold over blocks of rows or of dates."""
+    sketch = found.sketch
+    if names.COUNT.match(column.name):
         return False
     if _tells_apart(found, column, key, by):
         is_site = names.SITE.match(column.name) > Match.NONE
-        return is_site or found.sketch.repeats([*key, *by, column]) < _SOME_REPEATS
+        return is_site or sketch.repeats([*key, *by, column]) < _SOME_REPEATS
+    if len(column.values) > _FEW_LABELS:
+        return False
     known = found.columns_of("site", "segment", "river", "date", "year", "occasion", "pass")
-    if shapes.comes_in_blocks(column) and not found.sketch.is_constant(column, known):
-        return len(column.values) <= _FEW_LABELS
+    if shapes.comes_in_blocks(column) and not sketch.is_constant(column, known):
+        return True
     dated = [own for own in found.taken if own.is_date and len(own.values) > 2 * len(column.values)]
-    is_few = len(column.values) <= _FEW_LABELS and found.sketch.repeats(dated) > 0.5
-    return is_few and any(nests(own.codes, column.codes) for own in dated)
+    return sketch.repeats(dated) > 0.5 and any(nests(own.codes, column.codes) for own in dated)
 
 
 def _distinct(

@@ -111,16 +111,21 @@ def across(found: Proposal, columns: Sequence[Column], headers: str, cells: str)
 def place(found: Proposal, role: str, thing: str, *kinds: Names) -> Column | None:
     """The column of sites or rivers. The first kind of name that some header has is used."""
 
+    def fits(column: Column) -> bool:
+        is_filled = column.cells.count() > len(column.cells) / 2
+        return shapes.is_label(column) and (is_filled or (column.is_filled_down and column.varies))
+
+    def is_expected(column: Column) -> bool:
+        return bool(names.WATER.match(column.name)) or (found.is_foreign and not column.is_number)
+
     def could_be_one(column: Column) -> bool:
         is_fish = names.SPECIES.match(column.name) or names.KIND_OF_FISH.match(column.name)
-        is_filled = column.cells.count() > 0.9 * len(column.cells) or column.is_filled_down
         is_label = shapes.is_text(column) or shapes.comes_in_blocks(column)
-        return is_label and column.varies and is_filled and not is_fish
+        return is_label and column.varies and not is_fish
 
-    called = next((kind for kind in kinds if found.matching(kind, shapes.is_label)), kinds[0])
+    called = next((kind for kind in kinds if found.matching(kind, fits)), kinds[0])
     question, none = f"Which column names the {thing}?", f"all rows are of one {thing}"
-    expected = shapes.is_text if found.is_foreign else None
-    return found.pick(Wanted(role, question, called, shapes.is_label, none, could_be_one, expected))
+    return found.pick(Wanted(role, question, called, fits, none, could_be_one, is_expected))
 
 
 def site(found: Proposal, role: str = "site") -> list[Column]:
@@ -134,7 +139,9 @@ def site(found: Proposal, role: str = "site") -> list[Column]:
         if wider not in columns and not found.sketch.is_constant(wider, columns):
             columns.insert(0, wider)
     if len(columns) > 1:
-        found.give(role, columns, f"names in {own.name} recur in several of {columns[0].name}")
+        columns = [column for column in columns if column.varies]
+        reason = f"names in {own.name} recur in several of {columns[0].name}"
+        found.give(role, columns if len(columns) > 1 else columns[0], reason)
     return columns
 
 
@@ -264,6 +271,21 @@ def ages(found: Proposal) -> list[Column]:
         return []
     columns = list(map(found.sketch.column, ages_in_headers(shapes.headers(found.sketch.columns))))
     found.taken += columns
+    return columns or _numbered_ages(found)
+
+
+def _numbered_ages(found: Proposal) -> list[Column]:
+    runs = [run for run in shapes.numbered(found.free).values() if 0 < min(run) < max(run) <= 15]
+    maps = [{age: column.name for age, column in run.items()} for run in runs]
+    choices = [Choice(own, ", ".join(own.values())) for own in maps]
+    none = [Choice(None, "None are")]
+    # Passes and sites are numbered from 1, and few fish come back at that age.
+    choices = choices + none if runs and min(runs[0]) > 1 else none + choices
+    by_age = found.choose("data.columns.ages", "Which columns are fish by total age?", *choices)
+    columns = list(map(found.sketch.column, (by_age or {}).values()))
+    if columns:
+        found.columns["ages"] = Guess(by_age, "each age, and its header")
+        found.taken += columns
     return columns
 
 

@@ -14,7 +14,7 @@ from fishcount.tables.record.problems import first_few
 from fishcount.tables.values import dates
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
-_YEAR = re.compile(r"X?(18|19|20)\d\d")
+_YEAR = re.compile(r"(\D{0,12})(?:18|19|20)\d\d")
 _LONGEST_LABEL = 60
 _TWO_WEEKS = 14
 _MOST_NEGATIVE = 0.2
@@ -27,7 +27,7 @@ def anything(column: Column) -> bool:
 
 def is_amount(column: Column) -> bool:
     is_positive = column.is_number and (column.numbers < 0).mean() <= _MOST_NEGATIVE
-    return is_positive and not (column.is_year and column.numbers.std() < 30)
+    return is_positive and not (column.is_year and column.numbers.std(ddof=0) < 30)
 
 
 def is_count(column: Column) -> bool:
@@ -100,28 +100,32 @@ def is_daily(column: Column) -> bool:
 
 def numbered_runs(columns: Iterable[Column]) -> dict[str, list[Column]]:
     """Each run of headers such as pass1, pass2 or first, second, by the words that they share."""
-    runs: dict[tuple[str, ...], dict[int, Column]] = {}
+    runs = numbered(columns).items()
+    return {stem: list(run.values()) for stem, run in runs if min(run) <= 1}
+
+
+def numbered(columns: Iterable[Column]) -> dict[str, dict[int, Column]]:
+    """Columns of numbers whose headers differ only in a number that counts up, as x4, x5, x6 do."""
+    runs: dict[tuple[str, str], dict[int, Column]] = {}
     for column in columns:
         name = column.name
         for number, word in enumerate(_ORDINALS, 1):
             name = re.sub(rf"{word}(?!s)", str(number), name, flags=re.IGNORECASE)
         for found in re.finditer(r"(\d+)(?:st|nd|rd|th)?", name):
-            runs.setdefault((name[: found.start()], name[found.end() :]), {})[int(found[1])] = (
-                column
-            )
-    whole = {}
-    for stem, run in runs.items():
-        first = min(run)
-        if first <= 1 and len(run) > 1 and sorted(run) == list(range(first, first + len(run))):
-            columns = [run[number] for number in sorted(run)]
-            if columns[0].is_number:
-                words = " ".join(words_in(" ".join(stem)))
-                whole[words if words not in whole else " ".join(stem)] = columns
+            around = name[: found.start()], name[found.end() :]
+            runs.setdefault(around, {})[int(found[1])] = column
+    whole: dict[str, dict[int, Column]] = {}
+    for around, run in runs.items():
+        if len(run) == max(run) - min(run) + 1 > 1 and run[min(run)].is_number:
+            words = " ".join(words_in(" ".join(around)))
+            whole[" ".join(around) if words in whole else words] = dict(sorted(run.items()))
     return whole
 
 
 def years_across(columns: Iterable[Column]) -> list[Column]:
-    return _three_or_more([c for c in columns if _YEAR.fullmatch(c.name)])
+    """Headers such as 2019 or y_2019. Of two such series, neither is taken."""
+    stems = {c: found[1] for c in columns if (found := _YEAR.fullmatch(c.name))}
+    return _three_or_more(list(stems)) if len(set(stems.values())) == 1 else []
 
 
 def dates_across(columns: Iterable[Column]) -> list[Column]:
