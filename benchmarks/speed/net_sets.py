@@ -31,7 +31,7 @@ result <- data.frame(summary(fit)$coefficients$cond["x", 1:2])
 _RSTANARM = """
 library(rstanarm)
 fit <- stan_glmer(catch ~ x + site + (1 | when) + offset(log(hours)), rows, neg_binomial_2,
-                  chains = 2, iter = 400, seed = 1, refresh = 0)
+                  chains = 2, iter = 200, seed = 1, refresh = 0)
 result <- data.frame(as.array(fit)[, , "x"])
 """
 
@@ -43,15 +43,21 @@ def beside_r(rows: pd.DataFrame) -> None:
         spec,
         lambda draws: {"trend": draws["coefficient"][..., 1] / spec.extra["scale"]},
     )
+    for run in ours:
+        print(f"{run.name}: {_trend(run)}, in {run.seconds:.1f} CPU s", flush=True)
     with cpu_seconds() as clock:
         estimate, se = run_r(_PREPARE + _GLMMTMB, rows).iloc[:, 0]
         print(f"glmmTMB: trend {estimate:.4f} ± {se:.4f}, in {clock():.1f} CPU s", flush=True)
     with cpu_seconds() as clock:
         draws = run_r(_PREPARE + _RSTANARM, rows).to_numpy().T
-        rstanarm = Timing("rstanarm, 2 chains of 200 + 200", {"trend": draws}, clock())
-    for run in (rstanarm, *ours):
-        print(f"{run.name}: trend {run.draws['trend'].mean():.4f} ± {run.draws['trend'].std():.4f}")
+        rstanarm = Timing("rstanarm, 2 chains of 100 + 100", {"trend": draws}, clock())
+    print(f"{rstanarm.name}: {_trend(rstanarm)}")
     print_table(rstanarm, ours, "trend")
+
+
+def _trend(run: Timing) -> str:
+    draws = run.draws["trend"]
+    return f"trend {draws.mean():.4f} ± {draws.std():.4f}, ESS {run.ess():,.0f}"
 
 
 def large() -> None:

@@ -9,7 +9,7 @@ from fishcount.inference.predictive import SURPRISING, Check
 from fishcount.inference.summaries import Draws
 from fishcount.methods.regression.compare.checks import LAST_STEP, RUNS, SCATTER, YEAR_SCATTER
 from fishcount.methods.regression.compare.site_checks import RICHEST, SITES
-from fishcount.methods.regression.fit.planning import is_too_few
+from fishcount.methods.regression.fit.planning import caught, is_too_few
 from fishcount.methods.regression.settings import KINDS, Family
 from fishcount.report.numbers import counted, number
 
@@ -38,8 +38,8 @@ def about_the_data(rows: pd.DataFrame, family: Family, by_year: bool) -> list[Ca
         found.append(
             Caution(
                 "too_few_fish",
-                f"The counts add up to only {y.sum():.0f}, so the shape of the curve comes largely "
-                "from the prior.",
+                f"With only {caught(rows, family)}, the shape of the curve comes largely from the "
+                "prior.",
             )
         )
     elif KINDS[family] != "measurement" and seen_at == 1:
@@ -111,7 +111,7 @@ def near_misses(checks: list[Check], ignores_years: bool) -> list[Caution]:
     return [
         Caution(
             "near_miss",
-            f"The best model, {worst['model']}, misses a check. {worst.get('consequence', '')}",
+            f"{worst.get('consequence', '')} The best model, {worst['model']}, shows this.",
             lowers_trust=True,
         )
     ]

@@ -27,6 +27,7 @@ from fishcount.report.numbers import counted, listed
 from fishcount.study.years import year_span
 
 FEWEST_FISH = 10
+_FEWEST_CATCHES = 3
 _TUNING = Tuning(warmup=500)
 _CAREFUL_TUNING = Tuning(warmup=500, adapt_delta=0.95)
 """For a small study of years, whose variances may lie anywhere from near zero to large."""
@@ -40,9 +41,10 @@ _SMALL_STUDY, _LARGE_STUDY = 500, 1000
 def plan(settings: Settings, data: Tables) -> Plan:
     rows, models = modelled(data), data["models"]
     if settings.by and is_too_few(rows, models["family"][0]):
+        needed = _FEWEST_CATCHES if models["family"][0] == "tweedie" else FEWEST_FISH
         raise TooFewFishError(
-            f"Too few fish for a trend: {counted(rows['response'].sum(), 'fish', 'fish')} in "
-            f"{counted(len(rows), 'row')}, and it takes {FEWEST_FISH}."
+            f"Too few fish for a trend: {caught(rows, models['family'][0])} in "
+            f"{counted(len(rows), 'row')}, and it takes {needed}."
         )
     # A part of a study can be this thin through no fault of the file.
     too_thin = TooFewFishError if settings.by else FishcountError
@@ -73,7 +75,16 @@ def plan(settings: Settings, data: Tables) -> Plan:
 
 
 def is_too_few(rows: pd.DataFrame, family: Family) -> bool:
+    if family == "tweedie":
+        return bool((rows["response"] > 0).sum() < _FEWEST_CATCHES)
     return KINDS[family] == "count" and rows["response"].sum() < FEWEST_FISH
+
+
+def caught(rows: pd.DataFrame, family: Family) -> str:
+    """What `is_too_few` counts, in words."""
+    if family == "tweedie":
+        return counted((rows["response"] > 0).sum(), "catch", "catches")
+    return counted(rows["response"].sum(), "fish", "fish")
 
 
 def _why_not(rows: pd.DataFrame, family: Family, degree: int) -> str:

@@ -60,7 +60,9 @@ def index(view: View) -> Panel:
     _draw_truth(axes, view)
     _response_axes(axes, view)
     if view.observed.min() >= 0:
-        _keep_in_view(axes, max(means.max(), np.nanmax(style.interval_columns(levels)[1])))
+        _, median, high = (np.nanmax(limit) for limit in style.interval_columns(levels))
+        # Precise years need no headroom, however wide the trend's band.
+        _keep_in_view(axes, min(max(means.max(), median), 0.65 * max(means.max(), high)))
     style.legend(axes)
     return Panel(figure, f"{view.response} in each year, with {_course(details)}.")
 

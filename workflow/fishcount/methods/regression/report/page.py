@@ -82,6 +82,8 @@ def _answer(view: View) -> list[Block]:
     rows, averaged = len(view.rows), (", averaged over the models" if len(view.models) > 1 else "")
     if figures.shows_index(view):
         where = f"all {view.sites:,} sites, surveyed or not" if view.sites > 1 else "its rows"
+        if view.sites == 1 and ("standardising" in view.details or view.has_random_sites):
+            where = "the water sampled"
         caption = (
             f"Each point is a year's level, as the mean of {where}, with its 95% interval. The "
             f"curve is the trend{averaged}, from {counted(rows, 'row')}; the band is its 95% "

@@ -1,6 +1,7 @@
 """A regression's answer in words: the headline, its key figures, and what it rests on."""
 
 from fishcount.methods.regression.compare.details import Chances
+from fishcount.methods.regression.fit.planning import caught
 from fishcount.methods.regression.report import phrases
 from fishcount.methods.regression.report.phrases import Subject
 from fishcount.methods.regression.report.standardising import held_fixed
@@ -35,6 +36,10 @@ def _judged(view: View, chances: Chances, bar: Bar) -> Change:
 def headline(view: View) -> str:
     if view.too_few_fish:
         total, rows = view.rows["response"].sum(), counted(len(view.rows), "row")
+        if view.best.family == "tweedie":
+            return (
+                f"Too little was caught to show a trend: {caught(view.rows, 'tweedie')} in {rows}."
+            )
         return f"Too few were counted to show a trend: {total:.0f} in {rows}."
     subject = Subject.of(view.response)
     if not view.has_slope:
