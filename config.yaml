@@ -203,6 +203,20 @@ studies:
       columns: {predictor: year, response: trout, site: site, effort: hours}
     simulated_truth: data/examples/regression/sites_truth.csv
 
+  simulated_nets:
+    title: Simulated net sets, fished later and deeper over the years
+    method: regression
+    data:
+      files: [data/examples/regression/nets.csv]
+      columns:
+        predictor: year
+        response: catch
+        site: site
+        effort: hours
+        covariates: [month, boat, depth, temperature]
+    covariates: {month: factor, depth: curve}
+    simulated_truth: data/examples/regression/nets_truth.csv
+
   simulated_line:
     title: A simulated straight line
     method: regression
