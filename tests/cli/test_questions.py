@@ -98,6 +98,21 @@ def test_ages_under_any_numbered_headers_are_offered(answered):
     assert f"{rows.iloc[:, 1:].sum().sum():,} fish returned" in said
 
 
+def test_rows_are_not_taken_for_fish_while_a_number_could_be_their_amount(answered):
+    rows = sheets.grid(Year=sheets.YEARS, Site=["Ash", "Elm"], Sample=[1, 2, 3])
+    rows["Abund.Mean"] = sheets.counts(rows, 900)
+    study, _ = answered(
+        rows.drop(columns="Sample"), method=("regression", ""), response="Abund.Mean"
+    )
+    assert study.data.layout == "table"
+
+
+def test_a_row_may_be_one_redd(answered):
+    rows = sheets.run_counts()[["Creek", "Survey date"]].assign(Age=[1, 2, 2, 3] * 4)
+    _, said = answered(rows, method=("spawner_counts", "new_redds"), new_redds=None)
+    assert "16 new redds in 2 rivers" in said
+
+
 def test_dates_with_no_year_or_in_three_columns_are_made_whole(answered):
     rows, weir = sheets.weir_days().drop(columns="Coho"), ("passage", "")
     days = rows.pop("Date").dt

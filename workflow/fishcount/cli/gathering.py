@@ -64,7 +64,7 @@ def _chosen_table(found: Gathered, tables: Sequence[Sketch], interview: Intervie
     alike = [t for t in found.left_out if len(_shared(tables[0], t)) >= 2]
     if alike:
         together = _stack([tables[0], *(_spelled_as(table, tables[0]) for table in alike)])
-        is_likely = len(together.rows.columns) > 0.6 * min(len(t.columns) for t in alike)
+        is_likely = all(len(_shared(tables[0], t)) >= _SAME_HEADERS * len(t.columns) for t in alike)
         place = 0 if is_likely else len(options)
         options.insert(place, together)
         labels.insert(place, f"All of {_name(together)}: they are rows of the same data")

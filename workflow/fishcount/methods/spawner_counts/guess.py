@@ -1,9 +1,11 @@
 """Recognises repeated counts of a spawning run, or of its redds."""
 
+from dataclasses import replace
+
 from fishcount.study.asking import names, roles, shapes
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
-from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, RIVAL, Proposal, Wanted
+from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, RIVAL, Guess, Proposal, Wanted
 from fishcount.tables.files.sketch import Column
 
 FIELD_WORK = {
@@ -38,21 +40,31 @@ def guess(found: Proposal) -> None:
         reach = found.pick(Wanted("reach", question, _REACH, _varies, "there are no reaches"))
     event, count = [river, reach, *when], None
     if not is_wide:
-        count = roles.count(
-            found,
-            event,
-            role,
-            called=_REDDS if is_redds else _LIVE,
-            question=f"Which column is the number of {'new redds' if is_redds else 'live fish'}?",
-            fits=shapes.is_amount,
-            may_be_rows=False,
-        )
-    divide(found, event)
+        count = _redds(found) if is_redds else _live_fish(found, event)
+    divide(found, () if found.constants else event)
     if is_wide:
         found.rate(LIKELY - 0.2, "it has counts under dates")
     elif count and when:
         _rate(found, count, when, is_sure)
     (_ask_of_redds if is_redds else _ask_of_spawners)(found)
+
+
+def _live_fish(found: Proposal, event: list[Column | None]) -> Column | None:
+    question = "Which column is the number of live fish?"
+    return roles.count(
+        found, event, called=_LIVE, question=question, fits=shapes.is_amount, may_be_rows=False
+    )
+
+
+def _redds(found: Proposal) -> Column | None:
+    question, none = "Which column is the number of new redds?", "each row is one redd"
+    wanted = Wanted("new_redds", question, _REDDS, shapes.is_count, none, shapes.anything)
+    redds = found.pick(replace(wanted, expected=shapes.looks_like_a_catch, is_amount=True))
+    if not (redds or "wide" in found.data):
+        found.constants["One redd"] = 1
+        found.columns["new_redds"] = Guess("One redd", "each row is one")
+    found.counts += found.columns_of("new_redds")
+    return redds
 
 
 def _varies(column: Column) -> bool:

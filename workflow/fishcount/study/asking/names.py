@@ -119,6 +119,11 @@ EFFORT = Names(
 )
 
 
+def is_no_amount(header: str) -> bool:
+    """Whether the header names a size, a time or a condition, and so no amount of fish."""
+    return says(header, f"{ASIDE} {SIZES} {TIMES}") and not says(header, "per count catch total")
+
+
 def is_aside(header: str) -> bool:
     """Whether the header names something that is seldom any role."""
     return says(header, f"{ASIDE} {SIZES} {TIMES} {RATES} sex condition")

@@ -37,7 +37,9 @@ def divide(
         if _tells_apart(found, column, key, by):
             by.append(column)
     candidates = [
-        c for c in found.free if (c in also and c.varies) or _could_divide(found, c, key, by)
+        c
+        for c in found.free
+        if (c in also and _is_no_alias(found, c)) or _could_divide(found, c, key, by)
     ]
     candidates = _distinct(found, sorted(candidates, key=_likeliest_first), by, nested=True)
     likely = _likely(found, candidates, key, by, also)
@@ -83,12 +85,19 @@ def _could_divide(
         return not column.is_number and any(key) and sketch.repeats(key) > 0.5
     sites = found.columns_of("site", "segment", "river")
     if sites and sketch.is_constant(column, sites) and sketch.repeats(sites) > 0:
-        is_alias = len(column.values) > 0.7 * (sketch.groups(sites).max() + 1)
-        return not is_alias and (_is_named(column) or shapes.is_text(column))
+        return _is_no_alias(found, column) and (_is_named(column) or shapes.is_text(column))
     if not column.is_number:
         is_filled = column.cells.count() > len(column.cells) / 2 or column.is_filled_down
         return is_filled or _is_named(column)
     return column.is_count and (_is_named(column) or _acts_as_a_label(found, column, key, by))
+
+
+def _is_no_alias(found: Proposal, column: Column) -> bool:
+    """Whether it varies, and is not just another name for nearly every site."""
+    sites = found.columns_of("site", "segment", "river")
+    is_nested = bool(sites) and found.sketch.is_constant(column, sites)
+    is_alias = is_nested and len(column.values) > 0.7 * (found.sketch.groups(sites).max() + 1)
+    return column.varies and not is_alias
 
 
 def _acts_as_a_label(
@@ -98,7 +107,7 @@ def _acts_as_a_label(
     sketch = found.sketch
     if names.COUNT.match(column.name):
         return False
-    if _tells_apart(found, column, key, by):
+    if _tells_apart(found, column, key, by) and not shapes.looks_like_a_catch(column):
         is_site = names.SITE.match(column.name) > Match.NONE
         return is_site or sketch.repeats([*key, *by, column]) < _SOME_REPEATS
     if len(column.values) > _FEW_LABELS:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from fishcount.study.asking.names import Match, Names, is_aside, is_known
+from fishcount.study.asking.names import Match, Names, is_aside, is_known, is_no_amount
 from fishcount.study.asking.questions import Choice, Further, Interview, Question
 from fishcount.study.asking.shapes import described, headers, is_sum_of
 from fishcount.tables.files.sketch import Column, Sketch
@@ -177,7 +177,9 @@ class Proposal:
             self.named[wanted.role] = Match.WHOLE
             return proven
         rest = [column for column in self.free if column not in named and wanted.fits(column)]
-        unknown = [c for c in rest if c.is_date or not is_aside(c.name)]
+        # To take rows for fish unasked, every number must plainly be something else.
+        is_other = is_no_amount if wanted.is_amount else is_aside
+        unknown = [c for c in rest if c.is_date or not is_other(c.name)]
         suspects = list(filter(wanted.suspect, unknown)) if wanted.suspect else []
         is_blind = not wanted.none or (self.is_foreign and not wanted.only_by_name)
         if not (named or suspects or (rest and is_blind)):
@@ -210,6 +212,8 @@ class Proposal:
         if wanted.is_amount and len(everything) > 1:
             choices.append(Choice(Further.SUM, "Several of these, added up"))
             choices.append(Choice(Further.SPECIES, "Several of these, each a species or river"))
+        if not wanted.none and (len(everything) > 1 or not likely):
+            choices.append(Choice(None, "None of these", listed=[]))
         answer = self.choose(key, wanted.question, *choices)
         if isinstance(answer, Further):
             return self._several(wanted.role, answer, everything)
