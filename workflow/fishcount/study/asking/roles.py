@@ -204,6 +204,7 @@ def rows_of_events(
 ) -> None:
     """Whether a row is an event with its catch, or only a part of the catch of one."""
     dated = [column for column in event if column and column.is_date]
+    is_placed = dated or found.columns_of("site")
     if (
         fish
         and fish.is_count
@@ -212,12 +213,12 @@ def rows_of_events(
         and some_are_absent(found, event, by)
     ):
         found.lists_the_catch("a kind of fish has a row only where it was caught")
-    elif fish and fish.is_count and dated and found.sketch.repeats([*event, *by]) > 0.2:
+    elif fish and is_placed and found.sketch.repeats([*event, *by]) > 0.2:
         choices = [
             Choice("table", "Separate samples, such as nets or hauls"),
             Choice("catch_list", "Parts of one catch, to be added up"),
         ]
-        text = "What are the rows that share a site and a date?"
+        text = f"What are the rows that share a site and a {'date' if dated else 'year'}?"
         if (fish.numbers == 1).mean() > 0.5:
             choices.reverse()
         if found.choose("data.layout", text, *choices) == "catch_list":
