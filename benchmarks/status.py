@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.robustness import passage, spawner_counts
+from benchmarks.robustness import spawner_counts
 from fishcount.api import analyse
 from fishcount.inference.summaries import Cell
 from fishcount.methods.passage import simulate as weirs
@@ -39,8 +39,9 @@ def counts(rng: np.random.Generator) -> Study:
 
 
 def weir(rng: np.random.Generator) -> Study:
-    passed, count = passage.out_for_five_days(rng, weirs.daily_run(rng, 20_000, DAYS))
-    return weirs.weir_table([count]), {}, {Cell("total", "", passage.LAST_YEAR): passed.sum()}
+    passed, middle = weirs.daily_run(rng, 20_000, DAYS), rng.integers(15, 45)
+    count = np.where(abs(np.arange(DAYS) - middle) <= 2, np.nan, passed)  # out for five days
+    return weirs.weir_table([count]), {}, {Cell("total", "", weirs.LAST_YEAR): passed.sum()}
 
 
 def forecast(rng: np.random.Generator) -> Study:
