@@ -5,7 +5,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-min_version("9.21.1")
+min_version("9.27")
 
 # A checkout runs its own package, whatever else is installed.
 if Path(workflow.basedir, "workflow", "fishcount").is_dir():
