@@ -33,7 +33,7 @@ def is_change_of_method(condition: Condition, sample: Sample) -> bool:
         return False
     if (steps == np.diff(by_year.index)).all() or steps.min() < 0 < steps.max():
         return False
-    is_stepped = np.count_nonzero(steps) <= _MOST_STEPS
+    is_stepped = int(np.count_nonzero(steps)) <= _MOST_STEPS
     return _with_the_years(condition, sample).chance < _CLEARLY and (
         is_stepped or is_followed(condition, sample)
     )

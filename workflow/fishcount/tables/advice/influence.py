@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishcount.core.caution import Caution
+from fishcount.tables.advice import vocabulary
 from fishcount.tables.advice.catches import Sample
 from fishcount.tables.advice.conditions import Condition, conditions_among
 from fishcount.tables.advice.effects import Effect, effect_of, effect_within_runs
@@ -55,7 +56,8 @@ def explaining(sample: Sample, columns: Sequence[Unread], expected: Expected) ->
     named = {suspect.condition.column.name for suspect in suspects}
     yearly = {s.condition.column.name: s.condition for s in tried if s.effect.is_set_by_year}
     for name, condition in yearly.items():
-        if name not in named and is_change_of_method(condition, sample):
+        has_own_check = expected.effort and vocabulary.names_effort(name)
+        if name not in named and not has_own_check and is_change_of_method(condition, sample):
             text = (
                 f"{quoted(name)} ({first_few(condition.column.labels, 3)}) was not read, but "
                 "changes between years, which can pass for a rise or a fall in the fish. "

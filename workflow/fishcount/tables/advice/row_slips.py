@@ -21,6 +21,7 @@ from fishcount.tables.values.cells import is_missing_measurement, is_missing_nam
 
 _BLANKS = ("", "-", "--", "–", "—")
 _PASS_ROLE = re.compile(r"passes|(?:pass|catch|c)\d+")
+_TOO_MANY_TO_MISS = 8
 _MANY_WORDS = 3
 _FEWEST_FISH_TWICE = 10
 """Rows of single fish are alike by chance far more often than rows of counts."""
@@ -93,12 +94,16 @@ def _unused_rows(sheet: Sheet) -> Iterator[Caution]:
         return
     filled = np.column_stack([~c.rows_where(is_missing_name) for c in columns.values()])
     unused = signs.template_rows(filled)
-    cells = (pd.Series(c.values, dtype=str)[c.codes[unused]] for c in columns.values())
-    if not unused.any() or any(signs.differs_by_fish(c.reset_index(drop=True)) for c in cells):
+    if not unused.any():
         return
     lacking = [
         n for n, empty in zip(columns, signs.left_empty(filled, unused), strict=True) if empty
     ]
+    # With only the weight missing, say, it takes less to show that these are fish.
+    share = 0.5 if len(lacking) > 1 else 0.1
+    cells = (pd.Series(c.values, dtype=str)[c.codes[unused]] for c in columns.values())
+    if any(signs.differs_by_fish(own.reset_index(drop=True), share) for own in cells):
+        return
     if sheet.is_catch_list:
         unused &= ~rows_without_fish(table, sheet.settings)[sheet.rows]
     # A fish with no tag is a fish, as long as no other column is empty with it.
@@ -145,7 +150,9 @@ def _misplaced_pass(sheet: Sheet) -> Iterator[Caution]:
     rows = pd.crosstab(visits, passes)
     if rows.empty or (rows == 1).sum().sum() < _MOSTLY_ONE_ROW * (rows > 0).sum().sum():
         return
-    is_alone = rows.sum(axis=1) == 1
+    # A rare fish may well be met on a later pass alone, but not many of them.
+    fish = pd.Series(numbers_in(sheet.column(sheet.catches[0]))).groupby(visits).sum()
+    is_alone = (rows.sum(axis=1) == 1) & (fish[rows.index] >= _TOO_MANY_TO_MISS)
     for number in rows.columns:
         twice = (rows[number] == 2) & (rows.sum(axis=1) == (rows > 0).sum(axis=1) + 1)
         surplus = twice | (is_alone & (rows[number] == 1) & (number > 1))

@@ -72,16 +72,17 @@ def template_rows(filled: ArrayLike) -> np.ndarray:
     return rows if lacking.any() and in_blocks else none
 
 
-def differs_by_fish(cells: pd.Series) -> bool:
-    """Whether text changes from row to row as lengths do, and not as a form's own numbers do."""
+def differs_by_fish(cells: pd.Series, share: float = 0.5) -> bool:
+    """Whether over `share` of rows differ from the last, and not by one as a form's numbers do."""
     counts_on = cells.str.extract(r"([0-9]{1,15})\D*$", expand=False).astype(float).diff() == 1
     is_new = cells.fillna("") != cells.fillna("").shift()
-    return bool((is_new & ~counts_on).iloc[1:].mean() > 0.5)
+    return bool((is_new & ~counts_on).iloc[1:].mean() > share)
 
 
 def left_empty(filled: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Which columns are empty in all of these rows, and filled in nearly all others."""
-    return ~filled[rows].any(axis=0) & (filled[~rows].mean(axis=0) >= _NEARLY_ALL)
+    is_usual = filled[~rows].mean(axis=0) >= _NEARLY_ALL
+    return np.asarray(is_usual & ~filled[rows].any(axis=0))
 
 
 def mostly_twice(rows: ArrayLike, fewest: int = _FEWEST_ROWS) -> bool:

@@ -204,7 +204,8 @@ def also_in_other_parts(
     rows: pd.DataFrame, role: str, files: Mapping[str, Chosen], by: Iterable[str]
 ) -> dict[str, list[str]]:
     """For each header of `by`, the values that a role has both in `rows` and in another part."""
-    own, elsewhere = {}, {header: set[str]() for header in by}
+    own: dict[str, str] = {}
+    elsewhere = {header: set[str]() for header in by}
     for path, file in files.items():
         lines = rows["_line"][rows["_file"] == path].to_numpy()
         for column in (file.table.body.columns[index] for index in file.columns_of([role])):
