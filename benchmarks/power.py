@@ -32,7 +32,7 @@ class Truth:
 
     def table(self) -> list[PowerRow]:
         variation = Variation(self.year_sd, self.extra_cv, self.autocorrelation, self.level**-0.5)
-        return outlook(variation, self.sites)["rows"]
+        return [row for row in outlook(variation, self.sites)["rows"] if row["decline"] > 0]
 
     def fit(self, rng: np.random.Generator, years: int, trend: float = 0.0):
         """`level` is the first year's."""
@@ -87,7 +87,8 @@ def main() -> None:
         print(f"| {truth.name} | the true variation | {gaps(stated, simulated[truth])} |")
     first = TRUTHS[0]
     if given.fitted:
-        tables = np.array([first.fit(rng, 30).table("power")["power"] for _ in range(given.fitted)])
+        fitted = (first.fit(rng, 30).table("power") for _ in range(given.fitted))
+        tables = np.array([table.query("decline > 0")["power"] for table in fitted])
         median = gaps(np.median(tables, axis=0), simulated[first])
         print(f"| {first.name} | the median of {given.fitted} fits | {median} |")
         print(f"| {first.name} | each fit alone | {gaps(tables, simulated[first])} |", flush=True)

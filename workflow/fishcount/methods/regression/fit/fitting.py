@@ -45,7 +45,7 @@ class Scored(NamedTuple):
     """Their design matrix."""
 
     def only(self, rows: np.ndarray) -> "Scored":
-        return Scored(*(None if column is None else column[rows] for column in self))
+        return Scored._make(None if column is None else column[rows] for column in self)
 
 
 def extra_of(spec: FitSpec) -> Extra:
@@ -148,9 +148,11 @@ def _held_effects(
     the rows' information, it is what a fit gains from having seen them. In a study without
     covariates both are left at zero, since every model has the same sites.
     """
-    used = {name: posterior[name] for name in ("site_effect", "effect") if name in posterior}
+    used: Arrays = {
+        name: draws for name, draws in posterior.items() if name in ("site_effect", "effect")
+    }
     if not (used and models_differ):
-        means = {name: draws.mean(axis=(0, 1)) for name, draws in used.items()}
+        means: Arrays = {name: draws.mean(axis=(0, 1)) for name, draws in used.items()}
         return _effects(means, rows), np.zeros(1), np.zeros(1)
     effects = _effects(used, rows)
     shared = effects.mean(axis=-1, keepdims=True)
