@@ -1,8 +1,9 @@
-"""Calibration of removal with covariates and a frame, on rivers drawn from the model's prior.
+"""Calibration of removal with covariates, on sites drawn from the model's prior.
 
 Density has a line and a pooled factor, and capture a line that differs between passes. Half of the
 replicates are later years, with an inherited prior on the effects. With `wrong`, later passes catch
-half as well as the model thinks.
+half as well as the model thinks. The whole river's interval is wider than the model's on purpose,
+so the robustness benchmark tests that.
 """
 
 import numpy as np
@@ -15,7 +16,6 @@ from fishcount.inference.sampling import first_attempt, fit_model
 from fishcount.inference.summaries import Cell
 from fishcount.methods.removal.clean.survey import Survey
 from fishcount.methods.removal.compare.estimates import Estimates, add_fished_sites
-from fishcount.methods.removal.compare.river import add_river
 from fishcount.methods.removal.fit.effects import Designs
 from fishcount.methods.removal.fit.hand_off import TRUST, fresh_effects
 
@@ -56,7 +56,6 @@ def replicate(rng: np.random.Generator, wrong: bool = False) -> tuple[bool, Foun
     fit = fit_model(plan.fits[0], first_attempt(plan.fits[0], sampler), prior=prior)
     estimates, survey = Estimates({"m": fit}, {"m": 1.0}, {"m": rng}, None), Survey(data["sites"])
     add_fished_sites(estimates, survey)
-    add_river(estimates, survey, data["frame"])
     draws = fit.flat("effect")
     return fit.diagnostics.ok, {
         "effect of a line on density": (effect[0], draws[:, 0]),
@@ -65,7 +64,6 @@ def replicate(rng: np.random.Generator, wrong: bool = False) -> tuple[bool, Foun
         "sd of the levels": (pool_sd[0], fit.flat("pool_sd")),
         "mean_capture_probability": (mean_p, fit.flat("mean_capture_probability")),
         "total_abundance": (fish[:SITES].sum(), estimates.overall[Cell("total_abundance")]),
-        "river_abundance": (fish.sum(), estimates.overall[Cell("river_abundance")]),
     }
 
 

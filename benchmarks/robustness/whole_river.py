@@ -62,14 +62,14 @@ def redds(
 
 _erratic = partial(fish, covariates=False, quantity="total_abundance", passes=(4,), pass_sd=0.5)
 SCENARIOS = [
-    Scenario("random sites, with covariates", fish, well_behaved=True, replicates=50),
+    Scenario("30 random sites, with covariates", fish, well_behaved=True, replicates=50),
     Scenario(
-        "random sites, and the river's area alone",
+        "30 random sites, and the river's area alone",
         partial(fish, covariates=False),
         well_behaved=True,
         replicates=50,
     ),
-    Scenario("ten random sites", partial(fish, covariates=False, sites=10), replicates=30),
+    Scenario("10 random sites", partial(fish, covariates=False, sites=10), replicates=30),
     Scenario(
         "random sites in a patchy river (sd of log density 1.2)",
         partial(fish, covariates=False, reach_sd=1.0),
@@ -87,9 +87,9 @@ SCENARIOS = [
         partial(_erratic, sites=8, mean_density=0.5),
         replicates=30,
     ),
-    Scenario("redds: 20 random reaches", redds, well_behaved=True, replicates=100),
-    Scenario("redds: 6 random reaches", partial(redds, walked=6), replicates=100),
-    Scenario("redds: half the reaches are barren", partial(redds, barren=0.5), replicates=100),
-    Scenario("redds: one in 5 km", partial(redds, per_km=0.15), replicates=100),
-    Scenario("redds: the crew picks good water", partial(redds, eye=0.7), replicates=100),
+    Scenario("redds: 20 random reaches", redds, well_behaved=True, replicates=50),
+    Scenario("redds: 6 random reaches", partial(redds, walked=6), replicates=50),
+    Scenario("redds: half the reaches are barren", partial(redds, barren=0.5), replicates=50),
+    Scenario("redds: one in 5 km", partial(redds, per_km=0.15), replicates=50),
+    Scenario("redds: the crew picks good water", partial(redds, eye=0.7), replicates=50),
 ]

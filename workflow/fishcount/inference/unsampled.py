@@ -19,6 +19,19 @@ def unsampled_count(mean: np.ndarray, variance: np.ndarray, rng: np.random.Gener
     return poisson(rng.gamma(mean / scale, scale), rng)
 
 
+def with_heavier_tails(
+    mean: np.ndarray, cv: np.ndarray, reaches: int, rng: np.random.Generator, seen: float = 0
+) -> np.ndarray:
+    """Draws of a gamma model's mean density, with the doubt that a few rich reaches would add.
+
+    A small sample cannot tell a gamma from a lognormal, whose squared CV would be larger by about
+    cv^4. `seen` is the sampled reaches' own squared CV, which counts if it is larger still.
+    """
+    fitted = float(np.median(cv)) ** 2
+    excess = max(min(fitted**2, fitted), seen - fitted)
+    return mean * rng.lognormal(0, np.sqrt(excess / max(reaches, 1)), mean.shape)
+
+
 def pieces(size: np.ndarray, sampled_size: np.ndarray) -> np.ndarray:
     """How many reaches like the sampled ones each size holds, and at least one.
 

@@ -8,7 +8,7 @@ import pandas as pd
 from fishcount.core.caution import Caution
 from fishcount.inference.design import covariate_columns
 from fishcount.inference.fit import Fit
-from fishcount.inference.unsampled import pieces, unsampled_count
+from fishcount.inference.unsampled import pieces, unsampled_count, with_heavier_tails
 from fishcount.methods.removal.clean.survey import DENSITY, Survey
 from fishcount.methods.removal.compare.cautions import FROM_THE_PRIOR
 from fishcount.methods.removal.compare.estimates import Estimates
@@ -78,18 +78,16 @@ def _mean_density(
     """The fit's mean density, made safe for multiplying by a whole river.
 
     A first year's priors favour a high mean as its square does, which overstates a river by a tenth
-    at ten sites; one power is taken out. And a few rich sites can vary more than the gamma allows;
-    the doubt about the mean then grows to what their own variance implies.
+    at ten sites. One power of that is taken out.
     """
-    log_mean = np.log(fit.flat("mean_density"))
+    mean, seen = fit.flat("mean_density"), 0.0
+    cv = fit.flat("sd_density") / mean
     if fit.spec.parent is None:
-        log_mean = log_mean - min(log_mean.var(), _MOST_SHIFT)
+        mean = mean * np.exp(-min(np.log(mean).var(), _MOST_SHIFT))
     if len(sites) > 1 and sites["fish"].any():
         expected = sites["expected"] * np.mean(sites["fish"] / sites["expected"])
-        seen = np.var(sites["fish"] / expected, ddof=1) - np.mean(1 / expected)
-        allowed = np.median(fit.flat("sd_density") / fit.flat("mean_density")) ** 2
-        log_mean = rng.normal(log_mean, np.sqrt(max(seen - allowed, 0) / survey.place_count))
-    return np.exp(log_mean)
+        seen = float(np.var(sites["fish"] / expected, ddof=1) - np.mean(1 / expected))
+    return with_heavier_tails(mean, cv, survey.place_count, rng, seen)
 
 
 def _rest(

@@ -7,7 +7,7 @@ from fishcount.core.caution import Caution
 from fishcount.core.names import AVERAGE
 from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import Cell, Draws, estimate_row, summarise
-from fishcount.inference.unsampled import pieces, poisson, unsampled_count
+from fishcount.inference.unsampled import pieces, poisson, unsampled_count, with_heavier_tails
 from fishcount.methods.interface import Analysis, Tables
 from fishcount.methods.spawner_counts.clean.redds import SEEN, SEEN_SD, walked_sizes
 from fishcount.methods.spawner_counts.compare.details import Details
@@ -97,8 +97,9 @@ def _whole_river(
     for number, river in enumerate(rivers):
         own, sample = frame[frame["river"] == river], walked_sizes(counts[counts["group"] == river])
         left = unsampled(own, sample) if len(own) else np.zeros(0)
-        variance = (density[:, number] * fitted.cv) ** 2 * np.sum(left**2 / pieces(left, size))
-        rest = unsampled_count(density[:, number] * left.sum(), variance, rng)
+        mean = with_heavier_tails(density[:, number], fitted.cv, len(sample) or len(reaches), rng)
+        variance = (mean * fitted.cv) ** 2 * np.sum(left**2 / pieces(left, size))
+        rest = unsampled_count(mean * left.sum(), variance, rng)
         totals[river] = walked.get(river, 0) + rest
     return _cells("river_redds", totals, year)
 
