@@ -38,3 +38,17 @@ def test_an_old_path_can_be_imported_from_and_run():
 def test_the_documented_calls_are_there():
     calls = ["analyse", "plan_study", "fit_plan", "open_results", "open_fit", "render_report"]
     assert all(callable(getattr(api, name)) for name in calls)
+
+
+def test_a_released_proposal_still_takes_a_methods_guess(tmp_path):
+    from fishcount.study.proposal import Proposal
+    from fishcount.tables.sketch import sketches
+
+    from fishcount.methods.spawner_recruit.guess import guess
+
+    (tmp_path / "a.csv").write_text("year,spawn,recruit,hours\n2001,50,90,2\n2002,70,80,3\n")
+    found = Proposal(sketches(tmp_path / "a.csv", "a.csv")[0])
+    guess(found)
+    assert found.columns["escapement"].value == "spawn"
+    assert found.questions[0].line.startswith("escapement_goal")
+    assert found.take("effort", found.efforts()).name == "hours"

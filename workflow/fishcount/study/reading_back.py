@@ -35,7 +35,7 @@ class Counting:
     """The role that says where, which is also its noun."""
     adds_up: bool = True
     axis: str = ""
-    """The name of what stands in for time, if the study has none."""
+    """What runs from first to last, if that is not simply the time of the counts."""
     also: str = ""
     """A further sentence."""
 

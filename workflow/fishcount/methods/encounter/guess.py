@@ -1,6 +1,6 @@
 """Recognises a list of sampling events along a river."""
 
-from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking import names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
 from fishcount.study.asking.proposal import LIKELY, Proposal, Wanted
@@ -12,11 +12,11 @@ _DISTANCE = Names("distance distancem", "dist metres meters", unless="km miles m
 
 def guess(found: Proposal) -> None:
     months = found.matching(names.MONTH, lambda c: shapes.within(c, 1, 12), Match.WHOLE)
-    if months and (year := roles.year(found)):
+    if months and (year := times.year(found)):
         found.give("month", months[0], "its header")
         when = [year, months[0], *(column for column in found.free if column.is_date)]
     else:
-        when = list(filter(None, [roles.date(found) or roles.year(found)]))
+        when = list(filter(None, [times.date(found) or times.year(found)]))
     segment = roles.place(found, "segment", "stretch of river", names.SITE, names.WATER)
     event = [*when, segment]
     count = roles.count(found, event)

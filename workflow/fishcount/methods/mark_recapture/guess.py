@@ -3,7 +3,7 @@
 from itertools import pairwise
 from pathlib import Path
 
-from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking import names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
 from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, RIVAL, Guess, Proposal, Wanted
@@ -182,7 +182,7 @@ def _occasion(found: Proposal, none: str, is_expected: bool) -> Column | None:
     rivals = found.matching(_OCCASION, fits) or [c for c in found.free if c.is_year and c.varies]
     is_by_row = bool(dated) and found.sketch.repeats(dated[:1]) == 0
     if dated and not rivals and not found.sketch.origin and (is_expected or is_by_row):
-        return _as_its_role(found, roles.date(found))
+        return _as_its_role(found, times.date(found))
     wanted = Wanted(
         "occasion",
         "Which column tells the occasions apart, such as marking from recapture?",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking import names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
 from fishcount.study.asking.proposal import LIKELY, POSSIBLE, RIVAL, Guess, Proposal, Wanted
@@ -35,9 +35,9 @@ def guess(found: Proposal) -> None:
     likeliest = "marked" if has_recaptures else ""
     is_trap = bool(found.kind_of_work("data.columns.marked", FIELD_WORK, likeliest, is_sure))
 
-    is_wide = roles.across(found, shapes.years_across(found.free), "year", "count")
-    is_wide = is_wide or roles.across(found, shapes.dates_across(found.free), "date", "count")
-    when = roles.day(found) or _period(found)
+    is_wide = times.across(found, shapes.years_across(found.free), "year", "count")
+    is_wide = is_wide or times.across(found, shapes.dates_across(found.free), "date", "count")
+    when = times.day(found) or _period(found)
     if is_trap:
         _marks(found)
     count = None
@@ -59,7 +59,7 @@ def guess(found: Proposal) -> None:
     elif when and is_wide:
         found.rate(RIVAL, "it has days down the side and years across the top")
     elif when:
-        is_daily = roles.is_daily(found, when[0]) and not any(site.varies for site in sites)
+        is_daily = times.is_daily(found, when[0]) and not any(site.varies for site in sites)
         score = (LIKELY + 0.5 if count else LIKELY - 1) if is_daily else POSSIBLE
         found.rate(score, "it has fish by day")
     found.hint("escapement_goal: 40000", "The goal, if any, for the chance that it was missed.")
@@ -74,7 +74,7 @@ def _period(found: Proposal) -> list[Column]:
 
     question = "Which column numbers the weeks or other periods?"
     period = found.pick(Wanted("period", question, _PERIOD, fits, "none does", runs_on, runs_on))
-    return [period, *filter(None, [roles.year(found)])] if period else []
+    return [period, *filter(None, [times.year(found)])] if period else []
 
 
 def _marks(found: Proposal) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking import names, roles, shapes, times
 from fishcount.study.asking.names import Match
 from fishcount.study.asking.parts import divide
 from fishcount.study.asking.proposal import LIKELY, POSSIBLE, Guess, Proposal, Wanted
@@ -18,7 +18,7 @@ _RESPONSE = replace(
 
 
 def guess(found: Proposal) -> None:
-    is_wide = roles.across(found, shapes.years_across(found.free), "predictor", "response")
+    is_wide = times.across(found, shapes.years_across(found.free), "predictor", "response")
     year = None if is_wide else _predictor(found)
     site = roles.place(found, "site", "site", names.SITE)
     dated = [column for column in found.sketch.columns if column.is_date][:1]
@@ -47,7 +47,7 @@ def guess(found: Proposal) -> None:
 
 
 def _predictor(found: Proposal) -> Column | None:
-    if year := roles.year(found, "predictor"):
+    if year := times.year(found, "predictor"):
         return year
     if dated := next((c for c in found.free if c.is_date and c.has_years), None):
         found.add("derive", {"Year of date": {"year_of": dated.name}}, "from the date")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking import names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
 from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, Guess, Proposal, Wanted
@@ -34,7 +34,7 @@ def guess(found: Proposal) -> None:
 
     site = roles.site(found)
     # With no pass column, a site's rows are its passes, whatever their dates.
-    when = _when(found, site) if passes or number else list(filter(None, [roles.year(found)]))
+    when = _when(found, site) if passes or number else list(filter(None, [times.year(found)]))
     visit = [*site, *when]
     if number and (finer := _finer_site(found, visit, number)):
         found.give("site", [*site, finer], f"{finer.name} tells some sites apart")
@@ -155,7 +155,7 @@ def _when(found: Proposal, site: Sequence[Column]) -> list[Column]:
     years = found.matching(names.YEAR, lambda c: c.is_year)
     dated = [column for column in found.free if column.is_date]
     is_needed = dated and not (years and found.sketch.is_constant(dated[0], [*site, years[0]]))
-    when = roles.date(found) if is_needed else roles.year(found) or roles.date(found)
+    when = times.date(found) if is_needed else times.year(found) or times.date(found)
     return [when] if when else []
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from fishcount.study.ages import read_age
-from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking import ages, names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
 from fishcount.study.asking.proposal import LIKELY, POSSIBLE, RIVAL, Proposal, Wanted
@@ -28,8 +28,8 @@ _RETURNS = Wanted(
 
 
 def guess(found: Proposal) -> None:
-    by_age = roles.ages(found)
-    year = roles.year(found, called=_RETURN_YEAR)
+    by_age = ages.by_age(found)
+    year = times.year(found, called=_RETURN_YEAR)
     river = roles.place(found, "river", "river", _RIVER)
     age = [] if by_age else _age_in_rows(found)
     forecast = Names("forecast publishedforecast")
@@ -42,7 +42,7 @@ def guess(found: Proposal) -> None:
     if not by_age or _are_shares(by_age):
         found.pick(_RETURNS)
     if by_age or age:
-        roles.is_brood_table(found, year, by_age)
+        ages.is_brood_table(found, year, by_age)
     divide(found, [year, river, *age])
     if year is None or not year.varies:
         return

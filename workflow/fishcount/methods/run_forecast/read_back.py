@@ -11,4 +11,5 @@ def counting(settings: Settings, rows: pd.DataFrame, data: Tables) -> Counting:
     by_age = rows.filter(regex=r"^age \d")  # found by their headers alone
     rows = rows.rename(columns={name: f"ages:{name}" for name in by_age})
     things = f"{settings.unit or 'fish'} returned"
-    return Counting(rows, ["returns", "ages"], things, "entry", place="river")
+    axis = "brood years" if settings.ages_by == "brood_year" else ""
+    return Counting(rows, ["returns", "ages"], things, "entry", place="river", axis=axis)

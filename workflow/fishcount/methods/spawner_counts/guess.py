@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking import names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
 from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, RIVAL, Guess, Proposal, Wanted
@@ -31,8 +31,8 @@ def guess(found: Proposal) -> None:
     is_redds = bool(found.kind_of_work("data.columns.new_redds", FIELD_WORK, likeliest, is_sure))
     role = "new_redds" if is_redds else "count"
 
-    is_wide = roles.across(found, shapes.dates_across(found.free), "date", role)
-    when = [] if is_wide else roles.day(found) or list(filter(None, [roles.year(found)]))
+    is_wide = times.across(found, shapes.dates_across(found.free), "date", role)
+    when = [] if is_wide else times.day(found) or list(filter(None, [times.year(found)]))
     river = roles.place(found, "river", "river", names.WATER, names.SITE, _STOCK)
     reach = None
     if found.sketch.repeats([river, *when]) > 0.05 or (is_redds and not found.is_foreign):
@@ -78,7 +78,7 @@ def _rate(found: Proposal, count: Column, when: list[Column], is_named: bool) ->
     elif is_named:
         found.rate(LIKELY - 1, f"it has {count.name} by year")
     elif not when[0].is_year:
-        is_run = not roles.is_daily(found, when[0]) and not found.matching(
+        is_run = not times.is_daily(found, when[0]) and not found.matching(
             names.EFFORT, shapes.is_size
         )
         found.rate(LIKELY - 0.6 if is_run else POSSIBLE + 0.2, "it has counts by date")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fishcount.study.asking import names, roles, shapes
+from fishcount.study.asking import ages, names, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
 from fishcount.study.asking.proposal import Proposal, Wanted
@@ -38,12 +38,12 @@ _HARVEST = Wanted(
 
 
 def guess(found: Proposal) -> None:
-    by_age = roles.ages(found)
+    by_age = ages.by_age(found)
     broods = found.matching(names.BROOD_YEAR, lambda c: c.is_year, Match.WHOLE)
-    year = roles.year(found, called=names.BROOD_YEAR if broods else names.YEAR)
+    year = times.year(found, called=names.BROOD_YEAR if broods else names.YEAR)
     found.pick(_ESCAPEMENT)
     has_harvest = bool(found.matching(_HARVEST.names, shapes.is_amount))
-    if by_age and roles.is_brood_table(found, year, by_age, is_likely=not has_harvest):
+    if by_age and ages.is_brood_table(found, year, by_age, is_likely=not has_harvest):
         found.rate_by_names(["escapement"], "it has spawners by year, with returns by age")
     elif not by_age and found.pick(_recruits(has_harvest)):
         found.rate_by_names(["escapement", "recruits"], "it has spawners and recruits by year")

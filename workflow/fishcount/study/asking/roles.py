@@ -1,11 +1,10 @@
-"""The roles that several methods share: when, where, how many, and with what effort."""
+"""The roles that several methods share: where, how many, and with what effort."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from fishcount.study.ages import ages_in_headers
 from fishcount.study.asking import names, shapes
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.proposal import Guess, Proposal, Test, Wanted
@@ -14,98 +13,6 @@ from fishcount.tables.advice.signs import is_serial
 from fishcount.tables.files.sketch import Column
 
 ONE_FISH = "each row is one fish"
-_DAY_OF_MONTH = Names("day dd jour dia tag")
-
-
-def year(found: Proposal, role: str = "year", called: Names = names.YEAR) -> Column | None:
-    """A single column of years proves itself, whatever its header."""
-    years = [column for column in found.free if column.is_year and _spans_years(column)]
-    if len(years) == 1 and not found.matching(called, lambda c: c.is_year):
-        found.give(role, years[0], "it holds years")
-        return years[0]
-    question = "Which column is the year?"
-    return found.pick(
-        Wanted(
-            role, question, called, lambda c: c.is_year, "none is", _spans_years, only_by_name=True
-        )
-    )
-
-
-def _spans_years(column: Column) -> bool:
-    """Whether most years of its range occur, which is not so of a weight near 2,000 g."""
-    span = column.numbers.max() - column.numbers.min() + 1
-    return column.varies and span <= 4 * len(column.values) + 10
-
-
-def date(found: Proposal, role: str = "date") -> Column | None:
-    """A single column of written dates proves itself, whatever its header."""
-    written = [column for column in found.free if column.is_date]
-    if written and all(found.sketch.go_together(written[0], other) for other in written[1:]):
-        best = min(written, key=lambda column: (not column.has_years, names.DATE.rank(column.name)))
-        found.give(role, best, "it holds dates")
-        return best
-    question = "Which column is the date of the catch or count?"
-    if written:
-        return found.pick(Wanted(role, question, names.DATE, lambda c: c.is_date))
-    return found.pick(
-        Wanted(role, question, names.DATE, shapes.is_date, "none is", only_by_name=True)
-    )
-
-
-def day(found: Proposal) -> list[Column]:
-    """The columns that give each row its day: a date, a day of the year, or three numbers."""
-    days = found.matching(names.DAY_OF_YEAR, lambda c: shapes.within(c, 1, 366), Match.WHOLE)
-    if any(c.is_date for c in found.free) or not days:
-        if written := date(found):
-            return [written] if written.has_years else [written, *filter(None, [year(found)])]
-        if parts := _date_in_parts(found):
-            return parts
-    wanted = Wanted(
-        "day_of_year",
-        "Which column is the day of the year?",
-        names.DAY_OF_YEAR,
-        lambda c: shapes.within(c, 1, 366) and c.numbers.max() > 53,
-        "none is",
-        only_by_name=True,
-        suspect=lambda c: len(c.values) > 0.2 * (c.numbers.max() - c.numbers.min()) and _rises(c),
-    )
-    number = found.pick(wanted)
-    return [number, *filter(None, [year(found)])] if number else []
-
-
-def _rises(column: Column) -> bool:
-    return bool((column.numbers.diff() >= 0).mean() > 0.8)
-
-
-def _date_in_parts(found: Proposal) -> list[Column]:
-    parts = [
-        found.matching(names.YEAR, lambda c: c.is_year),
-        found.matching(names.MONTH, lambda c: shapes.within(c, 1, 12)),
-        found.matching(_DAY_OF_MONTH, lambda c: shapes.within(c, 1, 31)),
-    ]
-    if not all(parts):
-        return []
-    columns = [matches[0] for matches in parts]
-    found.add("derive", {"Full date": {"date_of": shapes.headers(columns)}}, "from its parts")
-    found.columns["date"] = Guess("Full date", "made under `derive`")
-    found.taken += columns
-    return columns
-
-
-def is_daily(found: Proposal, when: Column) -> bool:
-    """Whether the days of the largest river or part mostly follow one another for weeks."""
-    groups = found.sketch.groups([column for column in found.taken if shapes.is_text(column)])
-    is_largest = groups == np.bincount(groups).argmax()
-    return shapes.is_daily(Column(when.name, when.cells[is_largest]))
-
-
-def across(found: Proposal, columns: Sequence[Column], headers: str, cells: str) -> bool:
-    """Read dates or years that run across the top, if there are any."""
-    if columns:
-        reason = f"headers such as {columns[0].name} run across the top"
-        found.data["wide"] = Guess({"headers": headers, "cells": cells}, reason)
-        found.taken += columns
-    return bool(columns)
 
 
 def place(found: Proposal, role: str, thing: str, *kinds: Names) -> Column | None:
@@ -264,57 +171,3 @@ SQUARE_METRES = {
     "hectares": ("ha hectares", 10_000.0),
     "acres": ("ac acres", 4046.856),
 }
-
-
-def ages(found: Proposal) -> list[Column]:
-    """The columns whose headers are ages, youngest first. They need no entry in `columns`."""
-    if not found.sketch.has_header:
-        return []
-    columns = list(map(found.sketch.column, ages_in_headers(shapes.headers(found.sketch.columns))))
-    found.taken += columns
-    return columns or _numbered_ages(found)
-
-
-def _numbered_ages(found: Proposal) -> list[Column]:
-    runs = [run for run in shapes.numbered(found.free).values() if 0 < min(run) < max(run) <= 15]
-    maps = [{age: column.name for age, column in run.items()} for run in runs]
-    choices = [Choice(own, ", ".join(own.values())) for own in maps]
-    none = [Choice(None, "None are")]
-    # Passes and sites are numbered from 1, and few fish come back at that age.
-    choices = choices + none if runs and min(runs[0]) > 1 else none + choices
-    by_age = found.choose("data.columns.ages", "Which columns are fish by total age?", *choices)
-    columns = list(map(found.sketch.column, (by_age or {}).values()))
-    if columns:
-        found.columns["ages"] = Guess(by_age, "each age, and its header")
-        found.taken += columns
-    return columns
-
-
-def is_brood_table(
-    found: Proposal, when: Column | None, by_age: Sequence[Column], is_likely: bool = False
-) -> bool:
-    """Whether the ages of a row are the young of that year's spawners, or that year's run."""
-    if when and names.says(when.name, "brood broodyear"):
-        is_by_brood = True
-    elif when and names.says(when.name, "return ret run calendar returnyear"):
-        is_by_brood = False
-    else:
-        choices = [
-            Choice("return_year", "The fish that came back in that year"),
-            Choice("brood_year", "The young of that year's spawners, as in a brood table"),
-        ]
-        if is_likely or _old_fish_are_still_at_sea(by_age):
-            choices.reverse()
-        answer = found.choose("ages_by", "What are the fish by age in a year's row?", *choices)
-        is_by_brood = answer == "brood_year"
-    value = "brood_year" if is_by_brood else "return_year"
-    found.settings["ages_by"] = Guess(value, "what the year of a row is")
-    return is_by_brood
-
-
-def _old_fish_are_still_at_sea(by_age: Sequence[Column]) -> bool:
-    """Whether the older of the main ages end before the younger, as in a brood table."""
-    whole = sum(column.numbers.sum() for column in by_age)
-    main = [column for column in by_age if column.numbers.sum() > 0.03 * whole]
-    ends = [column.numbers[column.numbers > 0].index.max() for column in main]
-    return len(ends) > 1 and ends[-1] < ends[0]
