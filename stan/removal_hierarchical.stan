@@ -159,6 +159,8 @@ model {
     // the prior is on mean density times mean p.
     log_mean_first_catch ~ log_of_gamma(0.5, 0.5 / density_scale);
   }
+  // Sites with equal catches draw the CV towards 0, where lgamma(alpha) loses all precision.
+  target += -1e-6 * alpha;  // rules out a CV much below 0.001
   if (calibrated) {
     log_k[1] ~ log_of_exponential(index_scale);
     logit_phi[1] ~ logit_of_beta(1, 1);
