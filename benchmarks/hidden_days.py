@@ -12,35 +12,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcount.api import fit_plan, plan_study
-from fishcount.inference.fit import Fit
+from fishcount.api import plan_study
+from fishcount.inference.fit import Fit, FitSpec
 from fishcount.inference.sampling import first_attempt, fit_model
 from fishcount.methods.passage.compare import classical
 from fishcount.methods.passage.compare.filling import Filled
 from fishcount.methods.passage.fit.fitting import hand_off
+from fishcount.methods.passage.fit.planning import period_of, seasons_of
 from fishcount.study.plan import Period
 
-GAPS = ("peak week", "start", "tail", "second half")
+GAPS = ("peak week", "start", "tail", "usual peak week", "second half")
 _FEWEST_DAYS = 20
 
 
-def hidden_days(year: pd.DataFrame, gap: str) -> pd.Series:
-    """The week around the run's midpoint; its first or last 15% of fish; or all after midpoint."""
-    passed = year["count"].fillna(0).cumsum() / year["count"].sum()
-    day = {share: year["date"][passed >= share].iloc[0] for share in (0.15, 0.5, 0.85)}
+def step_of(year: pd.DataFrame, share: float) -> int:
+    return year["step"][year["count"].cumsum() >= share * year["count"].sum()].iloc[0]
+
+
+def hidden_steps(year: pd.DataFrame, earlier: pd.DataFrame, gap: str) -> pd.Series:
+    """Which of a year's rows to hide. Only `usual peak week` is chosen without seeing them."""
+    usual = np.median([step_of(other, 0.5) for _, other in earlier.groupby("year")]).round()
     chosen = {
-        "peak week": (year["date"] - day[0.5]).dt.days.abs() <= 3,
-        "start": year["date"] <= day[0.15],
-        "tail": year["date"] >= day[0.85],
-        "second half": year["date"] > day[0.5],
+        "peak week": (year["step"] - step_of(year, 0.5)).abs() <= 3,
+        "start": year["step"] <= step_of(year, 0.15),
+        "tail": year["step"] >= step_of(year, 0.85),
+        "usual peak week": (year["step"] - usual).abs() <= 3,
+        "second half": year["step"] > step_of(year, 0.5),
     }
-    return year["date"][chosen[gap] & year["count"].notna()]
+    return chosen[gap] & year["count"].notna()
 
 
-def score(period: Period, fit: Fit, year: pd.DataFrame, hidden: pd.Series) -> dict[str, Any]:
-    rows = period.data["counts"]
-    is_hidden = rows["date"].isin(hidden).to_numpy()
-    truth = year["count"][year["date"].isin(rows["date"][is_hidden])].sum()
+def score(period: Period, fit: Fit, year: pd.DataFrame, is_hidden: np.ndarray) -> dict[str, Any]:
+    rows, truth = period.data["counts"], year["count"][is_hidden].sum()
     draws = Filled.of(fit, rows).passage[:, is_hidden].sum(axis=1)
     low, ours, high = np.quantile(draws, [0.025, 0.5, 0.975])
 
@@ -60,22 +63,30 @@ def score(period: Period, fit: Fit, year: pd.DataFrame, hidden: pd.Series) -> di
 
 
 def trials(
-    counts: pd.DataFrame, scored: range, gaps: list[str], draws: int
-) -> Iterator[dict[str, Any]]:
-    years = counts["date"].dt.year
+    table: pd.DataFrame, scored: range, gaps: list[str], draws: int
+) -> Iterator[tuple[str, pd.DataFrame]]:
     sampler = {"engine": "stanli", "chains": 2, "draws": draws, "seed": 1}
-    settings, _, whole, _ = plan_study("passage", counts[years < scored.stop - 1], sampler=sampler)
-    earlier = fit_plan(settings, whole)
-    for number in scored:
-        year = counts[years == number]
-        for gap in gaps if year["count"].count() >= _FEWEST_DAYS else ():
-            hidden = hidden_days(year, gap)
-            known = counts.assign(count=counts["count"].mask(counts["date"].isin(hidden)))
-            period = plan_study("passage", known[years <= number])[2].periods[-1]
-            spec = period.fits[0]
-            prior = hand_off(spec, earlier[str(spec.parent)])
-            fit = fit_model(spec, first_attempt(spec, sampler), prior=prior)
-            yield {"gap": gap} | score(period, fit, year, hidden)
+    settings, data, whole, _ = plan_study("passage", table)
+    counts, seasons = data["counts"], seasons_of(data["counts"])
+
+    def fitted(spec: FitSpec) -> Fit:
+        prior = hand_off(spec, fits[spec.parent]) if spec.parent else None
+        return fit_model(spec, first_attempt(spec, sampler), prior=prior)
+
+    fits: dict[str, Fit] = {}
+    for spec in whole.fits:
+        fits[spec.id] = fitted(spec)
+    for gap in gaps:
+        scores = []
+        for spec in whole.fits:
+            year = counts[counts["year"] == spec.year]
+            if spec.year in scored and year["count"].count() >= _FEWEST_DAYS:
+                hidden = hidden_steps(year, counts[counts["year"] < spec.year], gap)
+                known = year.assign(count=year["count"].mask(hidden), share=year["share"] * ~hidden)
+                so_far = {y: s for y, s in seasons.items() if y < spec.year} | seasons_of(known)
+                period = period_of(settings, known, so_far, spec.year, spec.parent)
+                scores.append(score(period, fitted(period.fits[0]), year, hidden.to_numpy()))
+        yield gap, pd.DataFrame(scores)
 
 
 def main() -> None:
@@ -87,16 +98,16 @@ def main() -> None:
     given = parser.parse_args()
     counts = pd.read_csv(given.file, usecols=["date", "count"], parse_dates=["date"])
     scored = range(given.score[0], given.score[1] + 1)
-    found = pd.DataFrame(trials(counts.sort_values("date"), scored, given.gaps, given.draws))
-    by_gap = found.groupby("gap", sort=False)
     print("| hidden | years | ours | linear | average_timing | ratio | bias | 95% intervals held |")
     print("| --- " * 8 + "|")
-    for gap, row in by_gap.mean().iterrows():
+    for gap, scores in trials(counts, scored, given.gaps, given.draws):
+        row = scores.mean()
         ratio = row["ours"] / min(row["linear"], row["average_timing"])
         print(
-            f"| {gap} | {by_gap.size()[gap]} | {row['ours']:.2f} | {row['linear']:.2f} | "
+            f"| {gap} | {len(scores)} | {row['ours']:.2f} | {row['linear']:.2f} | "
             f"{row['average_timing']:.2f} | {ratio:.2f} | {np.expm1(row['bias']):+.0%} | "
-            f"{row['held']:.0%} |"
+            f"{row['held']:.0%} |",
+            flush=True,
         )
 
 

@@ -1,6 +1,6 @@
 // One season of counts at a weir, tower or counter.
 //   count[t] ~ NegativeBinomial(share[t] * rate[t], 1 / noise^2)
-//   log rate = usual + departures * curve + pulse_scale .* pulses,   pulses ~ AR(1)
+//   log rate = usual + departures * curve + (1 + growth * depth) .* pulses,   pulses ~ AR(1)
 functions {
   #include functions/passage/pulses.stan
 }
@@ -13,18 +13,20 @@ parameters {
   real<multiplier=0.3> log_pulse_sd;
   real<multiplier=0.3> log_pulse_days;
   real<multiplier=0.2> log_noise;
+  real<multiplier=0.4> log_growth;
 }
 transformed parameters {
   vector[B] curve = rough_curve + rough_curve_root * z_curve;
   vector[T] smooth = usual + departures * curve;
   real rho = exp(-exp(-log_pulse_days));
   real phi = exp(-2 * log_noise);
+  vector[T] pulse_scale = 1 + exp(log_growth) * depth;
   vector[T] precision = square(pulse_scale) .* rough_count ./ (1 + rough_count / phi);
   vector[T] pivot = ar1_pivots(exp(log_pulse_sd), rho, precision);
   vector[T] pulses = ar1_from_standard(
     z_pulses, exp(log_pulse_sd), rho, (rough_log_count - smooth) ./ pulse_scale,
     precision, pivot);
-  vector[H] trait = append_row(curve[1:3], [log_pulse_sd, log_pulse_days, log_noise]');
+  vector[H] trait = append_row(curve[1:3], [log_pulse_sd, log_pulse_days, log_noise, log_growth]');
 }
 model {
   vector[T] log_rate = smooth + pulse_scale .* pulses;

@@ -36,6 +36,7 @@ parameters {
   real<multiplier=0.3> log_pulse_sd;
   real<multiplier=0.3> log_pulse_days;
   real<multiplier=0.2> log_noise;
+  real<multiplier=0.4> log_growth;
 
   real z_level;
   vector[K] z_effect;
@@ -66,13 +67,14 @@ transformed parameters {
   vector[T] smooth = usual + departures * curve;
   real rho = exp(-exp(-log_pulse_days));
   real phi = exp(-2 * log_noise);
+  vector[T] pulse_scale = 1 + exp(log_growth) * depth;
   vector[T] precision = square(pulse_scale) .* rough_count ./ (1 + rough_count / phi);
   vector[T] pivot = ar1_pivots(exp(log_pulse_sd), rho, precision);
   vector[T] pulses = ar1_from_standard(
     z_pulses, exp(log_pulse_sd), rho, (rough_log_count - log(efficiency) - smooth) ./ pulse_scale,
     precision, pivot);
-  vector[H] trait = append_row(curve[1:3], [log_pulse_sd, log_pulse_days, log_noise, level,
-                                            log_drift_sd, log_drift_days]');
+  vector[H] trait = append_row(curve[1:3], [log_pulse_sd, log_pulse_days, log_noise, log_growth,
+                                            level, log_drift_sd, log_drift_days]');
 }
 model {
   vector[T] log_rate = smooth + pulse_scale .* pulses;

@@ -27,6 +27,7 @@ _TRAITS = {
     "log_pulse_sd": Trait(-1.2, 0.3, 0.2),
     "log_pulse_days": Trait(1.0, 0.25, 0.2),
     "log_noise": Trait(-1.2, 0.3, 0.2),
+    "log_growth": Trait(-1.2, 0.3, 0.2),
     "logit_efficiency": Trait(-2, 0.5, 0.2),
     "log_drift_sd": Trait(-1, 0.3, 0.2),
     "log_drift_days": Trait(1.0, 0.25, 0.2),
@@ -42,19 +43,19 @@ def replicate(
     rng: np.random.Generator, wrong: bool = False
 ) -> tuple[bool, dict[str, tuple[float, np.ndarray]]]:
     is_trap = rng.uniform() < 0.5
-    prior = prior_data(dict(list(_TRAITS.items())[: 9 if is_trap else 6]))
+    prior = prior_data(dict(list(_TRAITS.items())[: 10 if is_trap else 7]))
     variance = prior["prior_beta"] / rng.gamma(prior["prior_alpha"])
     trait = rng.normal(prior["prior_mu0"], np.sqrt(variance * (1 + 1 / prior["prior_n0"])))
     departures = departures_of(_SHAPE)
     curve = np.r_[trait[:3], rng.normal(size=departures.shape[1] - 3)]
-    pulses = _SHAPE["pulse_scale"] * _ar1(rng, *trait[3:5])
+    pulses = (1 + np.exp(trait[6]) * _SHAPE["depth"]) * _ar1(rng, *trait[3:5])
     rate = np.exp(_SHAPE["usual"] + departures @ curve + pulses).to_numpy()
     phi = np.exp(-2 * trait[5])
     fish = rng.poisson(rng.gamma(phi, rate / phi) * np.where(_MISSED & wrong, 4, 1))
 
     table = pd.DataFrame({"period": _SHAPE.index, "count": fish})
     if is_trap:
-        efficiency = special.expit(trait[6] + _ar1(rng, *trait[7:]))
+        efficiency = special.expit(trait[7] + _ar1(rng, *trait[8:]))
         table["marked"] = _MARKED * (np.arange(_DAYS) % 3 == 0)
         table["recaptured"] = rng.binomial(table["marked"], efficiency)
         table["count"] = rng.binomial(fish, efficiency)

@@ -96,9 +96,7 @@ def marks_are_lost(rng: np.random.Generator, rows: pd.DataFrame) -> None:
 
 
 SCENARIOS = [
-    Scenario(
-        "weir out for five days", partial(weir, counting=out_for_five_days), well_behaved=True
-    ),
+    Scenario("weir out for five days", partial(weir, counting=out_for_five_days)),
     Scenario("the same, with 100 fish a year", partial(weir, counting=out_for_five_days, fish=100)),
     Scenario(
         "weir out on the five heaviest days", partial(weir, counting=out_on_the_heaviest_days)

@@ -7,9 +7,9 @@ vector<lower=0, upper=1>[N] share;             // the part of the day that was w
 vector[T] usual;                               // log share of the run, from other years
 int<lower=3> B;
 matrix[T, B] departures;                       // from it: size, delay, sharpness, then slow swells
-vector<lower=1>[T] pulse_scale;                // pulses are larger on the run's shoulders
+vector<lower=0>[T] depth;                      // of `usual` below its peak, where pulses are larger
 
-int<lower=6> H;                                // the traits that years hand on
+int<lower=7> H;                                // the traits that years hand on
 vector[H] prior_mu0;
 vector<lower=0>[H] prior_n0;
 vector<lower=0>[H] prior_alpha;

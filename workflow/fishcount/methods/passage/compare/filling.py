@@ -72,6 +72,6 @@ def _log_rate(
     return (
         rows["usual"].to_numpy()
         + fit.flat("curve") @ departures_of(rows).T
-        + pulses.T * rows["pulse_scale"].to_numpy()
+        + pulses.T * (1 + np.outer(np.exp(traits["log_growth"]), rows["depth"]))
         - fading * (rows["beyond"] / rows["run_steps"]).to_numpy()
     )

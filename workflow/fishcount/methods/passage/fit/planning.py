@@ -24,24 +24,41 @@ _MUCH_OF_THE_RUN = 0.25
 
 def plan(settings: Settings, data: Tables) -> Plan:
     counts, warnings = _with_known_efficiency(settings, data["counts"])
-    years = {int(year): rows.set_index("step", drop=False) for year, rows in counts.groupby("year")}
-    seasons = {year: _season(rows, counts) for year, rows in years.items()}
-    periods: list[Period] = []
-    parent = None
-    for year, rows in years.items():
-        lenders = shape.lenders(year, seasons) if settings.model.retain else []
-        rows = rows.join(_shape(settings, rows, seasons, lenders))
-        rows["average_share"] = _average_shares([seasons[other] for other in lenders], rows)
-        rows, fits = _fits(settings, rows, seasons[year], None if _had_no_run(rows) else parent)
-        if settings.model.retain and seasons[year].count.any():
-            parent = fits[0].id
-        own = {
-            "counts": rows.reset_index(drop=True),
-            "lenders": pd.DataFrame({"year": lenders}, dtype=int),
-            "place": pd.DataFrame({"is_latest": [year == max(years)]}),
-        }
-        periods.append(Period(fits, own, str(year or "all"), year or None))
+    seasons = seasons_of(counts)
+    periods, parent = [], None
+    for year, season in seasons.items():
+        periods.append(period_of(settings, counts, seasons, year, parent))
+        if settings.model.retain and season.count.any():
+            parent = periods[-1].fits[0].id
     return Plan(periods, warnings)
+
+
+def seasons_of(counts: pd.DataFrame) -> dict[int, Season]:
+    return {year: _season(_rows(counts, year), counts) for year in counts["year"].unique().tolist()}
+
+
+def period_of(
+    settings: Settings,
+    counts: pd.DataFrame,
+    seasons: dict[int, Season],
+    year: int,
+    parent: str | None,
+) -> Period:
+    rows = _rows(counts, year)
+    lenders = shape.lenders(year, seasons) if settings.model.retain else []
+    rows = rows.join(_shape(settings, rows, seasons, lenders))
+    rows["average_share"] = _average_shares([seasons[other] for other in lenders], rows)
+    rows, fits = _fits(settings, rows, seasons[year], None if _had_no_run(rows) else parent)
+    own = {
+        "counts": rows.reset_index(drop=True),
+        "lenders": pd.DataFrame({"year": lenders}, dtype=int),
+        "place": pd.DataFrame({"is_latest": [year == max(seasons)]}),
+    }
+    return Period(fits, own, str(year or "all"), year or None)
+
+
+def _rows(counts: pd.DataFrame, year: int) -> pd.DataFrame:
+    return counts[counts["year"] == year].set_index("step", drop=False)
 
 
 def _with_known_efficiency(

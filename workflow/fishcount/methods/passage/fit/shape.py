@@ -13,14 +13,14 @@ import pandas as pd
 
 from fishcount.methods.passage.fit.geometry import rough_log_rate
 
-_SHAPE_SD, _SHAPE_LENGTH = 2.0, 0.3
-"""Of the shape around the bell. Lengths are shares of the season."""
+_SHAPE_SD, _SHAPE_LENGTHS = 2.0, (0.3, 0.15)
+"""Of the shape around the bell. Lengths are shares of the season, and the likelier is taken."""
 _SWELL_SD, _SWELL_LENGTH = 0.4, 0.125
 """Of a year's slow swells around the shape."""
 _SWELLS = 8
-_LEVEL_VARIANCE, _PULSE_VARIANCE, _PULSE_STEPS, _NOISE_VARIANCE = 25.0, 0.6, 7.0, 0.1
-_SHOULDER_GROWTH, _DEEPEST = 0.5, 5.0
-"""Pulses grow by this for each unit of log rate below the peak, down to that depth."""
+_LEVEL_VARIANCE, _PULSE_VARIANCE, _PULSE_STEPS, _NOISE_VARIANCE = 25.0, 0.3, 7.0, 0.1
+_DEEPEST = 5.0
+"""Pulses grow as the log rate falls below its peak, down to this depth."""
 _UNSEEN_SHARE = 0.05
 _FEW_FISH = 20
 """A year with this many says half as much of the shape as a year with thousands."""
@@ -67,7 +67,7 @@ def reach(seasons: list[Season]) -> tuple[int, int]:
 
 
 def usual_shape(first: int, last: int, weighted: list[tuple[Season, float]]) -> pd.DataFrame:
-    """By step: `usual`, the log share of the run; `pulse_scale`; and each `departure:<k>`."""
+    """By step: `usual`, the log share of the run; its `depth` below the peak; each `departure`."""
     steps = np.arange(first, last + 1)
     place = (steps - steps.mean()) / max(len(steps), 5)
     usual, doubt = _posterior(steps, place, weighted)
@@ -82,9 +82,9 @@ def usual_shape(first: int, last: int, weighted: list[tuple[Season, float]]) -> 
     slope = np.gradient(usual) if len(steps) > 1 else np.zeros(1)
     departures = np.column_stack([np.ones(len(steps)), -slope, usual - shares @ usual, swells])
 
-    scale = 1 + _SHOULDER_GROWTH * np.minimum(usual.max() - usual, _DEEPEST)
+    depth = np.minimum(usual.max() - usual, _DEEPEST)
     table = pd.DataFrame(departures, steps).add_prefix("departure:")
-    return table.assign(usual=usual, pulse_scale=scale).round(4) + 0.0
+    return table.assign(usual=usual, depth=depth).round(4) + 0.0
 
 
 def departures_of(table: pd.DataFrame) -> np.ndarray:
@@ -96,9 +96,7 @@ def _posterior(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean and covariance of the shape. `place` runs from -1/2 to 1/2 through the season."""
     bell = -0.5 * (5 * place) ** 2
-    far = np.sqrt(5) * _apart(place) / _SHAPE_LENGTH
-    prior = _SHAPE_SD**2 * (1 + far + far**2 / 3) * np.exp(-far)  # Matérn 5/2
-    information, pull = np.zeros_like(prior), np.zeros(len(steps))
+    information, pull = np.zeros((len(steps), len(steps))), np.zeros(len(steps))
     for season, weight in weighted:
         is_counted, fish = season.exposure > 0, season.count.sum()
         precision = weight * fish / (fish + _FEW_FISH) * season.precision
@@ -106,7 +104,15 @@ def _posterior(
         residual = season.log_rate[is_counted] - bell[at]
         information[np.ix_(at, at)] += precision
         pull[at] += precision @ (residual - residual.mean())
-    covariance = np.linalg.solve(np.eye(len(steps)) + prior @ information, prior)
+
+    def given(length: float) -> tuple[float, np.ndarray]:
+        far = np.sqrt(5) * _apart(place) / length
+        prior = _SHAPE_SD**2 * (1 + far + far**2 / 3) * np.exp(-far)  # Matérn 5/2
+        gain = np.eye(len(steps)) + prior @ information
+        covariance = np.linalg.solve(gain, prior)
+        return np.linalg.slogdet(gain)[1] - pull @ covariance @ pull, covariance
+
+    _, covariance = min(map(given, _SHAPE_LENGTHS), key=lambda found: found[0])
     return bell + covariance @ pull, covariance
 
 

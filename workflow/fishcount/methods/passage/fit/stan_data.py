@@ -32,6 +32,7 @@ def run_traits(season: Season, steps: int) -> dict[str, Trait]:
         "log_pulse_sd": Trait(np.log(0.35), 0.3, 0.7),
         "log_pulse_days": Trait(np.log(pulse_steps(steps)), 0.25, 0.5),
         "log_noise": Trait(np.log(0.35), 0.3, 0.6),
+        "log_growth": Trait(np.log(0.3), 0.3, 0.7),
     }
 
 
@@ -56,7 +57,8 @@ def run_data(
 ) -> tuple[StanData, StanData]:
     """Stan's data for the season's rows, and starting values."""
     seen = season.exposure > 0
-    departures, scale = departures_of(rows), rows["pulse_scale"].to_numpy()
+    departures, depth = departures_of(rows), rows["depth"].to_numpy()
+    scale = 1 + np.exp(traits["log_growth"].centre) * depth
     mean, working = linearised(season.log_rate, season.count, season.exposure)
     size = traits["log_size"].centre
     prior_sd = np.ones(departures.shape[1])
@@ -79,7 +81,7 @@ def run_data(
         "usual": rows["usual"].to_numpy(),
         "B": departures.shape[1],
         "departures": departures,
-        "pulse_scale": scale,
+        "depth": depth,
         "rough_log_count": (working + np.log(caught)).round(3),
         "rough_count": mean.round(3),
         "rough_curve": (rough.coefficients + size * np.eye(len(prior_sd))[0]).round(3),
@@ -91,5 +93,6 @@ def run_data(
         "log_pulse_sd": np.log(rough.sd),
         "log_pulse_days": traits["log_pulse_days"].centre,
         "log_noise": np.log(rough.noise),
+        "log_growth": traits["log_growth"].centre,
     }
     return data, start
