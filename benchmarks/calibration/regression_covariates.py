@@ -2,7 +2,9 @@
 
 Counts come from random sites, with a pooled factor and a curve. Catch weights have a line, and a
 boat that changed once. The priors' centre and scale are fixed here, so that simulation and fit
-share one prior. The wrong likelihood lets the covariates' effects reverse over the years.
+share one prior. Weights with hardly any zeros, or little else, are drawn again, which depends on
+the data alone and so leaves the ranks uniform. The wrong likelihood
+lets the covariates' effects reverse over the years.
 """
 
 from dataclasses import replace
@@ -50,14 +52,17 @@ def _one_family(family: Family, rng: np.random.Generator, wrong: bool) -> tuple[
     rows["boat"] = np.where(year < YEARS[5], "old", "new")
     # With `row` as the response, the plan keeps the rows in this order.
     blank = _spec(rows, family)
-    true = _from_the_prior(blank, rng)
     # A Tweedie's scatter is that at the mean catch, so its prior needs a fixed catch to refer to.
     blank = replace(blank, data=blank.data | {"scatter_unit": 1})
     ordered = all_rows(blank)
-    response = response_of(blank, true, ordered).shifted(true["deviation"][ordered.place])
     assert ordered.covariates is not None
-    effects = ordered.covariates @ true["effect"][: ordered.covariates.shape[1]]
-    rows["response"] = response.shifted(-wrong * effects * ordered.place / 3).draw(rng)
+    while True:
+        true = _from_the_prior(blank, rng)
+        response = response_of(blank, true, ordered).shifted(true["deviation"][ordered.place])
+        effects = ordered.covariates @ true["effect"][: ordered.covariates.shape[1]]
+        rows["response"] = response.shifted(-wrong * effects * ordered.place / 3).draw(rng)
+        if family != "tweedie" or 0.05 < np.mean(rows["response"] == 0) < 0.9:
+            break
     spec = _spec(rows, family)
     prior = {"coefficient_mean": _means(family), "response_scale": _SCALE, "effect_sd": _SCALE}
     fit = fit_with_prior(spec, prior | {"total_sd_mean": _total_sd(family), "scatter_unit": 1}, rng)
