@@ -3,8 +3,8 @@
 Counts come from random sites, with a pooled factor and a curve. Catch weights have a line, and a
 boat that changed once. The priors' centre and scale are fixed here, so that simulation and fit
 share one prior. Weights with hardly any zeros, or little else, are drawn again, which depends on
-the data alone and so leaves the ranks uniform. The wrong likelihood
-lets the covariates' effects reverse over the years.
+the data alone and so leaves the ranks uniform. The wrong likelihood lets the covariates' effects
+reverse over the years.
 """
 
 from dataclasses import replace
