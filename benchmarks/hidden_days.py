@@ -89,6 +89,17 @@ def trials(
         yield gap, pd.DataFrame(scores)
 
 
+def print_row(name: str, scores: pd.DataFrame) -> None:
+    row = scores.mean()
+    ratio = row["ours"] / min(row["linear"], row["average_timing"])
+    print(
+        f"| {name} | {len(scores)} | {row['ours']:.2f} | {row['linear']:.2f} | "
+        f"{row['average_timing']:.2f} | {ratio:.2f} | {np.expm1(row['bias']):+.0%} | "
+        f"{row['held']:.0%} |",
+        flush=True,
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file")
@@ -100,15 +111,12 @@ def main() -> None:
     scored = range(given.score[0], given.score[1] + 1)
     print("| hidden | years | ours | linear | average_timing | ratio | bias | 95% intervals held |")
     print("| --- " * 8 + "|")
+    found = {}
     for gap, scores in trials(counts, scored, given.gaps, given.draws):
-        row = scores.mean()
-        ratio = row["ours"] / min(row["linear"], row["average_timing"])
-        print(
-            f"| {gap} | {len(scores)} | {row['ours']:.2f} | {row['linear']:.2f} | "
-            f"{row['average_timing']:.2f} | {ratio:.2f} | {np.expm1(row['bias']):+.0%} | "
-            f"{row['held']:.0%} |",
-            flush=True,
-        )
+        found[gap] = scores
+        print_row(gap, scores)
+    if set(GAPS[:3]) <= set(found):
+        print_row("the first three together", pd.concat(found[gap] for gap in GAPS[:3]))
 
 
 if __name__ == "__main__":

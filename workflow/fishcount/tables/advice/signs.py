@@ -64,7 +64,7 @@ def template_rows(filled: ArrayLike) -> np.ndarray:
     if (sizes > least).sum() < _FEWEST_ROWS:
         return none
     lacking = left_empty(cells, sizes <= least)
-    rows = ~cells[:, lacking].any(axis=1)
+    rows = np.asarray(~cells[:, lacking].any(axis=1))
     # Unused rows lie together. Scattered gaps are fish that were not measured, or had no remark.
     blocks = np.diff(rows.astype(int), prepend=0).clip(0).sum()
     shortest = _BLOCK_OF_ROWS if lacking.sum() == 1 else 2

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fishcount.core.caution import Caution
+from fishcount.core.caution import Caution, Level
 from fishcount.errors import FishcountError
 from fishcount.methods.passage.settings import Settings
 from fishcount.report.numbers import counted, whole
@@ -48,7 +48,7 @@ def with_steps(settings: Settings, reader: Reader, rows: pd.DataFrame) -> pd.Dat
             "belong to the run, widen `season`."
         )
         is_much = fish > 0.01 * rows["count"].sum()
-        level = "warning" if is_much else "note"
+        level: Level = "warning" if is_much else "note"
         reader.ledger.warnings.append(Caution("outside_season", text, level=level))
     return reader.drop(rows, outside, "outside the season")
 

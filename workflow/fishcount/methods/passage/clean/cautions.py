@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fishcount.core.caution import Caution
+from fishcount.core.caution import Caution, Level
 from fishcount.methods.passage.clean.calendar import STEP, unit_of
 from fishcount.report.numbers import counted
 from fishcount.tables.reader import Reader
@@ -80,7 +80,7 @@ def _warn_of_fish_going_down(reader: Reader, seen: pd.DataFrame) -> None:
         "upward fish only. If they had spawned, or stand for no count, the total is too low."
     )
     is_much = bool(down.sum() > 0.1 * seen["count"].clip(lower=0).sum())
-    level = "warning" if is_much else "note"
+    level: Level = "warning" if is_much else "note"
     reader.ledger.warnings.append(
         Caution("fish_going_down", text, level=level, lowers_trust=is_much)
     )

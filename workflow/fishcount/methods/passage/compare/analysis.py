@@ -67,7 +67,7 @@ def _draws(fit: Fit, rows: pd.DataFrame, filled: Filled, year: int | None) -> Dr
             reached = (running >= share * running[:, -1:]).argmax(axis=1)
             draws[Cell("timing", name, year)] = rows["step"].to_numpy()[reached]
     groups = groups_of(rows)
-    draws |= by_group("passage", groups, filled.passage, year)
+    draws |= by_group("passage", list(groups), filled.passage, year)
     if "marked" in rows:
         fished = ((rows["share"] > 0) | (rows["marked"] > 0)).to_numpy()
         draws |= by_group("efficiency", groups[fished], filled.efficiency[:, fished], year)
