@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from fishcount.study.covariates import CovariateSettings
+from fishcount.study.covariates.settings import CovariateSettings
 from fishcount.tables.reader import DataError, Reader
 
 TABLE = {"Boat": ["Tern", "tern", "Skua"], "Month": ["4", "5", "10"], "Depth": ["3.5", "9", "12"]}

@@ -6,7 +6,7 @@ from fishcount.errors import FishcountError
 from fishcount.inference.summaries import Cell, summarise
 from fishcount.pipeline.config import validate_config
 from fishcount.study.analysis import Analysis
-from fishcount.study.goals import with_status
+from fishcount.study.goals.status import with_status
 
 NORMAL = stats.norm.ppf((np.arange(4000) + 0.5) / 4000)
 CLASSES = {"of": "spawners", "classes": {"good": 100, "poor": 0}}

@@ -6,8 +6,8 @@ import pytest
 from fishcount import api
 from fishcount.errors import FishcountError
 from fishcount.inference.summaries import Cell, estimate_row
-from fishcount.study.published import set_beside
-from fishcount.study.published_file import read_published
+from fishcount.study.published.agreement import set_beside
+from fishcount.study.published.reading import read_published
 
 SUMMARY = {"mean": 1010, "median": 1000, "sd": 100, "low": 820, "high": 1210}
 OURS = [

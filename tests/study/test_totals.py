@@ -11,7 +11,7 @@ from fishcount.core.caution import codes_of
 from fishcount.errors import FishcountError
 from fishcount.inference.summaries import Cell
 from fishcount.study.analysis import Analysis
-from fishcount.study.totals import with_totals
+from fishcount.study.totals.adding import with_totals
 from support import read_rows, run_snakemake, write_config
 
 QUICK = {"chains": 2, "warmup": 200, "draws": 500}

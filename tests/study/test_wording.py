@@ -6,7 +6,7 @@ import pandas as pd
 
 from fishcount.api import plan_parts
 from fishcount.core.caution import Caution
-from fishcount.study.merging import merged, of_parts
+from fishcount.study.cautions.merging import merged, of_parts
 from support import REPO
 
 MOST_WORDS = 50

@@ -18,9 +18,9 @@ def check(folder: Path, *, in_full: bool = True) -> int:
     """Without `in_full`, only what was understood and what is wrong."""
     from fishcount.pipeline.cache.status import SKIPPED
     from fishcount.pipeline.config import load_config
-    from fishcount.study.published_file import read_published
+    from fishcount.study.cautions.unconfirmed import unconfirmed_cautions
+    from fishcount.study.published.reading import read_published
     from fishcount.study.results import read_truth
-    from fishcount.study.unconfirmed import unconfirmed_cautions
     from fishcount.tables.reader import Reader
     from fishcount.tables.record.describe import describe
     from fishcount.tables.record.ledger import Ledger

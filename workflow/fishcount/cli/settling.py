@@ -19,7 +19,7 @@ from fishcount.core.files import write_text
 from fishcount.errors import FishcountError
 from fishcount.study.asking.proposal import WHAT_WAS_DONE
 from fishcount.study.asking.questions import Question
-from fishcount.study.unconfirmed import UNCONFIRMED, value_at
+from fishcount.study.cautions.unconfirmed import UNCONFIRMED, value_at
 from fishcount.tables.files.sketch import Sketch
 
 Ask = Callable[[Drafter, Callable[[Question], bool]], Draft]

@@ -122,4 +122,4 @@ class Page:
     """What the answer rests on most, and which way it errs if that fails. Shown beside it."""
     summary: Summary | None = None
     status: "StatusInBrief | None" = None
-    """Filled in by `report.status`, never by a method."""
+    """Filled in by `report.goals.page`, never by a method."""

@@ -9,9 +9,9 @@ from typing import Any
 from fishcount.report import sections, style
 from fishcount.report.answer import Answer, no_answer
 from fishcount.report.blocks import MAX_TABLE_ROWS, Figure, Page, Summary, Table
+from fishcount.report.goals.page import with_status
 from fishcount.report.naming import named
 from fishcount.report.published import agreement, published_section
-from fishcount.report.status import with_status
 from fishcount.report.templating import TEMPLATES
 from fishcount.study.results import Results
 

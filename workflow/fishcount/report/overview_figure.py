@@ -11,10 +11,10 @@ from fishcount.inference.summaries import Estimate
 from fishcount.report import style
 from fishcount.report.answer import Answer, change_of, measures_of
 from fishcount.report.blocks import Block, Figure, Panel
-from fishcount.report.limits import draw_limits
+from fishcount.report.goals.limits import draw_limits
 from fishcount.report.numbers import counted, estimate
 from fishcount.report.time_chart import TimeChart
-from fishcount.study.goals import Scale
+from fishcount.study.goals.status import Scale
 
 _MOST_PANELS = 18
 _MOST_DOTS = 40

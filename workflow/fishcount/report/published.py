@@ -8,7 +8,7 @@ import numpy as np
 from fishcount.report import style
 from fishcount.report.blocks import Block, Figure, Panel, Section, Table
 from fishcount.report.numbers import MISSING, bracketed, capitalised, counted, listed, number
-from fishcount.study.published import Beside, Verdict
+from fishcount.study.published.agreement import Beside, Verdict
 from fishcount.study.results import Results
 
 _MOST_PANELS = 6

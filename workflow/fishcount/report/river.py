@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fishcount.report.numbers import number, whole
-from fishcount.study.frame import UNITS
+from fishcount.study.frame.reaches import UNITS
 
 CHOSEN_BY_EYE = (
     "The whole river's total also takes the sampled reaches to be like the rest. Sites chosen by "

@@ -8,14 +8,14 @@ from fishcount.inference.summaries import Estimate, scaled
 from fishcount.report.answer import Answer
 from fishcount.report.blocks import Block, Page, Section, Summary, Table
 from fishcount.report.changes import NONE_FOUND, Change
+from fishcount.report.goals.page import with_status
+from fishcount.report.goals.standing import page_factor
 from fishcount.report.html import Report, render_page
 from fishcount.report.numbers import counted, estimate, listed, point, span, with_interval
-from fishcount.report.standing import page_factor
-from fishcount.report.status import with_status
-from fishcount.study.goals import WHOLE
+from fishcount.study.goals.status import WHOLE
 from fishcount.study.results import Results
-from fishcount.study.total_settings import Additive
-from fishcount.study.totals import LOWER_LIMIT
+from fishcount.study.totals.adding import LOWER_LIMIT
+from fishcount.study.totals.settings import Additive
 
 _MOST_IN_HEADLINE = 3
 _MOST_ROWS_OPEN = 15

@@ -15,14 +15,15 @@ from fishcount.errors import FishcountError
 from fishcount.inference.comparison import COMPARISON_COLUMNS
 from fishcount.inference.fit import FitRecord
 from fishcount.inference.summaries import ESTIMATE_COLUMNS, Cell, Estimate
-from fishcount.study import goal_cautions, merging
 from fishcount.study.analysis import Analysis, D
+from fishcount.study.cautions import merging
+from fishcount.study.cautions.unconfirmed import UNCONFIRMED, unconfirmed_cautions
+from fishcount.study.goals import cautions as goal_cautions
 from fishcount.study.labels import Labels
 from fishcount.study.plan import Tables
-from fishcount.study.published import set_beside
-from fishcount.study.published_file import PublishedFigure
+from fishcount.study.published.agreement import set_beside
+from fishcount.study.published.reading import PublishedFigure
 from fishcount.study.settings import S
-from fishcount.study.unconfirmed import UNCONFIRMED, unconfirmed_cautions
 from fishcount.study.verdict import Misfit, misfit_warning, misfits
 from fishcount.tables.record.findings import BAD_ROW
 from fishcount.tables.record.ledger import Ledger

@@ -10,8 +10,8 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from fishcount.core.caution import Caution
 from fishcount.core.names import AVERAGE
 from fishcount.core.strict import Strict
-from fishcount.study.goal_settings import Goals, Statuses, only_naming, within_part, without_totals
-from fishcount.study.total_settings import TOTAL, Additive, check_add_up
+from fishcount.study.goals.settings import Goals, Statuses, only_naming, within_part, without_totals
+from fishcount.study.totals.settings import TOTAL, Additive, check_add_up
 from fishcount.tables.settings import DataSettings
 from fishcount.tables.values.cells import header_key
 

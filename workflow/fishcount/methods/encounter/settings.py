@@ -6,7 +6,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from fishcount.core.strict import Strict
 from fishcount.study.settings import Name, StudySettings
-from fishcount.study.total_settings import Additive
+from fishcount.study.totals.settings import Additive
 from fishcount.tables.values.cells import label_key
 
 Likelihood = Literal["binary", "poisson", "negative_binomial"]

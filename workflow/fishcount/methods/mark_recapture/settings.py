@@ -6,7 +6,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_v
 
 from fishcount.core.strict import Strict
 from fishcount.study.settings import Name, StudySettings
-from fishcount.study.total_settings import Additive
+from fishcount.study.totals.settings import Additive
 from fishcount.tables.setting_types import Codes
 
 CLASSICAL = "jolly_seber"

@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, StrictInt, field_validator, model_validator
 
-from fishcount.study.covariates import CovariateModel, CovariateSettings
+from fishcount.study.covariates.settings import CovariateModel, CovariateSettings
 from fishcount.study.settings import MonthDay, Name
-from fishcount.study.total_settings import Additive
+from fishcount.study.totals.settings import Additive
 
 ALL_TRIALS = "all_trials"
 """The model that keeps the efficiency trials that the estimate sets aside."""

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fishcount.study.covariates import CovariateModel, CovariateSettings
+from fishcount.study.covariates.settings import CovariateModel, CovariateSettings
 from fishcount.study.settings import Name
 
 Family = Literal["gaussian", "lognormal", "poisson", "negative_binomial", "binomial", "tweedie"]

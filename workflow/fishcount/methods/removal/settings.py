@@ -4,10 +4,10 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fishcount.study.covariates import CovariateModel, CovariateSettings
-from fishcount.study.frame_settings import FrameSettings
+from fishcount.study.covariates.settings import CovariateModel, CovariateSettings
+from fishcount.study.frame.settings import FrameSettings
 from fishcount.study.settings import Name
-from fishcount.study.total_settings import Additive
+from fishcount.study.totals.settings import Additive
 
 CARLE_STRUB, ZIPPIN, LESLIE, DELURY = CLASSICAL = ("carle_strub", "zippin", "leslie", "delury")
 MAX_PASSES = 30

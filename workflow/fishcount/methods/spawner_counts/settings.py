@@ -6,9 +6,9 @@ from pydantic import Field, model_validator
 
 from fishcount.core.caution import Caution
 from fishcount.core.strict import Strict
-from fishcount.study.frame_settings import FrameSettings
+from fishcount.study.frame.settings import FrameSettings
 from fishcount.study.settings import MonthDay, Name
-from fishcount.study.total_settings import Additive
+from fishcount.study.totals.settings import Additive
 
 TOTAL = "total"
 CLASSICAL = ("trapezoid", "gaussian_log", "gaussian_ls", "gaussian_glm", "peak")

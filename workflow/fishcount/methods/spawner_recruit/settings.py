@@ -6,7 +6,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from fishcount.core.caution import Caution
 from fishcount.core.strict import Strict
-from fishcount.study.goal_settings import ends_of
+from fishcount.study.goals.settings import ends_of
 from fishcount.study.settings import Name, StudySettings, Weighting
 
 NAIVE_MODELS = {"last_year": 1, "five_year_mean": 5}

@@ -6,10 +6,10 @@ from typing import Any
 from fishcount import methods
 from fishcount.inference.fit import Fit
 from fishcount.study.analysis import Analysis
-from fishcount.study.goals import with_status
-from fishcount.study.kept_draws import to_keep
+from fishcount.study.goals.status import with_status
 from fishcount.study.plan import Period
 from fishcount.study.settings import StudySettings
+from fishcount.study.totals.kept_draws import to_keep
 
 
 def analyse_period(

@@ -16,7 +16,7 @@ from fishcount.pipeline.store.manifest import REPORT, FitJob, Manifest, PeriodJo
 from fishcount.pipeline.store.serial import settings_from_json, tables_to_json
 from fishcount.pipeline.store.storage import write_cleaned
 from fishcount.study.plan import Plan
-from fishcount.study.published_file import read_published
+from fishcount.study.published.reading import read_published
 from fishcount.study.results import read_truth
 from fishcount.study.settings import StudySettings
 from fishcount.tables.reader import Reader

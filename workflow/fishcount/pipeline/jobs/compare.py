@@ -7,8 +7,8 @@ from fishcount.pipeline.jobs.fit import load_fit
 from fishcount.pipeline.store.layout import StudyPaths
 from fishcount.pipeline.store.manifest import PeriodJob, StoredAnalysis, read_manifest
 from fishcount.pipeline.store.serial import settings_from_json, tables_from_json
-from fishcount.study.kept_draws import packed
 from fishcount.study.plan import Period
+from fishcount.study.totals.kept_draws import packed
 
 
 def compare(paths: StudyPaths, name: str) -> None:

@@ -15,10 +15,10 @@ from fishcount.pipeline.jobs.preparation import prepare, prepare_parts
 from fishcount.pipeline.store.layout import EXE
 from fishcount.study.analysis import Analysis
 from fishcount.study.plan import Plan, Tables
-from fishcount.study.published_file import read_published
+from fishcount.study.published.reading import read_published
 from fishcount.study.results import Results
 from fishcount.study.settings import StudySettings
-from fishcount.study.totals import with_totals
+from fishcount.study.totals.adding import with_totals
 from fishcount.tables.reader import Reader
 from fishcount.tables.record.ledger import Ledger
 

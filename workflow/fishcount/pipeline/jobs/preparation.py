@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from fishcount import methods
 from fishcount.errors import FishcountError, TooFewFishError
-from fishcount.study.advice import keeping_settings
-from fishcount.study.model_names import misnamed_models
+from fishcount.study.cautions.config_lines import keeping_settings
+from fishcount.study.cautions.model_names import misnamed_models
 from fishcount.study.plan import Plan, Tables
 from fishcount.study.reading_back import (
     Understood,
@@ -16,7 +16,7 @@ from fishcount.study.reading_back import (
     understand,
 )
 from fishcount.study.settings import StudySettings
-from fishcount.study.totals import Addend, addend_of
+from fishcount.study.totals.adding import Addend, addend_of
 from fishcount.tables.reader import Reader
 from fishcount.tables.record.ledger import Ledger
 

@@ -27,8 +27,8 @@ from fishcount.pipeline.runner.workers import Workers
 from fishcount.pipeline.store import layout
 from fishcount.pipeline.store.layout import StudyPaths
 from fishcount.pipeline.store.manifest import REPORT, StepName
+from fishcount.study.cautions.unconfirmed import unconfirmed_cautions
 from fishcount.study.settings import StudySettings
-from fishcount.study.unconfirmed import unconfirmed_cautions
 
 _CONFIG_YAML = Path("config.yaml")
 _PART = r"/parts/[a-z0-9-]+"

@@ -7,8 +7,8 @@ from fishcount.pipeline.store.layout import StudyPaths
 
 if TYPE_CHECKING:
     from fishcount.inference.fit import FitRecord
-    from fishcount.study.kept_draws import Packed
-    from fishcount.study.totals import Addend
+    from fishcount.study.totals.adding import Addend
+    from fishcount.study.totals.kept_draws import Packed
 
 REPORT = "report"
 

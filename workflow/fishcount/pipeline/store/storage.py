@@ -16,11 +16,11 @@ from fishcount.pipeline.store.manifest import (
 )
 from fishcount.pipeline.store.serial import settings_from_json, tables_from_json, tables_to_json
 from fishcount.study.analysis import Analysis
-from fishcount.study.kept_draws import unpacked
 from fishcount.study.plan import Tables
-from fishcount.study.published_file import PublishedFigure
+from fishcount.study.published.reading import PublishedFigure
 from fishcount.study.results import Results
-from fishcount.study.totals import with_totals
+from fishcount.study.totals.adding import with_totals
+from fishcount.study.totals.kept_draws import unpacked
 from fishcount.tables.record.ledger import Ledger
 
 

@@ -10,7 +10,7 @@ from fishcount.methods.passage.clean.calendar import STEP
 from fishcount.methods.passage.clean.unread import warn_of_unread
 from fishcount.methods.passage.settings import Settings
 from fishcount.report.numbers import counted, listed
-from fishcount.study.covariate_checks import check_covariates
+from fishcount.study.covariates.checks import check_covariates
 from fishcount.study.seasons import DAY_OF_YEAR
 from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role, Tally

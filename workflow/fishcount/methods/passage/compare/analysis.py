@@ -15,7 +15,7 @@ from fishcount.methods.passage.compare import cautions, checks, classical
 from fishcount.methods.passage.compare.details import Details
 from fishcount.methods.passage.compare.filling import Filled
 from fishcount.methods.passage.settings import ALL_TRIALS, Settings
-from fishcount.study.goal_settings import ends_of
+from fishcount.study.goals.settings import ends_of
 
 TIMING = {"10%": 0.1, "50%": 0.5, "90%": 0.9}
 _WORTH_CHECKING = 0.01

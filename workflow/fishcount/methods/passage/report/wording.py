@@ -7,7 +7,7 @@ import numpy as np
 from fishcount.methods.passage.compare.cautions import step_name
 from fishcount.methods.passage.report.view import View
 from fishcount.report.numbers import chance, counted, in_fish, listed, number, whole, with_interval
-from fishcount.study.goal_settings import ends_of
+from fishcount.study.goals.settings import ends_of
 from fishcount.study.years import year_spans
 
 _FEWEST_TO_COMPARE = 3

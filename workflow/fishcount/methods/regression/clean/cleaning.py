@@ -14,7 +14,7 @@ from fishcount.methods.regression.clean.reading import read_rows
 from fishcount.methods.regression.clean.years import is_yearly
 from fishcount.methods.regression.settings import CHANCE_ALONE, KINDS, Settings
 from fishcount.report.numbers import counted
-from fishcount.study.covariate_checks import check_covariates
+from fishcount.study.covariates.checks import check_covariates
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.reader import Catches, Reader
 

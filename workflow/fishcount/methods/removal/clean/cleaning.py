@@ -17,7 +17,7 @@ from fishcount.methods.removal.clean.survey import CAPTURE, DENSITY, Survey, by_
 from fishcount.methods.removal.clean.visits import adds_years
 from fishcount.methods.removal.settings import MAX_PASSES, Settings
 from fishcount.report.numbers import listed
-from fishcount.study.covariate_checks import check_covariates
+from fishcount.study.covariates.checks import check_covariates
 from fishcount.study.slips import far_from_median
 from fishcount.study.years import reject_misordered, warn_of_strays
 from fishcount.tables.advice.ignored import is_ignored

@@ -8,9 +8,9 @@ from fishcount.errors import FishcountError
 from fishcount.inference.design import covariate_columns
 from fishcount.methods.removal.clean.survey import DENSITY, Survey, by_year
 from fishcount.methods.removal.settings import Settings
-from fishcount.study.frame import frame_cautions
-from fishcount.study.frame_file import read_frame
-from fishcount.study.frame_settings import Frame
+from fishcount.study.frame.reaches import frame_cautions
+from fishcount.study.frame.reading import read_frame
+from fishcount.study.frame.settings import Frame
 from fishcount.tables.columns.roles import Kind, Role
 from fishcount.tables.reader import Reader
 from fishcount.tables.values.cells import label_key

@@ -12,7 +12,7 @@ from fishcount.errors import FishcountError
 from fishcount.methods.removal.clean.row_order import number_in_order
 from fishcount.methods.removal.clean.visits import name_visits
 from fishcount.methods.removal.settings import MAX_PASSES, MAX_PERIODS, Settings
-from fishcount.study.covariates import ROLES as COVARIATE_ROLES
+from fishcount.study.covariates.settings import ROLES as COVARIATE_ROLES
 from fishcount.tables.advice.ignored import is_ignored
 from fishcount.tables.columns.roles import Role, Tally
 from fishcount.tables.reader import Reader

@@ -14,7 +14,7 @@ from fishcount.methods.removal.compare.cautions import FROM_THE_PRIOR
 from fishcount.methods.removal.compare.estimates import Estimates
 from fishcount.methods.removal.compare.river_cautions import of_the_sample, of_unlike_reaches
 from fishcount.methods.removal.fit.effects import Effects
-from fishcount.study.frame import unsampled
+from fishcount.study.frame.reaches import unsampled
 
 _CELLS_AT_ONCE = 2_000_000
 _MOST_SHIFT = 0.3

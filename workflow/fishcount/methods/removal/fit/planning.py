@@ -17,7 +17,7 @@ from fishcount.methods.removal.fit.geometry import CHAIN_STARTS
 from fishcount.methods.removal.fit.hand_off import FIRST_YEAR
 from fishcount.methods.removal.fit.likelihood import Catches, Extra, independent_marginal
 from fishcount.methods.removal.settings import MIN_CALIBRATION_SITES, Model, Settings
-from fishcount.study.frame import of_year
+from fishcount.study.frame.reaches import of_year
 
 _SHARED = ("mean_density", "sd_density", "mean_capture_probability", "sd_capture_probability")
 _SUMS = ("area", "passes", "caught", "caught_later", "later_escapes")

@@ -10,7 +10,7 @@ from fishcount.report.numbers import estimate, in_fish
 from fishcount.report.river import share_sampled
 from fishcount.report.sections import key_figure
 from fishcount.report.time_chart import TimeChart
-from fishcount.study.frame import of_year
+from fishcount.study.frame.reaches import of_year
 
 _MEASURE = "Fish in the whole river"
 _MOST_HEADROOM = 2.5

@@ -9,9 +9,9 @@ from fishcount.methods.spawner_counts.clean import redd_cautions, run_values, se
 from fishcount.methods.spawner_counts.clean.places import REACH, RIVER, with_places
 from fishcount.methods.spawner_counts.settings import Settings
 from fishcount.report.numbers import listed
-from fishcount.study.frame import frame_cautions
-from fishcount.study.frame_file import read_frame
-from fishcount.study.frame_settings import Frame
+from fishcount.study.frame.reaches import frame_cautions
+from fishcount.study.frame.reading import read_frame
+from fishcount.study.frame.settings import Frame
 from fishcount.study.seasons import DAY_OF_YEAR, with_dates
 from fishcount.study.years import YEAR
 from fishcount.tables.columns.roles import Role

@@ -15,7 +15,7 @@ from fishcount.methods.spawner_counts.compare.expansion import draws_of
 from fishcount.methods.spawner_counts.fit import redd_density
 from fishcount.methods.spawner_counts.settings import TOTAL, Settings, Uncertain
 from fishcount.report.numbers import listed
-from fishcount.study.frame import of_year, unsampled
+from fishcount.study.frame.reaches import of_year, unsampled
 
 _DRAWS = 4000
 _FEWEST_REACHES = 5

@@ -16,7 +16,7 @@ from fishcount.report.changes import NO_CHANGE, NONE_FOUND
 from fishcount.report.numbers import MISSING, bracketed, counted, in_fish, whole, with_interval
 from fishcount.report.river import CHOSEN_BY_EYE, share_sampled
 from fishcount.report.time_chart import TimeChart
-from fishcount.study.frame import of_year
+from fishcount.study.frame.reaches import of_year
 from fishcount.study.results import Results
 
 _TITLES = {

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from fishcount.report import style
 from fishcount.report.blocks import Block, Figure
+from fishcount.report.goals.standing import page_factor
 from fishcount.report.numbers import exact
-from fishcount.report.standing import page_factor
-from fishcount.study.goals import Scale
+from fishcount.study.goals.status import Scale
 from fishcount.study.results import Results
 
 _MOST_STRETCH = 5

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fishcount.inference.summaries import Estimate
 from fishcount.report.blocks import Summary, Tone
-from fishcount.study.goals import WHOLE, Target, targets
+from fishcount.study.goals.status import WHOLE, Target, targets
 from fishcount.study.results import Results
 
 

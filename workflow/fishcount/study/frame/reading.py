@@ -1,4 +1,4 @@
-"""Reading a frame into the table that `study.frame` describes."""
+"""Reading a frame into the table that `study.frame.reaches` describes."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,8 @@ import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.errors import FishcountError
-from fishcount.study.frame import UNITS
-from fishcount.study.frame_settings import Frame
+from fishcount.study.frame.reaches import UNITS
+from fishcount.study.frame.settings import Frame
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.columns.roles import Role
 from fishcount.tables.reader import Reader

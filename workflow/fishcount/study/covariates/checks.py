@@ -5,7 +5,7 @@ import pandas as pd
 
 from fishcount.core.caution import Caution
 from fishcount.inference.design import covariate_columns
-from fishcount.study.covariates import CovariateSettings
+from fishcount.study.covariates.settings import CovariateSettings
 from fishcount.tables.advice import vocabulary
 from fishcount.tables.reader import Reader
 

@@ -6,8 +6,8 @@ from fishcount.core.caution import Caution
 from fishcount.core.names import AVERAGE
 from fishcount.core.strict import suggest
 from fishcount.inference.summaries import Cell, Estimate
-from fishcount.study.goal_settings import EVERYWHERE, Status
-from fishcount.study.goals import STATUS, Target, targets
+from fishcount.study.goals.settings import EVERYWHERE, Status
+from fishcount.study.goals.status import STATUS, Target, targets
 from fishcount.study.settings import StudySettings
 from fishcount.tables.record.problems import first_few
 

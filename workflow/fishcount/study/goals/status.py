@@ -10,7 +10,7 @@ import numpy as np
 from fishcount.core.names import AVERAGE, FIRST_YEAR, LAST_LIKELY_YEAR
 from fishcount.inference.summaries import Cell, Estimate, estimate_row
 from fishcount.study.analysis import Analysis, D
-from fishcount.study.goal_settings import EVERYWHERE, Goal, Status, ends_of
+from fishcount.study.goals.settings import EVERYWHERE, Goal, Status, ends_of
 from fishcount.study.settings import StudySettings
 
 STATUS = "status"

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypedDict
 
 from fishcount.inference.comparison import ComparisonRow
 from fishcount.inference.summaries import Cell, Estimate, estimate_row
-from fishcount.study.published_file import PublishedFigure
+from fishcount.study.published.reading import PublishedFigure
 from fishcount.tables.values.cells import label_key
 
 Verdict = Literal["agrees", "compatible", "differs", "not estimated"]

@@ -7,9 +7,9 @@ from functools import cached_property
 
 from fishcount.report.answer import StatusInBrief
 from fishcount.report.blocks import TONES, Badge, KeyFigure, Page
+from fishcount.report.goals.standing import Standing, leading, page_factor, standings
 from fishcount.report.numbers import capitalised, chance, exact, listed
-from fishcount.report.standing import Standing, leading, page_factor, standings
-from fishcount.study.goals import WHOLE
+from fishcount.study.goals.status import WHOLE
 from fishcount.study.results import Results
 
 _WORTH_NAMING = 0.1

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from fishcount.report import style
 from fishcount.report.blocks import Badge, Block, Figure, Page, Panel, Section, Table
-from fishcount.report.limits import draw_limits, with_limits
+from fishcount.report.goals.limits import draw_limits, with_limits
+from fishcount.report.goals.standing import Standing, all_targets
+from fishcount.report.goals.words import Status
 from fishcount.report.numbers import capitalised, chance, estimate
-from fishcount.report.standing import Standing, all_targets
-from fishcount.report.status_words import Status
 from fishcount.report.time_chart import TimeChart
-from fishcount.study.goals import WHOLE
+from fishcount.study.goals.status import WHOLE
 from fishcount.study.results import Results
 
 _MOST_ROWS_OPEN, _MOST_DRAWN = 15, 6

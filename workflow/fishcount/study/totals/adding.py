@@ -12,10 +12,10 @@ from fishcount.errors import FishcountError
 from fishcount.inference.sampling import rng_for
 from fishcount.inference.summaries import Cell, Draws, summarise
 from fishcount.study.analysis import Analysis
-from fishcount.study.goals import WHOLE, with_status
+from fishcount.study.goals.status import WHOLE, with_status
 from fishcount.study.results import Results
 from fishcount.study.settings import StudySettings
-from fishcount.study.total_settings import TOTAL
+from fishcount.study.totals.settings import TOTAL
 from fishcount.tables.reader import Reader
 from fishcount.tables.record.ledger import Ledger
 from fishcount.tables.record.problems import first_few, quoted

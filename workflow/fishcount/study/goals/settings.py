@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BeforeValidator, Field, field_validator
 
 from fishcount.core.strict import Strict
-from fishcount.study.total_settings import TOTAL
+from fishcount.study.totals.settings import TOTAL
 
 Goal = float | tuple[float, float]
 """The least number of fish that is wanted, or the two ends of a range."""

@@ -1,0 +1,1 @@
+"""Status against a goal, as a report shows it."""

@@ -1,0 +1,1 @@
+"""Warnings that belong to no one method, and how warnings are put together."""

@@ -1,0 +1,1 @@
+"""Columns that describe how or where a sample was taken."""

@@ -1,0 +1,1 @@
+"""The whole river that the sites were chosen from."""

@@ -1,0 +1,1 @@
+"""Status against a goal or named classes."""

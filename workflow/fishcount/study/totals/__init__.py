@@ -1,0 +1,1 @@
+"""`add_up`: one total from several parts."""
