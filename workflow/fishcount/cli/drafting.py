@@ -73,7 +73,7 @@ class Draft:
 
     def _joins(self) -> list[Json]:
         return [
-            {"files": list(dict.fromkeys(joined.table.paths)), "key": joined.key}
+            {"files": list(dict.fromkeys(joined.table.paths)), "key": joined.written_key}
             | ({"sheet": joined.table.sheet} if joined.table.sheet else {})
             | ({"events": True} if joined.lists_visits and "layout" in self.proposal.data else {})
             for joined in self.gathered.joined

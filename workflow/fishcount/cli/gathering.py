@@ -1,4 +1,4 @@
-"""How a user's files fit together: stacked, side by side by year, or joined on shared headers."""
+"""How a user's files fit together: stacked, side by side by year, or joined on a key."""
 
 import re
 from collections.abc import Sequence
@@ -9,21 +9,30 @@ from typing import Any
 
 import pandas as pd
 
+from fishcount.cli.matching import Key, asked_key, merged, shared_key
 from fishcount.study.asking import names
 from fishcount.study.asking.questions import Choice, Interview, Question
 from fishcount.tables.files.sketch import Sketch, Source
 from fishcount.tables.record.problems import first_few
-from fishcount.tables.values.cells import header_key, label_key
+from fishcount.tables.values.cells import header_key
 
 _SAME_HEADERS = 0.75
+_SAME_ROWS = 0.5
+_FEWEST_TO_TELL = 4
+"""In fewer columns, such as a tag and a species, different rows are often equal."""
 _EVENTS = "net set haul tow trawl trap event visit survey trip"
 
 
 @dataclass(frozen=True)
 class Joined:
     table: Sketch
-    key: list[str]
+    key: Key
     lists_visits: bool
+
+    @property
+    def written_key(self) -> list[str] | Key:
+        """The key as `data.join` holds it: a list, where both tables have the same headers."""
+        return list(self.key) if list(self.key) == list(self.key.values()) else self.key
 
 
 @dataclass
@@ -43,7 +52,7 @@ def gather(sketches: Sequence[Sketch], interview: Interview | None = None) -> Ga
     found = _around(tables[0], tables)
     main = _chosen_table(found, tables, interview) if found.left_out else tables[0]
     others = [table for table in tables if not set(table.sources) & set(main.sources)]
-    return _around(_under_its_header(main, interview), others)
+    return _around(_under_its_header(main, interview), others, interview)
 
 
 def entry(source: Source) -> Any:
@@ -57,14 +66,20 @@ def _name(table: Sketch) -> str:
 
 
 def _chosen_table(found: Gathered, tables: Sequence[Sketch], interview: Interview) -> Sketch:
-    options = list(tables)
+    options = sorted(tables, key=lambda table: -_numbers_in(table))
+    if found.joined or any(asked_key(tables[0], t, "", Interview()) for t in found.left_out):
+        options.sort(key=lambda table: table is not tables[0])
     labels = [
-        f"{_name(t)}: {len(t.rows):,} rows of {first_few(map(str, t.rows), 4)}" for t in tables
+        f"{_name(t)}: {len(t.rows):,} rows of {first_few(map(str, t.rows), 4)}" for t in options
     ]
     alike = [t for t in found.left_out if len(_shared(tables[0], t)) >= 2]
     if alike:
         together = _stack([tables[0], *(_spelled_as(table, tables[0]) for table in alike)])
-        is_likely = all(len(_shared(tables[0], t)) >= _SAME_HEADERS * len(t.columns) for t in alike)
+        is_likely = all(
+            len(_shared(tables[0], t)) >= _SAME_HEADERS * len(t.columns)
+            and not _is_version_of(t, tables[0])
+            for t in alike
+        )
         place = 0 if is_likely else len(options)
         options.insert(place, together)
         labels.insert(place, f"All of {_name(together)}: they are rows of the same data")
@@ -77,6 +92,11 @@ def _chosen_table(found: Gathered, tables: Sequence[Sketch], interview: Intervie
     return options[[choice.value for choice in choices].index(answer)]
 
 
+def _numbers_in(table: Sketch) -> int:
+    """With years across the top, the data may have fewer rows than a list beside them."""
+    return len(table.rows) + sum(c.cells.count() for c in table.columns if c.is_number)
+
+
 def _under_its_header(table: Sketch, interview: Interview) -> Sketch:
     if table.rival is None:
         return table
@@ -86,20 +106,25 @@ def _under_its_header(table: Sketch, interview: Interview) -> Sketch:
     return options[answer != choices[0].value]
 
 
-def _around(main: Sketch, tables: Sequence[Sketch]) -> Gathered:
+def _around(main: Sketch, tables: Sequence[Sketch], interview: Interview | None = None) -> Gathered:
+    """Join what shares its headers. With an interview, offer what only shares its values."""
     found = Gathered(main)
     for table in tables:
         if table is main:
             continue
-        if key := _key(found.main, table):
+        is_copy = _is_version_of(table, main)
+        key = {} if is_copy else shared_key(found.main, table)
+        if interview and not key and not is_copy:
+            key = asked_key(found.main, table, _name(table), interview)
+        if key:
             is_timed = any(
                 column.is_date or column.is_year or names.says(column.name, _EVENTS)
                 for column in table.columns
-                if column.name in key
+                if column.name in key.values()
             )
             first = not any(joined.lists_visits for joined in found.joined)
             found.joined.append(Joined(table, key, is_timed and first))
-            found.main = _merged(found.main, table, key)
+            found.main = merged(found.main, table, key)
         else:
             found.left_out.append(table)
     return found
@@ -107,6 +132,17 @@ def _around(main: Sketch, tables: Sequence[Sketch]) -> Gathered:
 
 def _shared(one: Sketch, other: Sketch) -> set[str]:
     return set(map(header_key, one.rows)) & set(map(header_key, other.rows))
+
+
+def _is_version_of(one: Sketch, other: Sketch) -> bool:
+    """Whether most rows of one are rows of the other, as a clean sheet's are of the raw one."""
+    one = _spelled_as(one, other)
+    shared = [name for name in one.rows if name in other.rows]
+    widest = max(len(one.columns), len(other.columns))
+    if len(shared) < max(_FEWEST_TO_TELL, _SAME_HEADERS * widest):
+        return False
+    own, theirs = (set(map(tuple, t.rows[shared].fillna("").to_numpy())) for t in (one, other))
+    return len(own & theirs) > _SAME_ROWS * min(len(own), len(theirs))
 
 
 def _spelled_as(table: Sketch, model: Sketch) -> Sketch:
@@ -122,7 +158,8 @@ def _stacked(sketches: Sequence[Sketch]) -> list[Sketch]:
         sketch = _spelled_as(sketch, groups[0][0]) if groups else sketch
         for group in groups:
             widest = max(len(sketch.columns), len(group[0].columns))
-            if len(_shared(sketch, group[0])) >= _SAME_HEADERS * widest:
+            is_alike = len(_shared(sketch, group[0])) >= _SAME_HEADERS * widest
+            if is_alike and not any(_is_version_of(sketch, other) for other in group):
                 group.append(_spelled_as(sketch, group[0]))
                 break
         else:
@@ -165,24 +202,3 @@ def _by_year(tables: Sequence[Sketch]) -> Sketch | None:
     rows = reduce(lambda a, b: a.merge(b, "outer", years[0].name), (t.rows for t in tables))
     sources = [source for table in tables for source in table.sources]
     return Sketch([path for table in tables for path in table.paths], rows, sources=sources)
-
-
-def _keys(table: Sketch, key: list[str]) -> pd.Index:
-    cells = table.rows[key].fillna("").map(label_key)
-    return pd.Index(map("\t".join, cells.to_numpy()))
-
-
-def _key(main: Sketch, table: Sketch) -> list[str]:
-    """The shared headers, if they pick one row of the table for nearly every row of the data."""
-    shared = [c for c in table.columns if c.name in main.rows and c.values]
-    added = (main.origin, table.origin)
-    key = [c.name for c in shared if not names.says(c.name, names.ASIDE) and c.name not in added]
-    if not key or _keys(table, key).duplicated().any():
-        return []
-    return key if _keys(main, key).isin(_keys(table, key)).mean() > 0.9 else []
-
-
-def _merged(main: Sketch, table: Sketch, key: list[str]) -> Sketch:
-    further = table.rows[[name for name in table.rows if name not in (*main.rows, table.origin)]]
-    matched = further.set_index(_keys(table, key)).reindex(_keys(main, key))
-    return replace(main, rows=main.rows.join(matched.reset_index(drop=True)))

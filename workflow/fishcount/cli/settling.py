@@ -123,6 +123,9 @@ def _as_configured(question: Question, study: Mapping[str, Any]) -> Any:
         chosen = held if isinstance(held, list) else [held]
         return [choice.value for choice in question.choices if choice.value in chosen]
     values = [choice.value for choice in question.choices]
+    if question.key == "data.join":
+        keys = [value_at(join, "key") for join in (held if isinstance(held, list) else [held])]
+        return next((v for v in values if v and (v in keys or list(v) in keys)), None)
     if question.text == WHAT_WAS_DONE and "" in values:  # whether the role is there tells the kind
         return max(values) if held else ""
     for choice in question.choices:

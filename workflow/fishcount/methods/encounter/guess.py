@@ -3,7 +3,7 @@
 from fishcount.study.asking import names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
-from fishcount.study.asking.proposal import LIKELY, Proposal, Wanted
+from fishcount.study.asking.proposal import LIKELY, POSSIBLE, Proposal, Wanted
 
 FIELD_WORK = {"": "Searched many times for a rare species, mostly catching none"}
 
@@ -34,6 +34,8 @@ def guess(found: Proposal) -> None:
     if segment and when and has_events:
         is_rare = bool(count and (count.numbers == 0).mean() > 0.4)
         score = LIKELY - 1.2 + 0.7 * bool(size) + 0.8 * is_rare
+        if not is_rare and any(c.is_year and len(c.values) > 2 for c in found.sketch.columns):
+            score = POSSIBLE + 0.3  # of common fish over the years, a trend is likelier wanted
         found.rate(score, "it has the catches of many events, by place and date")
     lengths = ", ".join(f'"{name}": KM' for name in (segment.values[:8] if segment else ["NAME"]))
     found.hint(

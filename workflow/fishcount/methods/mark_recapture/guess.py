@@ -3,7 +3,7 @@
 from itertools import pairwise
 from pathlib import Path
 
-from fishcount.study.asking import names, roles, shapes, times
+from fishcount.study.asking import marks, names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
 from fishcount.study.asking.proposal import LIKELY, POSSIBLE, PROVEN, RIVAL, Guess, Proposal, Wanted
@@ -38,7 +38,7 @@ def guess(found: Proposal) -> None:
         found.rate(PROVEN + 1, "it is an input file of program MARK")
         found.hint("group: 1", "Which column of frequencies to read, if there are several.")
         _population(found, must_be_closed=False)
-    elif histories := [column for column in found.free if _is_history(column)]:
+    elif histories := [column for column in found.free if marks.is_history(column)]:
         found.give("history", histories[0], "strings of 0 and 1")
         found.rate(PROVEN + 1, "it has capture histories")
         _frequency(found)
@@ -48,46 +48,18 @@ def guess(found: Proposal) -> None:
         {"table": _table, "tags": _tags, "flags": _flags, "occasions": _occasions}[row](found)
 
 
-def _is_history(column: Column) -> bool:
-    texts = column.values
-    if not all(set(text) <= {"0", "1"} for text in texts) or max(map(len, texts)) < 2:
-        return False
-    is_named = names.says(column.name, "history hist ch eh")
-    return is_named or any(text.startswith("0") and "1" in text for text in texts)
-
-
-def _zero_or_one(found: Proposal) -> list[Column]:
-    """Columns of 0 and 1, if every row has a 1, as a fish that was ever caught does."""
-    flags = [column for column in found.free if set(column.values) <= {"0", "1"}]
-    caught = (found.sketch.rows[shapes.headers(flags)] == "1").sum(axis=1)
-    return flags if len(flags) > 1 and (caught > 0).all() and caught.nunique() > 1 else []
-
-
-def _recurs(column: Column) -> bool:
-    """Whether its values could be tags: many, and some met again, but none very often."""
-    filled = column.cells.count()
-    is_whole = column.is_count or not column.is_number
-    is_many = len(column.values) > 10 and 1 < filled / len(column.values) < 8
-    return shapes.is_label(column) and is_whole and is_many and not (column.numbers == 0).any()
-
-
-def _is_flag(column: Column) -> bool:
-    """Whether a column says yes or no. One with numbers above 1 counts fish instead."""
-    return len(column.values) <= 4 and not (column.numbers > 1).any() and not column.is_date
-
-
-def _is_tally(column: Column) -> bool:
-    return shapes.is_count(column) and bool(column.numbers.max() > 1)
-
-
 def _what_a_row_is(found: Proposal) -> str | None:
-    is_table = sum(map(_is_tally, found.free)) > 1
-    tags = [column for column in found.matching(_TAG, _recurs) if not names.SITE.match(column.name)]
+    is_table = sum(map(marks.is_tally, found.free)) > 1
+    tags = [
+        column for column in found.matching(_TAG, marks.recurs) if not names.SITE.match(column.name)
+    ]
     hinted = {
-        "occasions": _zero_or_one(found),
-        "table": (_by_source(found) or found.matching(_RECAPTURED, _is_tally)) if is_table else [],
+        "occasions": marks.zero_or_one(found),
+        "table": (_by_source(found) or found.matching(_RECAPTURED, marks.is_tally))
+        if is_table
+        else [],
         "tags": tags,
-        "flags": found.matching(_RECAPTURED, _is_flag),
+        "flags": found.matching(_RECAPTURED, marks.is_flag),
     }
     likely = [row for row, columns in hinted.items() if columns]
     says_recaptures = _by_source(found) or found.matching(_RECAPTURED, shapes.anything, Match.WHOLE)
@@ -101,8 +73,8 @@ def _what_a_row_is(found: Proposal) -> str | None:
         return likely[0]
     allowed = {
         "table": is_table,
-        "tags": len(found.sketch.rows) > 30 and any(map(_recurs, found.free)),
-        "flags": any(map(_is_flag, found.free)),
+        "tags": len(found.sketch.rows) > 30 and any(map(marks.recurs, found.free)),
+        "flags": any(map(marks.is_flag, found.free)),
     }
     rows = [*likely, *(row for row in allowed if allowed[row] and row not in likely)]
     choices = [Choice(row, _ROWS[row]) for row in rows]
@@ -123,9 +95,11 @@ def _frequency(found: Proposal) -> None:
 
 
 def _occasions(found: Proposal) -> None:
-    flags = _zero_or_one(found)
+    flags = marks.occasions(found)
     found.give("occasions", flags, "columns of 0 and 1, in order")
-    found.rate(PROVEN if len(flags) > 2 else RIVAL, "each row is a fish that was caught")
+    are_all_caught = (found.sketch.rows[shapes.headers(flags)] == "1").any(axis=1).all()
+    score = LIKELY if not are_all_caught else PROVEN if len(flags) > 2 else RIVAL
+    found.rate(score, "each row is a fish, with a 1 where it was caught")
     _frequency(found)
     _population(found, must_be_closed=len(flags) == 2)
     divide(found, waters_apart=True)
@@ -204,7 +178,7 @@ def _as_its_role(found: Proposal, column: Column | None) -> Column | None:
 
 
 def _tags(found: Proposal) -> None:
-    tag = found.pick(Wanted("tag", "Which column is the tag?", _TAG, _recurs))
+    tag = found.pick(Wanted("tag", "Which column is the tag?", _TAG, marks.recurs))
     _fish_rows(found, must_be_closed=False)
     if tag and found.columns_of("occasion", "date"):
         score = {Match.NONE: POSSIBLE, Match.PARTIAL: LIKELY - 1}.get(found.named["tag"], RIVAL)
@@ -213,7 +187,7 @@ def _tags(found: Proposal) -> None:
 
 def _flags(found: Proposal) -> None:
     question = "Which column says whether a fish already had a mark?"
-    flag = found.pick(Wanted("recaptured", question, _RECAPTURED, _is_flag))
+    flag = found.pick(Wanted("recaptured", question, _RECAPTURED, marks.is_flag))
     found.lists_the_catch("a row is one fish")
     _fish_rows(found, must_be_closed=True)
     if flag and found.columns_of("occasion", "date"):
@@ -228,7 +202,8 @@ def _fish_rows(found: Proposal, must_be_closed: bool) -> None:
     if occasion and "date" in found.columns:
         _pooled_dates(found, occasion)
     question = "Which column is the number of fish in a row?"
-    found.pick(Wanted("count", question, names.COUNT, shapes.is_count, roles.ONE_FISH))
+    wanted = Wanted("count", question, names.COUNT, shapes.is_count, roles.ONE_FISH)
+    found.pick(wanted, doubted=shapes.runs_on)
     years = [c for c in found.free if c.is_year and c.varies and population == "closed"]
     divide(found, waters_apart=True, also=years)
 

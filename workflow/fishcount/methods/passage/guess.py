@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from fishcount.study.asking import names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
@@ -27,6 +29,8 @@ _RECAPTURED = Names("recaptured recaptures recaps recap", "recapture m r", names
 _OFF_SEASON = 60
 """Days."""
 _MINUTES = (10, 15, 20, 30)
+_WHOLE_DAYS = {1: "", 24: "hours hrs", 100: "", 1440: "minutes mins"}
+"""A whole day in each unit, with the words for that unit."""
 
 
 def guess(found: Proposal) -> None:
@@ -49,6 +53,8 @@ def guess(found: Proposal) -> None:
     by = divide(found, when if count else (), waters_apart=True, also=sites)
     if count and when and not is_trap:
         _rows_of_a_day(found, when, count, by)
+    elif count and when and "period" not in found.columns:
+        _time_watched(found, [*when, *by], count)
     if "layout" in found.data or (count and when and _has_gaps_but_no_zeros(when[0], count)):
         _absent_days(found)
 
@@ -69,11 +75,9 @@ def _period(found: Proposal) -> list[Column]:
     def fits(column: Column) -> bool:
         return column.varies and shapes.within(column, 0, 366)
 
-    def runs_on(column: Column) -> bool:
-        return bool((column.numbers.diff() == 1).mean() > 0.6)
-
     question = "Which column numbers the weeks or other periods?"
-    period = found.pick(Wanted("period", question, _PERIOD, fits, "none does", runs_on, runs_on))
+    wanted = Wanted("period", question, _PERIOD, fits, "none does", shapes.runs_on, shapes.runs_on)
+    period = found.pick(wanted)
     return [period, *filter(None, [times.year(found)])] if period else []
 
 
@@ -101,8 +105,44 @@ def _rows_of_a_day(
     """They may be fish and batches of fish, or the hours of a watch."""
     if count.numbers.min() > 0 and roles.some_are_absent(found, when, by):
         found.lists_the_catch("a kind of fish has a row only on the days when it came")
-    elif found.sketch.repeats([*when, *by]) > 0.8 and count.numbers.min() <= 0:
+        return
+    is_by_hour = found.sketch.repeats([*when, *by]) > 0.8 and count.numbers.min() <= 0
+    if not _time_watched(found, [*when, *by], count) and is_by_hour:
         _share_counted(found)
+
+
+def _time_watched(found: Proposal, day: Sequence[Column], count: Column) -> bool:
+    """Whether a column says how much of its day each row covers."""
+    days = found.sketch.groups(day)
+    wholes = {c.name: whole for c in found.free if (whole := _whole_day(c, days, count))}
+    choices = [
+        Choice(name, f"{shapes.described(found.sketch.column(name))} (a whole day is {whole})")
+        for name, whole in wholes.items()
+    ]
+    none = Choice(None, "None: whole days were counted, or the counts are already expanded")
+    text = "Which column says how long the fish were counted?"
+    name = found.choose("data.columns.share_counted", text, *choices, none)
+    if name is None:
+        return False
+    found.give("share_counted", found.sketch.column(name), "the part of the day that was counted")
+    if wholes[name] != 1:
+        share = f"{name} as a share"
+        found.add("derive", {share: {"product": [name, 1 / wholes[name]]}}, "of a whole day")
+        found.columns["share_counted"] = Guess(share, "made under `derive`")
+    return True
+
+
+def _whole_day(column: Column, days: np.ndarray, count: Column) -> int | None:
+    """What a whole day is in the column's unit, if it could be the time that was watched."""
+    if not column.is_number or ((column.numbers <= 0) & (count.numbers > 0)).any():
+        return None
+    totals = column.numbers.groupby(days).sum()
+    is_partial = totals.between(0, totals.max(), inclusive="neither").any()
+    for whole, words in _WHOLE_DAYS.items():
+        is_often_whole = is_partial and (totals == whole).mean() > 0.3
+        if totals.max() <= whole and (is_often_whole or names.says(column.name, words)):
+            return whole if totals.min() < whole else None
+    return None
 
 
 def _has_gaps_but_no_zeros(when: Column, count: Column) -> bool:

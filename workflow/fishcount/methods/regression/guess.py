@@ -35,7 +35,7 @@ def guess(found: Proposal) -> None:
         if not (response and names.says(response.name, f"{names.RATES} cpue density")):
             roles.effort(found, event, response)
     waters = found.matching(names.WATER, shapes.is_label, Match.LAST_WORD)
-    waters += [c for c in roles.other_places(found) if not found.sketch.is_constant(c, [site])]
+    waters += [c for c in roles.other_places(found) if _crosses(found, c, site)]
     is_table = is_wide or response is not None
     by = divide(found, event if is_table else (), also=waters, one_row_each=is_wide)
     if not is_wide:
@@ -44,6 +44,12 @@ def guess(found: Proposal) -> None:
     if is_wide or (year and year.varies and (year.is_year or year.is_date)):
         once_a_year = is_wide or (not dated and found.sketch.repeats([year, site, *by]) < 0.1)
         found.rate(LIKELY - 0.7 if once_a_year else POSSIBLE + 0.5, "it has a number by year")
+
+
+def _crosses(found: Proposal, place: Column, site: Column | None) -> bool:
+    """Whether sites recur from one place to the next. A haul's number lies within its site."""
+    is_finer = site is not None and found.sketch.is_constant(site, [place])
+    return not is_finer and not found.sketch.is_constant(place, [site])
 
 
 def _predictor(found: Proposal) -> Column | None:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from fishcount.study.asking import names, roles, shapes, times
 from fishcount.study.asking.names import Match, Names
 from fishcount.study.asking.parts import divide
@@ -78,10 +80,17 @@ def _rate(found: Proposal, count: Column, when: list[Column], is_named: bool) ->
     elif is_named:
         found.rate(LIKELY - 1, f"it has {count.name} by year")
     elif not when[0].is_year:
-        is_run = not times.is_daily(found, when[0]) and not found.matching(
-            names.EFFORT, shapes.is_size
-        )
+        has_effort = bool(found.matching(names.EFFORT, shapes.is_size))
+        is_run = _is_revisited(found, when) and not (has_effort or times.is_daily(found, when[0]))
         found.rate(LIKELY - 0.6 if is_run else POSSIBLE + 0.2, "it has counts by date")
+
+
+def _is_revisited(found: Proposal, when: list[Column]) -> bool:
+    """Whether a river mostly has three counts or more in a year, as the curve of a run needs."""
+    years = [column for column in found.sketch.columns if column.is_year][:1]
+    seasons = found.sketch.groups([*found.columns_of("river"), *years])
+    days = pd.Series(found.sketch.groups(when)).groupby(seasons).nunique()
+    return bool(days.median() >= 3)
 
 
 def _ask_of_redds(found: Proposal) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from fishcount.study.asking.names import Match, Names, is_aside, is_known, is_no_amount
+from fishcount.study.asking.names import SITE, Match, Names, is_aside, is_known, is_no_amount
 from fishcount.study.asking.questions import Choice, Further, Interview, Question
-from fishcount.study.asking.shapes import described, headers, is_sum_of
+from fishcount.study.asking.shapes import comes_in_blocks, described, headers, is_sum_of
 from fishcount.tables.files.sketch import Column, Sketch
 
 Test = Callable[[Column], bool]
@@ -59,6 +59,12 @@ class Wanted:
     """Whether it moves the answer too little to be asked for blindly, in a foreign file."""
     is_amount: bool = False
     """Its choices show their sums, and several may be added up."""
+
+
+def _is_a_code(column: Column) -> bool:
+    """Whether its numbers more likely name a place or a batch than count anything."""
+    is_a_batch = comes_in_blocks(column) and column.numbers.min() > 1
+    return is_a_batch or SITE.match(column.name) >= Match.LAST_WORD
 
 
 @dataclass
@@ -186,6 +192,8 @@ class Proposal:
             return None
         rest.sort(key=lambda column: (column not in suspects, is_aside(column.name)))
         if wanted.is_amount:
+            rest.sort(key=_is_a_code)
+            suspects = [column for column in suspects if not _is_a_code(column)] or suspects
             likely.sort(key=lambda column: not is_sum_of(column, likely))
         likely += filter(wanted.expected, suspects) if wanted.expected else []
         unlikely = [column for column in [*named, *rest] if column not in likely]
@@ -200,7 +208,12 @@ class Proposal:
             return rivals[0] if len(rivals) == 1 else None
         # A site's name has no rival in its code, nor in the stretch of river that holds it.
         finest = (one for one in rivals if all(self.sketch.decides(one, c) for c in rivals))
-        return next(finest, None)
+        best_one = next(finest, None)
+        # But a `Station` that no later year returns to may only number the hauls.
+        years = [c for c in self.sketch.columns if c.is_year and c.varies and c not in rivals]
+        if best_one and years and self.sketch.decides(best_one, years[0]):
+            return best_one if all(self.sketch.decides(c, years[0]) for c in rivals) else None
+        return best_one
 
     def _ask(self, wanted: Wanted, likely: list[Column], unlikely: list[Column]) -> Column | None:
         def offer(columns: list[Column]) -> list[Choice]:

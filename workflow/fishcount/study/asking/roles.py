@@ -70,17 +70,21 @@ def count(
 ) -> Column | None:
     """The column of fish. Where there is none, each row is taken for one fish."""
     events = found.sketch.groups(event)
+    species = found.matching(names.SPECIES, shapes.is_label, Match.LAST_WORD)
     is_listed = may_be_rows and found.sketch.repeats(event) > 0.5
+    is_tally = found.sketch.repeats([*event, *species]) < 0.05  # a row for each species
 
     def numbers_the_fish(column: Column) -> bool:
-        return is_serial(column.numbers, events) or is_serial(column.numbers, 0 * events)
+        is_in_any_order = any(is_serial(column.numbers, own) for own in (events, 0 * events))
+        return is_in_any_order or shapes.runs_on(column)
 
     wanted = Wanted(role, question, called, fits, is_amount=True)
     # Rows that differ in their site or date are no fish, but a named count may still be wrong.
     if is_listed or (may_be_rows and found.matching(called, fits)):
         wanted = replace(wanted, none=ONE_FISH, suspect=shapes.anything)
+        are_fish = is_listed and not is_tally
         wanted = replace(
-            wanted, expected=shapes.looks_like_a_catch if is_listed else shapes.anything
+            wanted, expected=shapes.looks_like_a_catch if are_fish else shapes.anything
         )
     chosen = found.pick(wanted, numbers_the_fish if may_be_rows else None)
     if chosen is None and may_be_rows:

@@ -58,6 +58,11 @@ def comes_in_blocks(column: Column) -> bool:
     return column.is_count and column.varies and (np.diff(column.codes) != 0).mean() < 0.2
 
 
+def runs_on(column: Column) -> bool:
+    """Whether it mostly goes up by one from row to row, as a serial number does."""
+    return bool((column.numbers.diff() == 1).mean() > 0.6)
+
+
 def within(column: Column, lowest: float, highest: float) -> bool:
     """Whether it holds whole numbers in this range."""
     return column.is_count and lowest <= column.numbers.min() <= column.numbers.max() <= highest

@@ -1,0 +1,86 @@
+"""What a script gets, with nobody to ask: the likeliest reading, and the rest `unconfirmed`."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import field_sheets as sheets
+from fishcount.cli import main
+from fishcount.cli.settling import Settling
+from fishcount.pipeline.config import load_config
+
+
+@pytest.fixture
+def started(tmp_path):
+    def run(method=None, **tables):
+        files = [tmp_path / f"{name}.csv" for name in tables]
+        for file, rows in zip(files, tables.values(), strict=True):
+            rows.to_csv(file, index=False)
+        options = ["--method", method] if method else []
+        assert main(["init", str(tmp_path / "study"), *options, "--from", *map(str, files)]) == 0
+        return study_in(tmp_path)
+
+    return run
+
+
+def study_in(folder):
+    return next(iter(load_config(folder / "study").studies.values()))
+
+
+def hauls():
+    rows = sheets.grid(Year=[2021, 2022, 2023], Site=list("ABCDEFGH"))
+    return rows.assign(Station=400 + rows.index, Date=rows["Year"].astype(str) + "-07-14")
+
+
+def catches():
+    rows = hauls().merge(pd.DataFrame({"Species": ["cod", "sole", "eel"]}), how="cross")
+    return rows.assign(Kpl=1 + sheets.counts(rows, 9))
+
+
+def test_the_number_of_a_haul_is_neither_its_catch_nor_a_population(started):
+    study = started(catch=catches())
+    assert study.method == "regression"
+    assert (study.data.columns["response"], study.by) == ("Kpl", ["Species"])
+
+
+def test_tables_are_joined_on_values_under_other_headers_and_the_join_is_kept(started, tmp_path):
+    sites = pd.DataFrame({"Name": ["Mill", "Ford", "Weir"], "Wetted area (m2)": [90, 120, 200]})
+    study = started(fish=sheets.passes_across().drop(columns="Wetted area (m2)"), sites=sites)
+    assert study.data.join[0].key == {"Station": "Name"}
+    assert study.data.columns["area_m2"] == "Wetted area (m2)"
+    assert study.unconfirmed["data.join"] == ["none"]
+
+    Settling(tmp_path / "study").settle(lambda drafter, _: drafter.draft({}))
+    assert study_in(tmp_path).data.join == study.data.join
+
+
+def test_a_raw_and_a_clean_copy_are_not_stacked(started):
+    rows = sheets.passes_across()
+    study = started(raw=rows, clean=rows.iloc[1:])
+    assert len(study.data.files) == 1
+    assert not study.data.join
+    assert "data.files" in study.unconfirmed
+
+
+def test_a_column_of_0_and_1_beside_numbered_occasions_is_no_occasion(started):
+    flags = np.random.default_rng(0).integers(0, 2, (60, 5))
+    rows = pd.DataFrame(flags, columns=["T1", "T2", "T3", "T4", "Male"])
+    study = started(fish=rows[flags[:, :4].any(axis=1)])
+    assert study.data.columns["occasions"] == ["T1", "T2", "T3", "T4"]
+    assert "Male" in study.unconfirmed["data.columns.occasions"]
+
+
+def test_a_serial_number_is_no_count_of_marked_fish(started):
+    rows = sheets.grid(Date=["2023-05-02", "2023-05-20"], FishNum=range(1, 31))
+    study = started(fish=rows.assign(Recap=["no"] * 50 + ["yes"] * 10))
+    assert "count" not in study.data.columns
+
+
+@pytest.mark.parametrize(("header", "whole"), [("Timer", 24), ("Andel", 1), ("Minutes", 1440)])
+def test_the_part_of_each_day_that_was_counted_is_read(started, header, whole):
+    rows = sheets.weir_days().drop(columns="Coho").rename(columns={"Sockeye": "Count"})
+    study = started("passage", weir=rows.assign(**{header: [whole, whole, whole, whole / 2] * 10}))
+    assert study.data.columns["share_counted"].startswith(header)
+    assert study.unconfirmed["data.columns.share_counted"] == ["none"]
+    if whole > 1:
+        assert study.data.derive[f"{header} as a share"].product == [header, 1 / whole]
