@@ -33,12 +33,20 @@ def read_receipt(paths: StudyPaths, step: str) -> Receipt | None:
     """None if the step left none, failed, or its receipt is damaged or a copy of another's."""
     receipt = _read(paths, step)
     try:
+        if "versions" not in receipt:
+            receipt = _from_format_1(receipt)
         files = {name: (size, sha, time) for name, (size, sha, time) in receipt["files"].items()}
         is_sound = isinstance(receipt["key"], str) and isinstance(receipt["versions"], dict)
     except (AttributeError, KeyError, TypeError, ValueError):
         return None
     is_own = files and all(map(paths.includes, files))
     return receipt if is_sound and is_own else None
+
+
+def _from_format_1(receipt: Any) -> Receipt:
+    """It can vouch for no step, but still shows which files we wrote."""
+    files = {name: (size, sha256, 0) for name, (size, sha256) in receipt["files"].items()}
+    return {"key": "", "read": "", "files": files, "versions": {}}
 
 
 def _read(paths: StudyPaths, step: str) -> Any:
