@@ -84,3 +84,22 @@ def test_the_part_of_each_day_that_was_counted_is_read(started, header, whole):
     assert study.unconfirmed["data.columns.share_counted"] == ["none"]
     if whole > 1:
         assert study.data.derive[f"{header} as a share"].product == [header, 1 / whole]
+
+
+def test_a_running_total_is_not_proven_by_its_name(started):
+    rows = sheets.weir_days().drop(columns="Coho").rename(columns={"Sockeye": "Tages"})
+    study = started("passage", weir=rows.assign(Count=rows["Tages"].cumsum()))
+    assert study.data.columns["count"] == "Tages"
+    assert "Count" in study.unconfirmed["data.columns.count"]
+
+
+def test_whole_numbers_are_likelier_fish_than_a_temperature(started):
+    rows = sheets.weir_days().drop(columns="Coho").set_axis(["Datum", "Aufstieg"], axis=1)
+    rows.insert(1, "Wasser", np.linspace(8, 14, len(rows)).round(1))
+    assert started("passage", weir=rows).data.columns["count"] == "Aufstieg"
+
+
+def test_columns_that_only_together_tell_the_rows_apart_are_all_taken(started):
+    rows = sheets.grid(Site=["Ash", "Elm"], Art=list("abcd"), Alder=["ung", "eldre", "stor", "x"])
+    rows = rows.assign(**{f"Pass {n}": sheets.counts(rows, 40 / 2**n, n) for n in (1, 2, 3)})
+    assert started(fish=rows).by == ["Art", "Alder"]

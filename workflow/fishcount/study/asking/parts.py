@@ -43,6 +43,8 @@ def divide(
     ]
     candidates = _distinct(found, sorted(candidates, key=_likeliest_first), by, nested=True)
     likely = _likely(found, candidates, key, by, also)
+    if one_row_each:
+        likely += _needed(found, [c for c in candidates if c not in likely], [*key, *by, *likely])
     by += _ask(found, candidates, likely)
     if by:
         held = "; ".join(f"{column.name} has {len(column.values)} values" for column in by)
@@ -147,6 +149,20 @@ def _likely(
         known = [*key, *by, *likely]
         likely.append(min(rest, key=lambda c: (found.sketch.repeats([*known, c]), len(c.values))))
     return likely
+
+
+def _needed(
+    found: Proposal, candidates: Sequence[Column], key: Sequence[Column | None]
+) -> list[Column]:
+    """The columns that together leave one row for each key, where no one of them does."""
+    if found.sketch.repeats([*key, *candidates]) > _SOME_REPEATS:
+        return []
+    needed = list(candidates)
+    for column in reversed(candidates):
+        others = [other for other in needed if other is not column]
+        if found.sketch.repeats([*key, *others]) <= _SOME_REPEATS:
+            needed = others
+    return needed
 
 
 def _ask(found: Proposal, candidates: Sequence[Column], likely: Sequence[Column]) -> list[Column]:

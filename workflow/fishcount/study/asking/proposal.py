@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from fishcount.study.asking.names import SITE, Match, Names, is_aside, is_known, is_no_amount
+from fishcount.study.asking.names import Match, Names, is_aside, is_known, is_no_amount
 from fishcount.study.asking.questions import Choice, Further, Interview, Question
-from fishcount.study.asking.shapes import comes_in_blocks, described, headers, is_sum_of
+from fishcount.study.asking.shapes import described, headers, is_a_code, is_sum_of, least_like_fish
 from fishcount.tables.files.sketch import Column, Sketch
 
 Test = Callable[[Column], bool]
@@ -59,12 +59,6 @@ class Wanted:
     """Whether it moves the answer too little to be asked for blindly, in a foreign file."""
     is_amount: bool = False
     """Its choices show their sums, and several may be added up."""
-
-
-def _is_a_code(column: Column) -> bool:
-    """Whether its numbers more likely name a place or a batch than count anything."""
-    is_a_batch = comes_in_blocks(column) and column.numbers.min() > 1
-    return is_a_batch or SITE.match(column.name) >= Match.LAST_WORD
 
 
 @dataclass
@@ -192,8 +186,9 @@ class Proposal:
             return None
         rest.sort(key=lambda column: (column not in suspects, is_aside(column.name)))
         if wanted.is_amount:
-            rest.sort(key=_is_a_code)
-            suspects = [column for column in suspects if not _is_a_code(column)] or suspects
+            rest.sort(key=least_like_fish)
+            suspects = [column for column in suspects if not is_a_code(column)] or suspects
+            suspects.sort(key=least_like_fish)
             likely.sort(key=lambda column: not is_sum_of(column, likely))
         likely += filter(wanted.expected, suspects) if wanted.expected else []
         unlikely = [column for column in [*named, *rest] if column not in likely]

@@ -74,9 +74,11 @@ def count(
     is_listed = may_be_rows and found.sketch.repeats(event) > 0.5
     is_tally = found.sketch.repeats([*event, *species]) < 0.05  # a row for each species
 
-    def numbers_the_fish(column: Column) -> bool:
+    def is_doubted(column: Column) -> bool:
+        """Whether it numbers the fish, or adds up the days before."""
         is_in_any_order = any(is_serial(column.numbers, own) for own in (events, 0 * events))
-        return is_in_any_order or shapes.runs_on(column)
+        is_total = shapes.is_running_total(column, found.free)
+        return is_in_any_order or is_total or shapes.runs_on(column)
 
     wanted = Wanted(role, question, called, fits, is_amount=True)
     # Rows that differ in their site or date are no fish, but a named count may still be wrong.
@@ -86,7 +88,7 @@ def count(
         wanted = replace(
             wanted, expected=shapes.looks_like_a_catch if are_fish else shapes.anything
         )
-    chosen = found.pick(wanted, numbers_the_fish if may_be_rows else None)
+    chosen = found.pick(wanted, is_doubted if may_be_rows else None)
     if chosen is None and may_be_rows:
         found.lists_the_catch("a row is one fish")
     found.counts += found.columns_of(role)

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fishcount.study.asking.names import words_in
+from fishcount.study.asking.names import SITE, Match, is_no_amount, words_in
 from fishcount.tables.files.sketch import Column, looks_like_date
 from fishcount.tables.record.problems import first_few
 from fishcount.tables.values import dates
@@ -38,6 +38,18 @@ def looks_like_a_catch(column: Column) -> bool:
     """Whether it is often 0 or mostly 1, which no length or serial number is."""
     numbers = column.numbers.dropna()
     return column.varies and bool((numbers == 0).mean() > 0.05 or (numbers == 1).mean() > 0.4)
+
+
+def is_a_code(column: Column) -> bool:
+    """Whether its numbers more likely name a place or a batch than count anything."""
+    is_a_batch = comes_in_blocks(column) and column.numbers.min() > 1
+    return is_a_batch or SITE.match(column.name) >= Match.LAST_WORD
+
+
+def least_like_fish(column: Column) -> tuple[bool, ...]:
+    """A sort key for columns that no header names as the number of fish."""
+    is_other = is_no_amount(column.name)
+    return is_other, is_a_code(column), not column.is_count, not looks_like_a_catch(column)
 
 
 def is_size(column: Column) -> bool:
@@ -80,6 +92,14 @@ def is_sum_of(column: Column, columns: Sequence[Column]) -> bool:
     """Whether it is the total of the other columns."""
     parts = [other.numbers.sum() for other in columns if other is not column]
     return len(parts) > 1 and math.isclose(column.numbers.sum(), sum(parts), rel_tol=0.005)
+
+
+def is_running_total(column: Column, columns: Sequence[Column]) -> bool:
+    """Whether it grows from row to row by what another column holds."""
+    steps = column.numbers.diff()
+    steps = steps[steps > 0]
+    daily = (other.numbers[steps.index] for other in columns if other.is_number)
+    return len(steps) > 5 and any((own == steps).mean() > 0.9 for own in daily)
 
 
 def days_in(column: Column) -> list[date]:
