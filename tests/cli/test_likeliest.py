@@ -103,3 +103,19 @@ def test_columns_that_only_together_tell_the_rows_apart_are_all_taken(started):
     rows = sheets.grid(Site=["Ash", "Elm"], Art=list("abcd"), Alder=["ung", "eldre", "stor", "x"])
     rows = rows.assign(**{f"Pass {n}": sheets.counts(rows, 40 / 2**n, n) for n in (1, 2, 3)})
     assert started(fish=rows).by == ["Art", "Alder"]
+
+
+def test_a_join_matches_dates_however_they_are_written(started):
+    rows = catches().drop(columns=["Station", "Year"]).rename(columns={"Kpl": "Count"})
+    visits = hauls()[["Site", "Date"]].assign(Hours=[1, 2] * 12)
+    visits["Date"] = pd.to_datetime(visits["Date"]).dt.strftime("%m/%d/%y")
+    study = started("regression", catch=rows, visits=visits)
+    assert study.data.join[0].key == ["Site", "Date"]
+    assert study.data.columns["effort"] == "Hours"
+
+
+def test_a_traps_list_of_fish_may_hold_a_stray_zero(started):
+    rows = sheets.weir_days().melt("Date", var_name="Species", value_name="Count")
+    rows = rows[(rows["Count"] > 0) | (rows.index == 40)]
+    assert (rows["Count"] == 0).sum() == 1
+    assert started("passage", trap=rows).data.layout == "catch_list"

@@ -9,6 +9,7 @@ from fishcount.study.asking import names
 from fishcount.study.asking.questions import Choice, Interview, Question
 from fishcount.study.asking.shapes import described
 from fishcount.tables.files.sketch import Column, Sketch
+from fishcount.tables.values import dates
 from fishcount.tables.values.cells import header_key, label_key
 
 Key = dict[str, str]
@@ -72,5 +73,16 @@ def merged(main: Sketch, table: Sketch, key: Key) -> Sketch:
 
 
 def _keys(table: Sketch, key: list[str]) -> pd.Index:
-    cells = table.rows[key].fillna("").map(label_key)
-    return pd.Index(map("\t".join, cells.to_numpy()))
+    columns = (_comparable(table.column(name)) for name in key)
+    return pd.Index(map("\t".join, zip(*columns, strict=True)))
+
+
+def _comparable(column: Column) -> pd.Series:
+    """Its cells, with one spelling for a label or a date that two tables write differently."""
+    keys = {text: label_key(text) for text in column.values}
+    if column.is_date:
+        order = dates.likeliest_order(column.values) or "dmy"
+        for text in column.values:
+            if day := dates.parse_date(dates.without_time(text), order):
+                keys[text] = f"{day} {dates.time_of_day(text)}"
+    return column.cells.map(keys).fillna("")

@@ -181,8 +181,8 @@ def _tags(found: Proposal) -> None:
     tag = found.pick(Wanted("tag", "Which column is the tag?", _TAG, marks.recurs))
     _fish_rows(found, must_be_closed=False)
     if tag and found.columns_of("occasion", "date"):
-        score = {Match.NONE: POSSIBLE, Match.PARTIAL: LIKELY - 1}.get(found.named["tag"], RIVAL)
-        found.rate(score + 0.5, "it lists tagged fish by occasion")
+        scores = {Match.NONE: POSSIBLE + 0.4, Match.PARTIAL: LIKELY - 0.5}
+        found.rate(scores.get(found.named["tag"], RIVAL + 0.5), "it lists tagged fish by occasion")
 
 
 def _flags(found: Proposal) -> None:

@@ -28,6 +28,8 @@ _MARKED = Names("marked released marks", "release mark tagged n", names.RATES)
 _RECAPTURED = Names("recaptured recaptures recaps recap", "recapture m r", names.RATES)
 _OFF_SEASON = 60
 """Days."""
+_STRAY_ZEROS = 0.05
+"""A list of what was caught may still have a 0 for a day with no fish at all."""
 _MINUTES = (10, 15, 20, 30)
 _WHOLE_DAYS = {1: "", 24: "hours hrs", 100: "", 1440: "minutes mins"}
 """A whole day in each unit, with the words for that unit."""
@@ -103,12 +105,20 @@ def _rows_of_a_day(
     found: Proposal, when: Sequence[Column], count: Column, by: Sequence[Column]
 ) -> None:
     """They may be fish and batches of fish, or the hours of a watch."""
-    if count.numbers.min() > 0 and roles.some_are_absent(found, when, by):
+    if roles.some_are_absent(found, when, by) and _absent_means_none(found, count):
         found.lists_the_catch("a kind of fish has a row only on the days when it came")
         return
     is_by_hour = found.sketch.repeats([*when, *by]) > 0.8 and count.numbers.min() <= 0
     if not _time_watched(found, [*when, *by], count) and is_by_hour:
         _share_counted(found)
+
+
+def _absent_means_none(found: Proposal, count: Column) -> bool:
+    zeros = (count.numbers <= 0).mean()
+    choices = [Choice("catch_list", "None came"), Choice("table", "It was not counted that day")]
+    choices = choices[:1] if zeros == 0 else choices[:: 1 if zeros < _STRAY_ZEROS else -1]
+    text = "What of a kind of fish that has no row on a day when others have?"
+    return bool(found.choose("data.layout", text, *choices) == "catch_list")
 
 
 def _time_watched(found: Proposal, day: Sequence[Column], count: Column) -> bool:
