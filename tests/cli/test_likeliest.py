@@ -114,8 +114,9 @@ def test_a_join_matches_dates_however_they_are_written(started):
     assert study.data.columns["effort"] == "Hours"
 
 
-def test_a_traps_list_of_fish_may_hold_a_stray_zero(started):
+def test_a_traps_list_of_fish_may_hold_a_stray_zero_and_brood_years(started):
     rows = sheets.weir_days().melt("Date", var_name="Species", value_name="Count")
     rows = rows[(rows["Count"] > 0) | (rows.index == 40)]
     assert (rows["Count"] == 0).sum() == 1
-    assert started("passage", trap=rows).data.layout == "catch_list"
+    study = started("passage", trap=rows.assign(Brood=2021 + (rows["Species"] == "Coho")))
+    assert (study.data.layout, study.data.fish_columns) == ("catch_list", ["Brood"])

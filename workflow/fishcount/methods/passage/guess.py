@@ -59,6 +59,8 @@ def guess(found: Proposal) -> None:
         _time_watched(found, [*when, *by], count)
     if "layout" in found.data or (count and when and _has_gaps_but_no_zeros(when[0], count)):
         _absent_days(found)
+    if "layout" in found.data and when:
+        _brood_years(found, when)
 
     if when and is_trap:
         is_by_period = found.named.get("period") == Match.WHOLE
@@ -170,6 +172,12 @@ def _absent_days(found: Proposal) -> None:
         Choice("missed", "It was not watched, so its fish should be estimated"),
     )
     found.settings["absent_days"] = Guess(answer, "what a day with no row is")
+
+
+def _brood_years(found: Proposal, when: Sequence[Column]) -> None:
+    """A year that differs among the fish of one day is theirs, and not the day's."""
+    if years := [c for c in found.free if c.is_year and not found.sketch.is_constant(c, when)]:
+        found.data["fish_columns"] = Guess(shapes.headers(years), "of the fish, not of the day")
 
 
 def _share_counted(found: Proposal) -> None:

@@ -49,7 +49,8 @@ def is_a_code(column: Column) -> bool:
 def least_like_fish(column: Column) -> tuple[bool, ...]:
     """A sort key for columns that no header names as the number of fish."""
     is_other = is_no_amount(column.name)
-    return is_other, is_a_code(column), not column.is_count, not looks_like_a_catch(column)
+    swings = looks_like_a_catch(column) or column.numbers.std() > 0.5 * column.numbers.mean()
+    return is_other, is_a_code(column), not column.is_count, not swings
 
 
 def is_size(column: Column) -> bool:
