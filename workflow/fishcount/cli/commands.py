@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -9,12 +10,15 @@ from pathlib import Path
 from fishcount import __version__, methods, resources
 from fishcount.cli.checking import check
 from fishcount.cli.starting import init, init_again, init_from
+from fishcount.core.threads import ONE_THREAD
 from fishcount.errors import FishcountError, explain_os_error, printable
 
 
 def main(argv: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a redirected Windows console lacks most letters
+    for name, value in ONE_THREAD.items():
+        os.environ.setdefault(name, value)
     parser = _parser()
     arguments, others = parser.parse_known_args(argv)
     if others and arguments.command != "run":

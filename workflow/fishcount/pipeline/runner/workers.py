@@ -14,6 +14,7 @@ import time
 from contextlib import suppress
 from typing import Any, NotRequired, TypedDict
 
+from fishcount.core.threads import ONE_THREAD
 from fishcount.pipeline.store.manifest import StepName
 from fishcount.resources import PACKAGE
 
@@ -53,9 +54,8 @@ def own_code() -> dict[str, str]:
 
 class _Worker:
     def __init__(self, *imports: str) -> None:
-        # Jobs run side by side, so a library's own threads would only compete with them.
-        threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-        environment = {**threads, **os.environ, **own_code(), "PYTHONIOENCODING": "utf-8:replace"}
+        environment = {**ONE_THREAD, **os.environ, **own_code()}
+        environment["PYTHONIOENCODING"] = "utf-8:replace"
         environment[PARENT] = str(os.getpid())
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "fishcount.pipeline.runner.serving", *imports],
