@@ -65,6 +65,18 @@ def test_a_drift_in_season_is_named_with_its_size(early, late, level):
     assert not warnings("regression", rows, data=TREND["data"] | {"ignore": ["aika"]})
 
 
+def test_the_advice_about_drifting_dates_ends_the_warning():
+    rows = steady(sites=30)
+    is_late = drifting(rows)
+    days = np.random.default_rng(2).integers(10, 28, len(rows)).astype(str)
+    dates = rows["year"].astype(str) + np.where(is_late, "-06-", "-04-") + days
+    rows = thinned(rows, np.where(is_late, 0.5, 1) * np.where(days > "19", 0.7, 1))
+    (found,) = warnings("regression", rows.assign(pvm=dates), **TREND)
+    assert "`derive: {Month: {month_of: pvm}}` and `columns: {covariates: [Month]}`" in found
+    data = {"derive": {"Month": {"month_of": "pvm"}}, "columns": ROLES | {"covariates": ["Month"]}}
+    assert not warnings("regression", rows.assign(pvm=dates), data=data)
+
+
 def test_what_explains_the_catches_but_is_the_same_each_year_misleads_nobody():
     rows = steady()
     is_late = np.random.default_rng(1).random(len(rows)) < 0.5

@@ -83,7 +83,9 @@ def _condition_of(column: Unread, sample: Sample) -> Condition | None:
         return condition if distinct <= min(_MOST_LABELS, len(codes) / _ROWS_OF_A_LABEL) else None
     if sample.catches.labels_only:
         return None
-    if condition.kind == "dates" or vocabulary.names_effort(column.name):
+    if condition.kind == "dates":
+        return None if _month_is_a_covariate(condition, sample) else condition
+    if vocabulary.names_effort(column.name):
         return condition
     is_other = _numbers_records(condition, sample) or _measures_the_catch(condition, sample)
     return None if is_other else condition
@@ -96,6 +98,14 @@ def _days_of_year(column: Unread) -> np.ndarray | None:
     order = dates.likeliest_order(column.labels[:2000]) or "dmy"
     days = (dates.parse_date(dates.without_time(text), order) for text in column.labels)
     return np.array([*(day.timetuple().tm_yday if day else np.nan for day in days), np.nan])
+
+
+def _month_is_a_covariate(condition: Condition, sample: Sample) -> bool:
+    """Whether the study already allows for the season of these dates."""
+    months = pd.to_datetime(condition.values - 1, unit="D").month.to_numpy()
+    named = (sample.frame[name] for name in sample.frame if name.startswith("covariates:"))
+    # Not all need match, since a leap year moves the days of the year by one.
+    return any(np.mean(pd.to_numeric(own, errors="coerce") == months) > 0.8 for own in named)
 
 
 def _numbers_records(condition: Condition, sample: Sample) -> bool:

@@ -29,9 +29,8 @@ def mending(condition: Condition, is_effort: bool, sample: Sample, expected: Exp
         return f"If it is the {role}, add `columns: {{{role}: {name}}}` under `data`."
     if catches.takes_covariates:
         if condition.kind == "dates":
-            return (
-                f"Give the month a column, and add `{_covariates('Month', sample)}` under `data`."
-            )
+            month = f"derive: {{Month: {{month_of: {name}}}}}"
+            return f"Under `data`, add `{month}` and `{_covariates('Month', sample)}`."
         empty = int((condition.column.codes < 0).sum())
         fill = f"fill its {counted(empty, 'empty cell')} and " if empty else ""
         return f"To allow for it, {fill}add `{_covariates(name, sample)}` under `data`."
