@@ -80,7 +80,7 @@ studies:
     data:
       files: [data/examples/removal/nivelle.csv]
       columns: {passes: [c1, c2, c3]}
-      ignore: [place] # the source takes the 33 visits as 33 sites
+      ignore: [place, year] # the source takes the 33 visits as 33 sites
     published: data/reference/nivelle.csv
     models:
       independent: {pooling: none}
