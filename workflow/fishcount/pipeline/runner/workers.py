@@ -101,7 +101,7 @@ class Workers:
         """While one worker reads the data, the other imports what comparing models will need."""
         late = _Worker("arviz_stats", "fishcount.pipeline.jobs.compare")
         late.has_run.add("compare")
-        self._idle += [late, _Worker()]
+        self._idle += [late, _Worker("fishcount.pipeline.jobs.clean")]
         self._patience = _IMPORT_SECONDS
 
     def run(self, request: Request) -> Reply:
